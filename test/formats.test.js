@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { signRequest } from 'doorward';
+import { Redis } from 'ioredis';
 import Database from 'libsql';
+import { BSON } from 'mongodb';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { minutes, startAuth } from './support/app.js';
 import { createAuthenticator } from './support/authenticator.js';
@@ -8,6 +10,7 @@ import { freshDatabase, hasServer } from './support/databases.js';
 import { codeAt } from './support/totp.js';
 
 // A fixture is a dump of a database as a release wrote it, with what its users held. It is never edited.
+// fixtures/write.js makes one.
 
 const read = (name) => readFileSync(new URL(`fixtures/format-1/${name}`, import.meta.url), 'utf8');
 const ada = { user: { email: 'ada@example.com', username: 'Zoë', roles: ['editor'] } };
@@ -42,12 +45,35 @@ async function expectAccounts({ auth, held, ask, me }) {
   expect(await auth.providers.list('legacy-7')).toMatchObject([{ name: 'corp', linkedAt: new Date(held.at) }]);
 }
 
-test.each(['sqlite', 'postgres'].filter(hasServer))(
+const linesOf = (name) => read(name).trim().split('\n');
+const readLines = (name) => linesOf(name).map((line) => BSON.EJSON.parse(line));
+
+const loaders = {
+  sqlite: (db) => new Database(db.path).exec(read('sqlite.sql')),
+  postgres: (db) => db.query(read('postgres.sql')),
+  async mysql(db) {
+    for (const statement of read('mysql.sql').trim().split(/;$/m).filter(Boolean)) await db.query(statement);
+  },
+  mongodb: (db) =>
+    db.withDb(async (mongo) => {
+      for (const { name, indexes, documents } of readLines('mongodb.jsonl')) {
+        if (indexes.length > 0) await mongo.collection(name).createIndexes(indexes);
+        await mongo.collection(name).insertMany(documents);
+      }
+    }),
+  async redis(db) {
+    await db.query(read('redis.sql'));
+    const client = new Redis(db.options.redis);
+    for (const command of readLines('redis.jsonl')) await client.call(...command);
+    await client.quit();
+  },
+};
+
+test.each(Object.keys(loaders).filter(hasServer))(
   'format version 1 opens on %s, and all that was issued under it still works',
   async (kind) => {
     const db = await freshDatabase(kind);
-    if (kind === 'sqlite') new Database(db.path).exec(read('sqlite.sql'));
-    else await db.query(read('postgres.sql'));
+    await loaders[kind](db);
     expect(Object.entries(await db.dump()).filter(([, rows]) => rows.length === 0)).toEqual([]);
 
     const started = await start(kind, db);
@@ -72,10 +98,7 @@ test.each(['sqlite', 'postgres'].filter(hasServer))(
 
 test('an export of format version 1 is read whole', async () => {
   const started = await start('sqlite');
-  const rows = read('export.jsonl')
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line));
+  const rows = linesOf('export.jsonl').map((line) => JSON.parse(line));
   expect(await started.auth.import(rows)).toMatchObject({ rejected: [], imported: 5 });
   await expectAccounts(started);
 });
