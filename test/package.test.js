@@ -1,19 +1,18 @@
 import { execFile } from 'node:child_process';
-import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { ada, secret } from './support/app.js';
 import { createClient } from './support/client.js';
 import { freshDatabase } from './support/databases.js';
-import { root, temporaryFolder } from './support/folders.js';
+import { manifest, root, temporaryFolder } from './support/folders.js';
 import { blocksOf, manual, programsOf } from './support/manual.js';
 import { cleanEnv, launch, run, serve } from './support/processes.js';
 import { findProgram, freePort } from './support/servers.js';
 
 // Doorward as its users get it: installed into another folder, and used as the manual says.
 
-const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 const base = temporaryFolder(afterAll);
 const [source, fromPack, fromGit] = ['source', 'from-pack', 'from-git'].map((name) => join(base, name));
 const exec = async (cwd, command, ...args) => (await promisify(execFile)(command, args, { cwd, env: cleanEnv })).stdout;

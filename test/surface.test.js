@@ -4,9 +4,10 @@ import { expect, test } from 'vitest';
 import { drawChart } from '../bench/chart.js';
 import { version } from '../src/core/version.ts';
 import { auditKinds } from '../src/users/journal.ts';
-import { root } from './support/folders.js';
+import { describeDeclarations } from './support/declarations.js';
+import { manifest, root } from './support/folders.js';
 import { manual } from './support/manual.js';
-import { manifest, readSurface } from './support/surface.js';
+import { readOffBehaviour, readSurface } from './support/surface.js';
 
 test('the public surface is the one on record, and the manual covers it', async () => {
   const surface = await readSurface();
@@ -52,6 +53,14 @@ test('the public surface is the one on record, and the manual covers it', async 
   expect(
     callsNamed.filter((call) => !surface.call.some((each) => each === call || each.startsWith(`${call}.`))),
   ).toEqual([]);
+});
+
+test('the declarations of every entry point are the ones on record', async () => {
+  await expect(`${describeDeclarations().join('\n')}\n`).toMatchFileSnapshot('declarations.txt');
+});
+
+test('a feature that is off does what is on record', async () => {
+  await expect(`${(await readOffBehaviour()).join('\n')}\n`).toMatchFileSnapshot('switched-off.txt');
 });
 
 test('every link in the manual leads somewhere, and the README lists every page', () => {

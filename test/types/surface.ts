@@ -1,0 +1,47 @@
+// The exported types, for one application's fields and roles. test/declarations.txt spells out each of these.
+import type * as doorward from 'doorward';
+import type { AuthError as ClientAuthError, createClient } from 'doorward/client';
+import type { DoorwardModel } from 'doorward/mongoose';
+import type { z } from 'zod';
+
+type Fields = {
+  username: { type: z.ZodString; required: true; unique: true; login: true; privacy: 'public'; param: 'handle' };
+  born: { type: z.ZodDate };
+  note: { privacy: 'secret'; sources: ['admin'] };
+};
+type Result<Call extends (...args: never[]) => unknown> = Awaited<ReturnType<Call>>;
+
+export type Auth = Result<typeof doorward.createAuth<Fields, 'editor'>>;
+export type AuthOptions = doorward.AuthOptions<Fields, 'editor'>;
+export type AuthError = doorward.AuthError;
+export type Client = doorward.Client;
+export type ErrorCode = doorward.ErrorCode;
+export type GuardRules = doorward.GuardRules<'editor', Request>;
+export type MailMessage = doorward.MailMessage;
+export type RequestAuth = doorward.RequestAuth;
+export type Session = doorward.Session;
+export type DefaultUser = doorward.User;
+export type Model = DoorwardModel<{ email: string }>;
+export type AuthClient = ReturnType<typeof createClient<Auth>>;
+export type ClientError = ClientAuthError;
+
+// These have no exported name, and come up again and again.
+export type AuthEvents = import('../../dist/setup/auth.js').AuthEvents<Auth extends doorward.Auth<infer M> ? M : never>;
+export type User = Result<Auth['users']['add']>;
+export type UserValues = Parameters<Auth['users']['add']>[0];
+export type UserWhere = Parameters<Auth['users']['get']>[0];
+export type AuditKind = Result<Auth['audit']['find']>['events'][number]['kind'];
+export type MailKind = MailMessage['kind'];
+export type ApiKey = Result<Auth['apiKeys']['list']>[number];
+export type JsonUser = Result<AuthClient['whenSignedIn']>;
+export type JsonSession = Result<AuthClient['signIn']>['session'];
+export type JsonApiKey = Result<AuthClient['listApiKeys']>['apiKeys'][number];
+export type Text = Exclude<
+  NonNullable<ConstructorParameters<typeof doorward.AuthError>[1]>['detail'],
+  string | undefined
+>;
+export type PartialUser = Partial<User>;
+export type MailTemplate = NonNullable<
+  NonNullable<Exclude<AuthOptions['mail'], false | undefined>['templates']>['confirm']
+>;
+export type MongooseDocument = Result<Model['register']>;
