@@ -5,10 +5,15 @@ import { isInstalled } from './test/support/servers.js';
 const source = (path) => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
 /** The store's own suite and the account flows run once for each store; the rest runs once. */
-const onEveryStore = ['test/{store,schema,fields,users,sessions,outbox}.test.js', 'test/features/*.test.js'];
+const onEveryStore = [
+  'test/store/{contract,schema}.test.js',
+  'test/{fields/fields,users/users,sessions/sessions,mail/outbox,system/fuzz}.test.js',
+  'test/transfer/{import,export}.test.js',
+  'test/features/*.test.js',
+];
 const needs = { postgres: ['postgres'], mysql: ['mysql'], mongodb: [], redis: ['postgres', 'redis'] };
 /** Restify changes the prototypes of node:http, so this gets a process of its own. */
-const frameworks = 'test/frameworks.test.js';
+const frameworks = 'test/adapters/frameworks.test.js';
 const project = (store, include, more) => ({
   extends: true,
   test: { name: store, include, provide: { store }, globalSetup: [], ...more },

@@ -1,4 +1,4 @@
-// The full run of what test/kills.test.js does briefly. Usage: node kills.js [SEED]
+// The full run of what test/system/kills.test.js does briefly. Usage: node kills.js [SEED]
 
 import { surviveKills } from '../test/support/kills.js';
 import { startServer } from '../test/support/servers.js';

@@ -1,4 +1,4 @@
-// The exported types, for one application's fields and roles. test/declarations.txt spells out each of these.
+// The exported types, for one application's fields and roles. test/release/declarations.txt spells out each of these.
 import type * as doorward from 'doorward';
 import type { AuthError as ClientAuthError, createClient } from 'doorward/client';
 import type { DoorwardModel } from 'doorward/mongoose';

@@ -1,0 +1,274 @@
+import { guard, routes } from 'doorward/express';
+import doorward from 'doorward/mongoose';
+import express from 'express';
+import mongoose9 from 'mongoose';
+import mongoose8 from 'mongoose8';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { ada, bob, listen, secret, startAuth } from '../support/app.js';
+import { createClient } from '../support/client.js';
+import { freshDatabase } from '../support/databases.js';
+
+const fields = {
+  email: { column: 'local.email' },
+  password: { column: 'local.password' },
+  name: {},
+  age: {},
+  handle: { unique: true, login: true },
+  note: { privacy: 'secret' },
+};
+const local = (person = ada) => ({ local: { ...person } });
+
+describe.each([
+  ['Mongoose 9', mongoose9],
+  ['Mongoose 8', mongoose8],
+])('%s', (_, mongoose) => {
+  async function startModel({ afterPlugin, paths, ...options } = {}) {
+    const db = await freshDatabase('mongodb');
+    const connection = mongoose.createConnection(db.options.database);
+    const inbox = [];
+    const schema = new mongoose.Schema(
+      {
+        local: { email: { type: String, required: true } },
+        name: { type: String, validate: { validator: (name) => name !== 'root', message: 'That name is reserved.' } },
+        age: Number,
+        plan: { type: String, default: 'free' },
+        slug: String,
+        ...paths,
+      },
+      { timestamps: true },
+    );
+    schema.pre('save', function () {
+      if (this.isNew) this.slug = this.name?.toLowerCase();
+    });
+    schema.static('send', (message) => inbox.push(message));
+    schema.plugin(doorward, { secret, fields, ...options });
+    afterPlugin?.(schema);
+
+    const User = connection.model('Member', schema);
+    const auth = await User.auth();
+    onTestFinished(async () => {
+      await auth.close();
+      await connection.close();
+    });
+    const tokenOf = async (kind) =>
+      (await auth.mail.flush()) ?? inbox.findLast((message) => message.kind === kind).token;
+    return { db, User, auth, tokenOf, stored: async () => (await db.dump()).members };
+  }
+
+  test('authenticate does not get round a second factor', async () => {
+    const { User, auth } = await startModel({ totp: true });
+    const user = await User.create(local());
+    await auth.totp.import(user.id, 'GEZDGNBVGY3TQOJQ');
+    await expect(User.authenticate(ada)).rejects.toFailWith('second_factor_required');
+    await expect(user.authenticate(ada.password)).rejects.toFailWith('second_factor_required');
+  });
+
+  test('register refuses a role however its path is spelt', async () => {
+    const { User, stored } = await startModel({ paths: { roles: [String], permissions: [String] } });
+    for (const more of [{ roles: ['admin'] }, { 'roles.0': 'admin' }, { 'permissions.0': '*' }])
+      await expect(User.register({ ...local(), ...more })).rejects.toMatchObject({ code: 'invalid_fields' });
+    expect((await stored()) ?? []).toEqual([]);
+  });
+
+  test('a save clears what the document had not selected: a kept session, and a removed login', async () => {
+    const { User, auth } = await startModel();
+    const { id } = await User.create({ ...local(), handle: 'Countess' });
+    const { token } = await auth.sessions.create(id);
+    await auth.changePassword(token, { currentPassword: ada.password, password: bob.password });
+    expect(await auth.authenticate(token)).not.toBeNull();
+    await (await User.findById(id)).changePassword(ada.password);
+    expect(await auth.authenticate(token)).toBeNull();
+
+    await (await User.findById(id)).set('handle', undefined).save();
+    await expect(auth.signIn({ login: 'countess', password: ada.password })).rejects.toMatchObject({
+      code: 'invalid_credentials',
+    });
+  });
+
+  test('replacing the object around the hash keeps the password', async () => {
+    const { User } = await startModel();
+    const user = await User.create(local());
+    const { password } = user.local;
+    user.local = { email: bob.email, password };
+    await user.save();
+    expect([await user.comparePassword(ada.password), await user.comparePassword(password)]).toEqual([true, false]);
+  });
+
+  test('the routes make users through the model, with its defaults, validators and hooks', async () => {
+    const { User, auth, tokenOf, stored } = await startModel();
+    const app = express()
+      .use('/auth', routes(auth))
+      .get('/hello', guard(auth), async (req, res) => res.json(await User.findById(req.auth.user.id)));
+    const client = createClient((await listen(app)).origin);
+
+    expect((await client.post('/auth/sign-up', { ...ada, name: 'root' })).body).toMatchObject({
+      status: 422,
+      fields: { name: { message: 'That name is reserved.' } },
+    });
+    expect(await client.post('/auth/sign-up', { ...ada, plan: 'pro' })).toFailWith('invalid_fields', {
+      plan: 'unknown',
+    });
+    await client.submit('/auth/sign-up', { ...ada, name: 'Ada', age: '36', handle: 'Countess' });
+    expect(await client.post('/auth/confirm', { token: await tokenOf('confirm') })).toHaveStatus(200);
+
+    const { token } = (await client.post('/auth/sign-in', { login: 'countess', password: ada.password })).body;
+    expect((await client.bearing(token).get('/hello')).body).toMatchObject({
+      local: { email: ada.email },
+      age: 36,
+      plan: 'free',
+      slug: 'ada',
+      signInCount: 1,
+    });
+    expect(await stored()).toMatchObject([{ local: { password: expect.stringMatching(/^\$argon2id/) } }]);
+    await expect(auth.users.add(ada)).rejects.toFailWith('taken', { email: 'taken' });
+    await expect(auth.users.add({ ...bob, name: 'root' })).rejects.toFailWith('invalid_fields', { name: 'custom' });
+    expect(await User.auth()).toBe(auth);
+  });
+
+  test('Model.create validates, normalizes and hashes, and makes a user who can sign in', async () => {
+    const { User, auth } = await startModel();
+    const created = [];
+    auth.on('user.created', ({ user }) => created.push(user.email));
+    await expect(User.create(local({ ...ada, password: 'password1' }))).rejects.toFailWith('invalid_fields', {
+      password: 'too_common',
+    });
+    await expect(User.create({ ...local(), roles: ['root'] })).rejects.toFailWith('invalid_fields', {
+      roles: 'invalid_value',
+    });
+
+    const user = await User.create({ ...local({ ...ada, email: ' Ada@Example.com' }), handle: 'Ada' });
+    expect((await auth.signIn({ login: 'ADA', password: ada.password })).user).toMatchObject({
+      id: user.id,
+      email: ada.email,
+    });
+    expect(created).toEqual([ada.email]);
+  });
+
+  test.each([
+    ['a new password', (user) => user.set('local.password', bob.password)],
+    ['a new address', (user) => user.set('local.email', bob.email)],
+    ['disabling', (user) => user.set('disabledAt', new Date())],
+  ])('save() with %s ends sessions and links, in another process too', async (_, change) => {
+    const { db, User, auth, tokenOf } = await startModel();
+    const { id } = await User.create(local());
+    const other = await startAuth({
+      db,
+      usersTable: 'members',
+      mail: false,
+      fields: { email: fields.email, password: fields.password },
+    });
+    const { token } = await auth.signIn(ada);
+    await auth.forgotPassword(ada.email);
+    const link = await tokenOf('reset_password');
+    for (const _ of [1, 2]) expect(await other.auth.authenticate(token)).not.toBeNull();
+
+    await change(await User.findById(id)).save();
+    expect(await other.auth.authenticate(token)).toBeNull();
+    await expect(User.recover(link, 'a third password')).rejects.toFailWith('token_invalid');
+  });
+
+  test('save() of anything else keeps sessions and the password, and a new role shows at once', async () => {
+    const { User, auth } = await startModel();
+    const made = await User.create(local());
+    const { token } = await auth.signIn(ada);
+    await auth.authenticate(token);
+
+    await made.set({ plan: 'pro', name: 'Ada' }).save();
+    const user = await User.findById(made.id);
+    user.roles.push('admin');
+    await user.set('local.email', 'ADA@example.com').save();
+    expect((await auth.authenticate(token)).user).toMatchObject({
+      name: 'Ada',
+      roles: ['admin'],
+      email: ada.email,
+      signInCount: 1,
+    });
+    expect(await user.comparePassword(ada.password)).toBe(true);
+  });
+
+  test('a save that fails and is tried again hashes once', async () => {
+    const { User, auth } = await startModel();
+    await User.create(local(bob));
+    const user = new User(local({ ...ada, email: bob.email }));
+    await expect(user.save()).rejects.toMatchObject({ code: 11000 });
+    await user.set('local.email', ada.email).save();
+    expect(await auth.users.get(ada)).toMatchObject({ id: user.id, confirmedAt: expect.any(Date) });
+  });
+
+  test('secrets stay out of queries and toJSON', async () => {
+    const { User } = await startModel();
+    const made = await User.create({ ...local(), handle: 'Ada', note: 'confidential' });
+    const asked = await User.findById(made.id).select('+local.password +note +sessionStamp');
+    expect(asked.note).toBe('confidential');
+    for (const shown of [made, asked, await User.findById(made.id).lean(), await User.find()]) {
+      expect(JSON.stringify(shown)).toContain(ada.email);
+      expect(JSON.stringify(shown)).not.toMatch(/argon2|confidential|Stamp|revision|folded/);
+    }
+  });
+
+  test('a query or a late hook cannot store a password in the clear', async () => {
+    const afterPlugin = (schema) =>
+      schema.pre('save', function () {
+        if (this.name === 'late') this.local.password = bob.password;
+      });
+    const { User, stored } = await startModel({ afterPlugin });
+    const user = await User.create(local());
+
+    for (const update of [{ 'local.password': bob.password }, { $set: local(bob) }])
+      await expect(User.updateOne({}, update)).rejects.toThrow(/in the clear/);
+    await expect(User.findByIdAndUpdate(user.id, { 'local.password': bob.password })).rejects.toThrow(/in the clear/);
+    await expect(user.set('name', 'late').save()).rejects.toThrow(/Add the plugin after that hook/);
+    await expect(User.create({ ...local(bob), name: 'late' })).rejects.toThrow(/Add the plugin after that hook/);
+    await User.updateOne({}, { plan: 'pro' });
+    expect(JSON.stringify(await stored())).not.toContain(bob.password);
+  });
+
+  test('the statics and methods take a user through their whole life', async () => {
+    const { User, auth, tokenOf } = await startModel({ lockout: { attempts: 2 } });
+    for (const extra of [{ roles: ['admin'] }, { confirmedAt: new Date() }])
+      await expect(User.register({ ...local(), ...extra })).rejects.toFailWith('invalid_fields');
+    const user = await User.register({ ...local(), plan: 'pro' });
+    expect(await user.isConfirmed()).toBe(false);
+    await expect(User.authenticate(ada)).rejects.toFailWith('not_confirmed');
+    await user.sendConfirmation();
+    expect((await User.confirm(await tokenOf('confirm'))).plan).toBe('pro');
+
+    expect(await User.authenticate(ada, { ip: '203.0.113.1' })).toMatchObject({ id: user.id, signInCount: 1 });
+    await user.track('203.0.113.2');
+    await user.authenticate(ada.password);
+    expect([(await User.findById(user.id)).lastSignInIp, await auth.sessions.count()]).toEqual(['203.0.113.2', 0]);
+
+    expect(await user.comparePassword('wrong')).toBe(false);
+    await user.resetFailedAttempts();
+    await expect(User.authenticate({ ...ada, password: 'wrong' })).rejects.toFailWith('invalid_credentials');
+    expect(await user.isLocked()).toBe(false);
+    await expect(user.authenticate('wrong')).rejects.toFailWith('invalid_credentials');
+    await expect(user.authenticate(ada.password)).rejects.toFailWith('locked');
+    await user.sendUnlock();
+    await User.unlock(await tokenOf('unlock'));
+    await user.lock();
+    expect(await user.isLocked()).toBe(true);
+    await user.unlock();
+
+    await User.requestRecover({ email: ada.email });
+    const recovered = await User.recover(await tokenOf('reset_password'), bob.password);
+    expect(await recovered.comparePassword(bob.password)).toBe(true);
+    await recovered.changePassword('a third password');
+    await expect(User.authenticate({ email: { $ne: null }, password: 'a third password' })).rejects.toFailWith(
+      'invalid_fields',
+    );
+    await User.authenticate({ login: ada.email, password: 'a third password' });
+
+    await recovered.unregister();
+    expect(await User.countDocuments()).toBe(0);
+  });
+
+  test('doc.deleteOne() erases what Doorward holds', async () => {
+    const { User, auth } = await startModel();
+    const user = await User.create(local());
+    const { token } = await auth.signIn(ada);
+    await auth.authenticate(token);
+    await user.deleteOne();
+    expect([await auth.authenticate(token), await auth.sessions.count()]).toEqual([null, 0]);
+  });
+});

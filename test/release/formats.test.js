@@ -1,0 +1,104 @@
+import { readFileSync } from 'node:fs';
+import { signRequest } from 'doorward';
+import { Redis } from 'ioredis';
+import Database from 'libsql';
+import { BSON } from 'mongodb';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { minutes, startAuth } from '../support/app.js';
+import { createAuthenticator } from '../support/authenticator.js';
+import { freshDatabase, hasServer } from '../support/databases.js';
+import { codeAt } from '../support/totp.js';
+
+// A fixture is a dump of a database as a release wrote it, with what its users held. It is never edited.
+// fixtures/write.js makes one.
+
+const read = (name) => readFileSync(new URL(`../fixtures/format-1/${name}`, import.meta.url), 'utf8');
+const ada = { user: { email: 'ada@example.com', username: 'Zoë', roles: ['editor'] } };
+
+async function start(kind, db) {
+  const held = JSON.parse(read(`${kind}.json`));
+  vi.setSystemTime(held.at + minutes(4));
+  onTestFinished(() => vi.useRealTimers());
+  const started = await startAuth({ db, ...held.options });
+  const ask = async (request) => (await started.auth.handler(request, { ip: '203.0.113.7' })).json();
+  return { ...started, held, ask, me: (headers) => new Request(`${held.options.baseUrl}/me`, { headers }) };
+}
+
+/** What both a database and an export hold. */
+async function expectAccounts({ auth, held, ask, me }) {
+  const { password, deviceToken } = held;
+  expect(await ask(me({ authorization: `Bearer ${held.key}`, 'x-client-key': held.clientKey }))).toMatchObject(ada);
+  expect(await ask(await signRequest(me(), held.signingKey))).toMatchObject(ada);
+  for (const code of [codeAt(held.seed, Date.now()), held.recoveryCode]) {
+    const { challenge } = await auth.signIn({ login: 'ZOË', password }).catch((error) => error);
+    expect(await auth.signInWithSecondFactor({ challenge, code })).toMatchObject(ada);
+  }
+  const credential = createAuthenticator('http://localhost:3000', held.passkey).get(
+    await auth.passkeys.requestOptions(),
+  );
+  const { user } = await auth.signInWithPasskey({ credential });
+  expect(await auth.tenants.list(user.id)).toMatchObject([{ name: 'Acme', roles: ['owner'] }]);
+
+  await expect(auth.signIn({ login: 'eve@example.com', password })).rejects.toFailWith('locked');
+  expect((await auth.signInAsGuest({ deviceToken })).user.id).toBe(held.guestId);
+  expect((await auth.signIn({ login: 'cy@example.com', password })).user.id).toBe('legacy-7');
+  expect(await auth.providers.list('legacy-7')).toMatchObject([{ name: 'corp', linkedAt: new Date(held.at) }]);
+}
+
+const linesOf = (name) => read(name).trim().split('\n');
+const readLines = (name) => linesOf(name).map((line) => BSON.EJSON.parse(line));
+
+const loaders = {
+  sqlite: (db) => new Database(db.path).exec(read('sqlite.sql')),
+  postgres: (db) => db.query(read('postgres.sql')),
+  async mysql(db) {
+    for (const statement of read('mysql.sql').trim().split(/;$/m).filter(Boolean)) await db.query(statement);
+  },
+  mongodb: (db) =>
+    db.withDb(async (mongo) => {
+      for (const { name, indexes, documents } of readLines('mongodb.jsonl')) {
+        if (indexes.length > 0) await mongo.collection(name).createIndexes(indexes);
+        await mongo.collection(name).insertMany(documents);
+      }
+    }),
+  async redis(db) {
+    await db.query(read('redis.sql'));
+    const client = new Redis(db.options.redis);
+    for (const command of readLines('redis.jsonl')) await client.call(...command);
+    await client.quit();
+  },
+};
+
+test.each(Object.keys(loaders).filter(hasServer))(
+  'format version 1 opens on %s, and all that was issued under it still works',
+  async (kind) => {
+    const db = await freshDatabase(kind);
+    await loaders[kind](db);
+    expect(Object.entries(await db.dump()).filter(([, rows]) => rows.length === 0)).toEqual([]);
+
+    const started = await start(kind, db);
+    const { auth, held, ask, me, mailbox } = started;
+    for (const token of [held.token, held.accessToken])
+      expect(await ask(me({ authorization: `Bearer ${token}` }))).toMatchObject(ada);
+    expect(await auth.jwt.refresh(held.refreshToken)).toHaveProperty('access_token');
+    expect(await ask(me(held.usedSignature))).toMatchObject({ code: 'unauthenticated' });
+    expect((await auth.audit.find({ kind: 'key.created' })).events).toHaveLength(3);
+    expect(await auth.confirm(held.confirmation)).toEqual({ status: 'confirmed' });
+    await expectAccounts(started);
+
+    const bob = await auth.signIn({ login: 'bob@example.com', password: held.password });
+    expect(await auth.tenants.accept(bob.token, held.invitation)).toMatchObject({ name: 'Acme', roles: ['editor'] });
+    const waiting = await mailbox.next('bob@example.com', 'reset_password');
+    await auth.resetPassword({ token: waiting.token, password: 'amber ladder 17' });
+    expect(await auth.authenticate(bob.token)).toBeNull();
+    await auth.sweep();
+    expect((await db.dump()).auth_removals).toEqual([]);
+  },
+);
+
+test('an export of format version 1 is read whole', async () => {
+  const started = await start('sqlite');
+  const rows = linesOf('export.jsonl').map((line) => JSON.parse(line));
+  expect(await started.auth.import(rows)).toMatchObject({ rejected: [], imported: 5 });
+  await expectAccounts(started);
+});

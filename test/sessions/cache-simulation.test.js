@@ -1,0 +1,157 @@
+import fc from 'fast-check';
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { createCache } from '../../src/sessions/cache.ts';
+import { Duplicate } from '../../src/store/contract.ts';
+import { createChanges } from '../../src/users/changes.ts';
+
+// The lease protocol under simulated time. Every request and reply is delayed as the seed says, which reaches
+// interleavings that real processes meet too seldom for a test.
+
+beforeEach(() => vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] }));
+afterEach(() => vi.useRealTimers());
+
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const keys = ['a', 'b', 'c'];
+
+function cacheOf(max, since, given) {
+  const cache = createCache({ max, since });
+  const source = { namesOf: (value) => [value], isGood: () => true, ...given };
+  return { size: cache.size, get: (key) => cache.get(key, source) };
+}
+
+const scenario = fc.record({
+  delays: fc.array(fc.constantFrom(...Array(12).fill(1), 0, 0, 3, 10, 30, 49, 51, 120), {
+    minLength: 30,
+    maxLength: 60,
+  }),
+  events: fc.array(
+    fc.record({
+      kind: fc.constantFrom(
+        ...Array(100).fill('read'),
+        ...Array(12).fill('write'),
+        'writeAll',
+        'flood',
+        'loseRecord',
+        'restoreRecord',
+      ),
+      process: fc.nat(2),
+      key: fc.constantFrom(...keys),
+      after: fc.constantFrom(0, 1, 1, 5, 5, 20, 45),
+    }),
+    { minLength: 150, maxLength: 150 },
+  ),
+});
+
+/** Counts the reads that gave a version older than one whose writer had returned before they arrived. */
+async function simulate({ delays, events }, { writersWait }) {
+  let turn = 0;
+  async function remote(operation) {
+    await sleep(delays[turn++ % delays.length]);
+    const result = structuredClone(operation());
+    await sleep(delays[turn++ % delays.length]);
+    return result;
+  }
+
+  const stored = Object.fromEntries(keys.map((key) => [key, 0]));
+  const promised = { ...stored };
+  let record = null;
+  function put(next) {
+    record = next;
+    return true;
+  }
+  const collection = {
+    get: () => remote(() => record),
+    update: ({ revision }, changes) => remote(() => record?.revision === revision && put({ ...record, ...changes })),
+    insert: (given) =>
+      remote(() => !record && put(given)).then((went) => went || Promise.reject(new Duplicate(['id']))),
+  };
+
+  const tally = { stale: 0, reads: 0, loads: 0 };
+  const processes = [0, 1, 2].map(() => {
+    const changes = createChanges(collection);
+    const load = (key) => remote(() => ({ key, version: stored[key], nth: tally.loads++ }));
+    return { changes, cache: cacheOf(10, changes.since, { load, namesOf: ({ key }) => [key] }) };
+  });
+
+  async function write({ changes }, changed, names) {
+    const versions = await remote(() => changed.map((key) => [key, ++stored[key]]));
+    const publishing = changes.publish(names).then(
+      () => true,
+      () => false,
+    );
+    // A writer that got a 503 has promised nothing.
+    if (writersWait && !(await publishing)) return;
+    for (const [key, version] of versions) promised[key] = Math.max(promised[key], version);
+  }
+
+  const act = {
+    async read({ cache }, key) {
+      const least = promised[key];
+      const { version } = await cache.get(key);
+      tally.reads++;
+      if (version < least) tally.stale++;
+    },
+    write: (process, key) => write(process, [key], [key]),
+    writeAll: (process) => write(process, keys, 'everything'),
+    flood: (process) =>
+      write(
+        process,
+        [],
+        Array.from({ length: 64 }, (_, index) => `other${index}`),
+      ),
+    loseRecord: () => put(null),
+    // To a state from long before any process's last read. A younger snapshot can lose a publication, as the manual says.
+    restoreRecord: () => put({ id: 'users', revision: 'old', publications: [{ stamp: `old${turn}`, names: [] }] }),
+  };
+
+  const running = [];
+  for (const { kind, process, key, after } of events) {
+    running.push(act[kind](processes[process], key));
+    await vi.advanceTimersByTimeAsync(after);
+  }
+  await vi.runAllTimersAsync();
+  await Promise.all(running);
+  return tally;
+}
+
+async function simulateAll(options) {
+  const total = { stale: 0, reads: 0, loads: 0 };
+  for (const each of fc.sample(scenario, { seed: 4, numRuns: 200 })) {
+    for (const [name, count] of Object.entries(await simulate(each, options))) total[name] += count;
+  }
+  return total;
+}
+
+test('no read is stale, in any of 200 seeded histories, and many are served from the cache', async () => {
+  const { stale, reads, loads } = await simulateAll({ writersWait: true });
+  expect(stale).toBe(0);
+  expect(reads - loads).toBeGreaterThan(1000);
+});
+
+test('the control: with writers that do not wait, the same histories have stale reads', async () => {
+  expect((await simulateAll({ writersWait: false })).stale).toBeGreaterThan(100);
+});
+
+const quietCache = (source) => cacheOf(1000, async () => ({ position: 'p', names: [] }), source);
+
+test('a million different tokens, good or bad, do not grow the cache past its limit', async () => {
+  vi.useRealTimers();
+  const cache = quietCache({ load: async (key) => (key.endsWith('0') ? undefined : key) });
+  let largest = 0;
+  for (let index = 0; index < 1_000_000; index++) {
+    await cache.get(`token${index}`);
+    largest = Math.max(largest, cache.size());
+  }
+  expect(largest).toBe(1000);
+});
+
+test('an entry ages out after ten seconds, even if nothing is published', async () => {
+  let value = 'before';
+  const cache = quietCache({ load: async () => value });
+  await cache.get('key');
+  value = 'after';
+  vi.advanceTimersByTime(9999);
+  expect(await cache.get('key')).toBe('before');
+  vi.advanceTimersByTime(1);
+  expect(await cache.get('key')).toBe('after');
+});

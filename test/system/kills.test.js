@@ -1,0 +1,13 @@
+import { expect, test } from 'vitest';
+import { freshDatabase, hasServer } from '../support/databases.js';
+import { surviveKills } from '../support/kills.js';
+
+// `npm run bench:kills` does the same 200 times.
+test.each(['sqlite', 'postgres'].filter(hasServer))(
+  'on %s, whatever was acknowledged survives SIGKILL, and no account is stuck',
+  { timeout: 240_000 },
+  async (store) => {
+    const { accounts, cutOff } = await surviveKills({ ...(await freshDatabase(store)).options, kills: 6, seed: 10 });
+    expect([accounts >= 12, cutOff > 0]).toEqual([true, true]);
+  },
+);
