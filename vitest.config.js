@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 import { isInstalled } from './test/support/servers.js';
+import { slowTags } from './test/support/tiers.js';
 
 const source = (path) => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
@@ -16,10 +17,10 @@ const needs = { postgres: ['postgres'], mysql: ['mysql'], mongodb: [], redis: ['
 const frameworks = 'test/adapters/frameworks.test.js';
 const project = (store, include, more) => ({
   extends: true,
-  test: { name: store, include, provide: { store }, globalSetup: [], ...more },
+  test: { name: store, include, provide: { store }, ...more },
 });
 
-export default defineConfig({
+const configFor = (isFullRun) => ({
   // Tests import the package by its name. Those that start a process or pack it get the build in dist/.
   resolve: {
     alias: [
@@ -31,10 +32,12 @@ export default defineConfig({
   },
   test: {
     globalSetup: ['test/support/global.js'],
+    provide: { isFullRun },
+    tags: Object.entries(slowTags).map(([name, description]) => ({ name, description, skip: !isFullRun })),
     setupFiles: ['test/support/matchers.js'],
     testTimeout: 60_000,
     hookTimeout: 180_000,
-    maxWorkers: 3,
+    maxWorkers: isFullRun ? 3 : 2,
     isolate: false,
     unstubEnvs: true,
     restoreMocks: true,
@@ -44,8 +47,10 @@ export default defineConfig({
       project('sqlite', ['test/**/*.test.js', `!${frameworks}`]),
       project('sqlite', [frameworks], { name: 'frameworks', isolate: true }),
       ...Object.entries(needs).flatMap(([store, servers]) =>
-        servers.every(isInstalled) ? project(store, onEveryStore) : [],
+        isFullRun && servers.every(isInstalled) ? project(store, onEveryStore) : [],
       ),
     ],
   },
 });
+
+export default defineConfig(({ mode }) => configFor(mode === 'all'));

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setTimeout } from 'node:timers/promises';
 import { type Logger, warnOnce } from './logger.js';
 
 const fixedTime = 100;
@@ -6,7 +6,12 @@ const fixedTime = 100;
 /** Runs work that differs for a known and an unknown address, and takes the same time for both. */
 export type Conceal = (work: () => Promise<unknown>) => Promise<void>;
 
-export function createConceal(logger: Logger): Conceal {
+export type Sleep = (ms: number) => Promise<unknown>;
+
+/** Tests put a `Sleep` that does not wait under this key of the options. It is no option, so that no config can set it. */
+export const sleepKey = Symbol.for('doorward.sleep');
+
+export function createConceal(logger: Logger, sleep: Sleep = setTimeout): Conceal {
   const warn = warnOnce(
     logger,
     `Queueing a mail took over ${fixedTime} ms. While the database is this slow, timing can show which addresses have accounts.`,

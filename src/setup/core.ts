@@ -14,7 +14,7 @@ import { createTickets } from '../accounts/tickets.js';
 import { createCatalogue } from '../core/catalogue.js';
 import { createChores } from '../core/chores.js';
 import { createCipher } from '../core/cipher.js';
-import { createConceal } from '../core/conceal.js';
+import { createConceal, sleepKey } from '../core/conceal.js';
 import { createEvents } from '../core/events.js';
 import { createSite } from '../core/site.js';
 import type { Core } from '../features/feature.js';
@@ -59,7 +59,7 @@ export async function createGroundwork(given: Readonly<Record<string, unknown>>,
     cipher: createCipher(secrets),
     events: createEvents(logger),
     chores: createChores(logger),
-    conceal: createConceal(logger),
+    conceal: createConceal(logger, Reflect.get(given, sleepKey)),
     limits: createLimits(),
     hashing: await createHashing(withOldHashes(password.hasher ?? argon2id(password.argon2), oldHashes), logger),
     sending: mail && contact && { options: mail, contact, transport: await openTransport(mail, { site, contact }) },

@@ -6,7 +6,7 @@ import mongoose8 from 'mongoose8';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { ada, bob, listen, secret, startAuth } from '../support/app.js';
 import { createClient } from '../support/client.js';
-import { freshDatabase } from '../support/databases.js';
+import { freshDatabase, hasServer } from '../support/databases.js';
 
 const fields = {
   email: { column: 'local.email' },
@@ -18,7 +18,7 @@ const fields = {
 };
 const local = (person = ada) => ({ local: { ...person } });
 
-describe.each([
+describe.runIf(hasServer('mongodb')).each([
   ['Mongoose 9', mongoose9],
   ['Mongoose 8', mongoose8],
 ])('%s', (_, mongoose) => {

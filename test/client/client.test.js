@@ -166,7 +166,9 @@ test('sign-ins and sign-outs hold in the order in which they were asked for', as
   const { fetch, release } = holding('/sign-in');
   const client = connect({ fetch });
   const both = Promise.all([client.signIn(login), client.signOut()]);
-  setTimeout(release, 50);
+  // A sign-out that did not wait its turn would be answered before this is.
+  await client.getHealth();
+  release();
   await both;
   expect([client.user, await auth.sessions.count()]).toEqual([null, 0]);
   await expect(client.signOut({ all: true })).rejects.toMatchObject({ code: 'unauthenticated' });
@@ -224,5 +226,6 @@ test('with jwt, twenty calls need one refresh, a wrong password counts once, and
 
 test('/client.js is under 5 KiB gzipped', async () => {
   const { text } = await (await start()).client.get('/client.js');
-  expect([text.includes('createClient'), gzipSync(text).length < 5120]).toEqual([true, true]);
+  expect(text).toContain('createClient');
+  expect(gzipSync(text).length).toBeLessThan(5120);
 });

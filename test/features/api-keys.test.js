@@ -247,10 +247,10 @@ browserTest('a person makes a key on the account page, sees it once, and revokes
 });
 
 test('a request that is held open makes no key once its session has ended', async () => {
-  const { auth, origin, signIn, users } = await startApp({ users: [ada], apiKeys: true });
+  const { auth, server, origin, signIn, users } = await startApp({ users: [ada], apiKeys: true });
   const { token } = await signIn(ada);
   const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
-  const finish = await holdOpen(`${origin}/auth/api-keys`, headers, '{"name":"late"}');
+  const finish = await holdOpen(server, `${origin}/auth/api-keys`, headers, '{"name":"late"}');
   await auth.signOut(token);
   expect(await finish()).toBe(401);
   expect(await auth.apiKeys.list(users[0].id)).toEqual([]);

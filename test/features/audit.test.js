@@ -90,7 +90,8 @@ test('an admin’s actions are in their name, with the names of changed fields b
     expect(await news()).toMatchObject([{ kind, userId: id, ...by }]);
   }
   const { text } = await admin.get('/admin/audit');
-  expect([text.includes('"city"'), text.includes('Marylebone')]).toEqual([true, false]);
+  expect(text).toContain('"city"');
+  expect(text).not.toContain('Marylebone');
 
   await client.post('/sign-in', ada);
   expect(await news()).toMatchObject([{ kind: 'session.refused', userId: id, data: { reason: 'disabled' } }]);

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { ada, atOnce, bob, days, minutes, startApp, tally } from '../support/app.js';
 import { browserTest, expectAccessible, fillIn, heading, openTab, press } from '../support/browser.js';
@@ -19,7 +19,11 @@ function countingHasher() {
   const hasher = {
     checks: 0,
     hash,
-    verify: (password, stored) => sleep(5, ++hasher.checks).then(() => hash(password) === stored),
+    async verify(password, stored) {
+      hasher.checks++;
+      for (let turn = 0; turn < 20; turn++) await nextTurn();
+      return hash(password) === stored;
+    },
   };
   return hasher;
 }

@@ -21,7 +21,8 @@ test('a passkey is added, signs in with no name as two factors, is renamed and i
   const asAda = await signIn(ada);
   const passkey = await addPasskey(app, asAda, ada, { name: 'Call 555 0100' });
   const notice = await mailbox.next(ada.email, 'security_notice');
-  expect([notice.text.includes('a passkey'), notice.text.includes('555 0100')]).toEqual([true, false]);
+  expect(notice.text).toContain('a passkey');
+  expect(notice.text).not.toContain('555 0100');
 
   const { user, token } = (await use(passkey)).body;
   expect(user).toMatchObject({ email: ada.email, signInCount: 2 });

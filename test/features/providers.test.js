@@ -302,7 +302,9 @@ test.each([
   expect(await isEmpty()).toBe(true);
 });
 
-test('a provider that refuses, fails, hangs or is down gives a page that says so, and no account', async () => {
+test('a provider that refuses, fails, hangs or is down gives a page that says so, and no account', {
+  tags: 'timeouts',
+}, async () => {
   const { arrive, issuer, isEmpty, logs } = await start();
   const pageFor = async (as) => (await arrive(as)).page;
   expect(await pageFor(null)).toMatchObject({ status: 403, text: expect.stringContaining('refused at Corp') });

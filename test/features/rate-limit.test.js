@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { ada, atOnce, bob, hours, minutes, startApp, tally } from '../support/app.js';
 
-const cheap = { argon2: { memoryCost: 64, timeCost: 1 } };
 const from = (ip) => ({ 'x-forwarded-for': ip });
 const person = (index) => ({ ...ada, email: `u${index}@example.com` });
 
@@ -37,7 +36,7 @@ test.each([
   const options = {
     guests: true,
     trustProxy: 'loopback',
-    password: cheap,
+
     rateLimit: { [name]: { max: 4, per: '1m' } },
   };
   const one = await startApp(options);
@@ -66,7 +65,7 @@ test('a burst gets exactly its limit, and a whole IPv6 /64 is one client', async
 });
 
 test('right passwords use up nothing, and server code is limited only on a visitor’s behalf', async () => {
-  const { auth, client } = await startApp({ users: [ada], password: cheap, rateLimit: { signIn: { max: 1 } } });
+  const { auth, client } = await startApp({ users: [ada], rateLimit: { signIn: { max: 1 } } });
   expect(tally(await atOnce(10, () => client.post('/sign-in', ada)))).toEqual({ 200: 10 });
   for (const visitor of [undefined, undefined, { ip: '203.0.113.7' }])
     await expect(auth.signIn(bob, visitor)).rejects.toFailWith('invalid_credentials');
@@ -74,7 +73,7 @@ test('right passwords use up nothing, and server code is limited only on a visit
 });
 
 test('an office of 150 behind one address signs up, confirms, mistypes and signs in without noticing the defaults', async () => {
-  const { client, mailbox } = await startApp({ password: cheap });
+  const { client, mailbox } = await startApp();
   expect(tally(await atOnce(150, (index) => client.post('/sign-up', person(index))))).toEqual({ 202: 150 });
   expect(
     tally(await Promise.all((await mailbox.drain()).map(({ token }) => client.post('/confirm', { token })))),
@@ -89,7 +88,7 @@ test('an office of 150 behind one address signs up, confirms, mistypes and signs
 });
 
 test('nobody can flood a mailbox, from any number of addresses, or keep another kind of mail from it', async () => {
-  const { client, clock, mailbox } = await startApp({ users: [ada], trustProxy: 'loopback', password: cheap });
+  const { client, clock, mailbox } = await startApp({ users: [ada], trustProxy: 'loopback' });
   expect(
     tally(
       await atOnce(20, (index) =>
@@ -127,7 +126,7 @@ test('strangers’ accounts under +tags cannot use up the owner’s reset mail',
   }));
   const { auth, mailbox } = await startApp({
     users: [ada, ...tagged],
-    password: cheap,
+
     rateLimit: { mail: { max: 1 } },
   });
   await Promise.all(tagged.map(({ email }) => auth.forgotPassword(email)));

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { z } from 'zod';
 import { ada, atOnce, bob, minutes, startApp, tally } from '../support/app.js';
 import { browserTest, expectAccessible, fillIn, heading, openTab, press } from '../support/browser.js';
@@ -181,4 +181,20 @@ browserTest('a person who has forgotten their password gets back in through the 
   await tab.goto(url);
   expect(await heading(tab)).toBe('This link does not work');
   await expectAccessible(tab);
+});
+
+test.each([ada.email, 'nobody@example.com'])('the answer for %s waits out the same minimum duration', async (email) => {
+  const waits = [];
+  const sleep = (ms) => new Promise((end) => waits.push({ ms, end }));
+  const { auth, mailbox } = await startApp({ users: [ada], sleep });
+  const answered = vi.fn();
+  const asking = auth.forgotPassword(email).then(answered);
+
+  await expect
+    .poll(async () => (await auth.mail.flush()) ?? waits.length + mailbox.received.length)
+    .toBe(email === ada.email ? 2 : 1);
+  await auth.sweep();
+  expect([waits[0].ms, answered.mock.calls.length]).toEqual([100, 0]);
+  waits[0].end();
+  await asking;
 });

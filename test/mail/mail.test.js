@@ -46,7 +46,9 @@ describe('over SMTP', () => {
     expect(smtp.received).toMatchObject([{ recipients: [ada.email] }]);
   });
 
-  test('a server that refuses, hangs and recovers holds up no request and loses no mail', async () => {
+  test('a server that refuses, hangs and recovers holds up no request and loses no mail', {
+    tags: 'timeouts',
+  }, async () => {
     const smtp = await startSmtp();
     const { client, logs } = await startApp({ mail: { transport: smtp.url } });
 
@@ -66,7 +68,7 @@ describe('over SMTP', () => {
     await expect.poll(() => smtp.received.flatMap((mail) => mail.recipients).sort()).toEqual([ada.email, bob.email]);
   });
 
-  test('mail that was queued when the process was killed arrives after a restart', async () => {
+  test('mail that was queued when the process was killed arrives after a restart', { tags: 'kills' }, async () => {
     const smtp = await startSmtp();
     smtp.mood = 'hanging';
     const first = await serve({ env: { DOORWARD_SMTP: smtp.url } });

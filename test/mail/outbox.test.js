@@ -66,7 +66,7 @@ describe('the outbox', () => {
     expect([sent.length, new Set(sent.map(({ to }) => to)).size]).toEqual([30, 30]);
   });
 
-  test('leaves a message to its sender for as long as that is at work', async () => {
+  test('leaves a message to its sender for as long as that is at work', { tags: 'timeouts' }, async () => {
     let finish;
     const slow = await startAuth({ mail: { send: () => new Promise((resolve) => (finish = resolve)) } });
     await slow.auth.signUp(ada);

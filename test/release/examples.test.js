@@ -1,3 +1,4 @@
+/** @module-tag package */
 import { join } from 'node:path';
 import { createClient } from 'doorward/client';
 import { expect, test } from 'vitest';

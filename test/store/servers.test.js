@@ -125,7 +125,7 @@ test.each([
   'mysql://ada:hunter2@HOST/db',
   'mongodb://ada:hunter2@HOST/db',
   'redis://:hunter2@HOST',
-])('%s that cannot be reached is one line, without its password', async (template) => {
+])('%s that cannot be reached is one line, without its password', { tags: 'timeouts' }, async (template) => {
   const url = template.replace('HOST', `127.0.0.1:${await freePort()}`);
   const { status, stderr } = await command(
     url.startsWith('redis') ? { database: 'sqlite::memory:', redis: url } : { database: url },
@@ -142,6 +142,7 @@ describe('doorward migrate', () => {
 
   test.each(among('sqlite', 'postgres', 'mysql'))(
     '--sql on %s changes nothing, and prints what a team can apply itself',
+    { tags: 'commands' },
     async (kind) => {
       const db = await freshDatabase(kind);
       async function applyPrinted(options) {
@@ -234,47 +235,50 @@ test.each(among('postgres', 'mysql'))(
   },
 );
 
-test('on MongoDB, users are ordinary documents, and those that were there before resolve whatever their _id', async () => {
-  const db = await freshDatabase('mongodb');
-  const ids = [new ObjectId(), 'abcdef0123456789abcdef01', 'legacy-7'];
-  await db.withDb((raw) =>
-    raw
-      .collection('people')
-      .insertMany(
-        ids.map((_id, index) => ({ _id, local: { email: `u${index}@example.com` }, phone: null, own: 'kept' })),
-      ),
-  );
-  const fields = { email: { column: 'local.email' }, phone: { unique: true } };
-  const { auth, users } = await startAuth({ db, usersTable: 'people', fields, confirmation: false, users: [ada] });
+test.runIf(hasServer('mongodb'))(
+  'on MongoDB, users are ordinary documents, and those that were there before resolve whatever their _id',
+  async () => {
+    const db = await freshDatabase('mongodb');
+    const ids = [new ObjectId(), 'abcdef0123456789abcdef01', 'legacy-7'];
+    await db.withDb((raw) =>
+      raw
+        .collection('people')
+        .insertMany(
+          ids.map((_id, index) => ({ _id, local: { email: `u${index}@example.com` }, phone: null, own: 'kept' })),
+        ),
+    );
+    const fields = { email: { column: 'local.email' }, phone: { unique: true } };
+    const { auth, users } = await startAuth({ db, usersTable: 'people', fields, confirmation: false, users: [ada] });
 
-  for (const id of ids.map(String)) {
-    expect(await auth.users.update({ id }, { password: bob.password }, { addRoles: ['admin'] })).toMatchObject({
-      id,
-      roles: ['admin'],
-      guest: false,
-    });
-    const { token } = await auth.signIn({ login: (await auth.users.get({ id })).email, password: bob.password });
-    expect((await auth.authenticate(token)).user).toMatchObject({ id, signInCount: 1 });
-    await expect(auth.users.add({ ...bob, id })).rejects.toFailWith('taken', { id: 'taken' });
-  }
-  expect([await auth.users.get({ id: 'nope' }), await auth.users.count({ guest: false })]).toEqual([null, 4]);
-
-  for (const sort of ['id', '-id', 'createdAt', '-createdAt']) {
-    const seen = [];
-    for (let after; after !== null && seen.length < 9; ) {
-      const page = await auth.users.find({}, { sort, limit: 1, after });
-      seen.push(...page.users.map(({ id }) => id));
-      after = page.next;
+    for (const id of ids.map(String)) {
+      expect(await auth.users.update({ id }, { password: bob.password }, { addRoles: ['admin'] })).toMatchObject({
+        id,
+        roles: ['admin'],
+        guest: false,
+      });
+      const { token } = await auth.signIn({ login: (await auth.users.get({ id })).email, password: bob.password });
+      expect((await auth.authenticate(token)).user).toMatchObject({ id, signInCount: 1 });
+      await expect(auth.users.add({ ...bob, id })).rejects.toFailWith('taken', { id: 'taken' });
     }
-    expect(seen.sort()).toEqual([...ids.map(String), users[0].id].sort());
-  }
+    expect([await auth.users.get({ id: 'nope' }), await auth.users.count({ guest: false })]).toEqual([null, 4]);
 
-  const { people } = await db.dump();
-  expect(people.filter(({ own }) => own === 'kept')).toHaveLength(3);
-  expect(people.at(-1)).toMatchObject({
-    _id: new ObjectId(users[0].id),
-    local: { email: ada.email },
-    createdAt: expect.any(Date),
-  });
-  expect(people.at(-1)).not.toHaveProperty('phone');
-});
+    for (const sort of ['id', '-id', 'createdAt', '-createdAt']) {
+      const seen = [];
+      for (let after; after !== null && seen.length < 9; ) {
+        const page = await auth.users.find({}, { sort, limit: 1, after });
+        seen.push(...page.users.map(({ id }) => id));
+        after = page.next;
+      }
+      expect(seen.sort()).toEqual([...ids.map(String), users[0].id].sort());
+    }
+
+    const { people } = await db.dump();
+    expect(people.filter(({ own }) => own === 'kept')).toHaveLength(3);
+    expect(people.at(-1)).toMatchObject({
+      _id: new ObjectId(users[0].id),
+      local: { email: ada.email },
+      createdAt: expect.any(Date),
+    });
+    expect(people.at(-1)).not.toHaveProperty('phone');
+  },
+);

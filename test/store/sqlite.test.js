@@ -22,7 +22,7 @@ test('the data folder is private to its owner, and git ignores it', async () => 
   expect(execFileSync('git', ['status', '--porcelain'], { cwd: server.cwd, encoding: 'utf8' })).toBe('');
 });
 
-test('what was acknowledged survives a kill in mid-traffic', async () => {
+test('what was acknowledged survives a kill in mid-traffic', { tags: 'kills' }, async () => {
   const config = { confirmation: false };
   const first = await serve({ config });
   const tokens = [];
@@ -58,7 +58,9 @@ test('two processes that start together share the file, the secret and every wri
   expect(await on(1).bearing(token).get('/me')).toFailWith('unauthenticated');
 });
 
-test('while another process holds the write lock, reads go on; writes wait, then answer 503, then recover', async () => {
+test('while another process holds the write lock, reads go on; writes wait, then answer 503, then recover', {
+  tags: 'timeouts',
+}, async () => {
   const { db, client, signIn } = await startApp({ users: [ada] });
   const session = await signIn(ada);
   const other = new Database(db.path);

@@ -12,6 +12,9 @@ export const ada = { email: 'ada@example.com', password: 'violet kettle 42' };
 export const bob = { email: 'bob@example.com', password: 'amber ladder 17' };
 export const secret = 'a secret for tests, and long enough';
 
+/** For the option `password`. A test of the real cost passes `argon2: {}`. */
+export const cheapHash = { argon2: { memoryCost: 64, timeCost: 1 } };
+
 export const minutes = (count) => count * 60_000;
 export const hours = (count) => count * 3_600_000;
 export const days = (count) => count * 86_400_000;
@@ -64,7 +67,7 @@ function createMailbox(flush) {
 }
 
 /** An instance with a database, a mailbox, a log and a clock of its own. Pass another's `db` to share its database. */
-export async function startAuth({ users = [], db, ...options } = {}) {
+export async function startAuth({ users = [], db, sleep = async () => {}, ...options } = {}) {
   db ??= await freshDatabase();
   const clock = { offset: 0, advance: (ms) => (clock.offset += ms), now: () => Date.now() + clock.offset };
   const logs = [];
@@ -77,7 +80,9 @@ export async function startAuth({ users = [], db, ...options } = {}) {
     secret,
     now: clock.now,
     logger: { info: log('info'), warn: log('warn'), error: log('error') },
+    [Symbol.for('doorward.sleep')]: sleep,
     ...options,
+    password: { ...cheapHash, ...options.password },
     mail:
       options.mail === false ? false : { ...(!options.mail?.transport && { send: mailbox.deliver }), ...options.mail },
   });
@@ -102,7 +107,7 @@ export async function startAuth({ users = [], db, ...options } = {}) {
  */
 export async function startApp({ guarded = { '/hello': {} }, before = [], ...options } = {}) {
   const app = express();
-  const { origin: address } = await listen(app);
+  const { server, origin: address } = await listen(app);
   // Passkeys belong to a name, and never to an IP address.
   const origin = options.passkeys ? address.replace('127.0.0.1', 'localhost') : address;
   const started = await startAuth({ baseUrl: `${origin}/auth`, ...options });
@@ -132,5 +137,5 @@ export async function startApp({ guarded = { '/hello': {} }, before = [], ...opt
     return Object.assign(client.bearing(response.body.token), response.body);
   }
 
-  return { ...started, app, origin, client, signIn };
+  return { ...started, app, server, origin, client, signIn };
 }

@@ -1,16 +1,18 @@
 import axe from 'axe-core';
-import { chromium } from 'playwright-core';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, inject, onTestFinished, test } from 'vitest';
 import { store } from './databases.js';
 import { findProgram } from './servers.js';
 
-const executablePath = process.env.CHROMIUM ?? findProgram('chromium', 'chromium-browser', 'google-chrome');
+const executablePath =
+  inject('isFullRun') && (process.env.CHROMIUM ?? findProgram('chromium', 'chromium-browser', 'google-chrome'));
 
 /** Pages are the same on every store, so they are tested on one. */
-export const browserTest = (name, run) => store === 'sqlite' && test.skipIf(!executablePath)(name, run);
+export const browserTest = (name, run) =>
+  store === 'sqlite' && test.skipIf(!executablePath)(name, { tags: 'browser' }, run);
 
 /** A tab with cookies of its own. The test fails if the page breaks its own content security policy. */
 export async function openTab(options = {}) {
+  const { chromium } = await import('playwright-core');
   const browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
   const context = await browser.newContext({ locale: 'en-GB', ...options });
   const tab = await context.newPage();

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
-import { setTimeout } from 'node:timers/promises';
+import { vi } from 'vitest';
 
 async function read(response) {
   const text = await response.text();
@@ -45,12 +45,14 @@ export function cookieOf(response) {
     .join('; ');
 }
 
-/** Sends a POST but for its last byte. The function that it gives sends that, and gives the status. */
-export async function holdOpen(url, headers, body) {
+/** Sends a POST but for its last byte, and waits until the server is reading its body. The function that it gives sends that, and gives the status. */
+export async function holdOpen(server, url, headers, body) {
+  const arrived = once(server, 'request');
   const sent = request(url, { method: 'POST', headers: { ...headers, 'content-length': body.length } });
   const answered = once(sent, 'response');
   sent.write(body.slice(0, -1));
-  await setTimeout(200);
+  const [incoming] = await arrived;
+  await vi.waitUntil(() => incoming.listenerCount('readable') > 0, { interval: 1, timeout: 20_000 });
   return async () => {
     sent.end(body.slice(-1));
     return (await answered)[0].resume().statusCode;

@@ -7,14 +7,14 @@ import mysql from 'mysql2/promise';
 import pg from 'pg';
 import { inject, onTestFinished } from 'vitest';
 import { temporaryFolder } from './folders.js';
-import { startStandIn } from './mongo/server.js';
 
 /** The store that this run of the suite is about. `redis` is PostgreSQL with Redis beside it. */
 export const store = inject('store');
 
 export const hasServer = (kind) =>
-  ({ sqlite: true, mongodb: true, redis: inject('servers').postgres && inject('servers').redis })[kind] ??
-  inject('servers')[kind];
+  ({ sqlite: true, mongodb: inject('isFullRun'), redis: inject('servers').postgres && inject('servers').redis })[
+    kind
+  ] ?? inject('servers')[kind];
 
 async function using(connection, use) {
   try {
@@ -78,7 +78,8 @@ const makers = {
   },
 
   async mongodb(name, servers) {
-    const standIn = !servers.mongodb && !process.env.MONGODB_URL && (await startStandIn());
+    const standIn =
+      !servers.mongodb && !process.env.MONGODB_URL && (await (await import('./mongo/server.js')).startStandIn());
     if (standIn) onTestFinished(standIn.stop);
     const database = (servers.mongodb ?? process.env.MONGODB_URL ?? standIn.url).replace(
       /^([^/]+\/\/[^/?]+)[^?]*/,

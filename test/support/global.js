@@ -1,9 +1,15 @@
-import { isInstalled, startServer } from './servers.js';
+import { skippedMessage } from './tiers.js';
 
-/** Starts one server of each kind for the whole run. Tests that kill a server start their own. */
-export default async function setUp({ provide }) {
+/** For `test:all`, starts one server of each kind. Tests that kill a server start their own. */
+export default async function setUp(project) {
+  if (!project.isRootProject()) return;
+  if (!project.getProvidedContext().isFullRun) {
+    project.provide('servers', {});
+    return () => console.log(skippedMessage);
+  }
+  const { isInstalled, startServer } = await import('./servers.js');
   const kinds = ['postgres', 'mysql', 'redis'].filter(isInstalled);
   const servers = await Promise.all(kinds.map((kind) => startServer(kind)));
-  provide('servers', Object.fromEntries(kinds.map((kind, position) => [kind, servers[position].url])));
+  project.provide('servers', Object.fromEntries(kinds.map((kind, position) => [kind, servers[position].url])));
   return () => Promise.all(servers.map((server) => server.stop()));
 }

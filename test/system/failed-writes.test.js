@@ -1,3 +1,4 @@
+/** @module-tag kills */
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
 import { ada, startApp, startAuth } from '../support/app.js';

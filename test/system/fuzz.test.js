@@ -10,7 +10,6 @@ const options = {
   ...everything,
   rateLimit: false,
   lockout: false,
-  password: { argon2: { memoryCost: 64, timeCost: 1 } },
 };
 
 const nasty = fc.oneof(

@@ -1,3 +1,4 @@
+/** @module-tag kills */
 import { expect, test } from 'vitest';
 import { freshDatabase, hasServer } from '../support/databases.js';
 import { surviveKills } from '../support/kills.js';
@@ -8,6 +9,7 @@ test.each(['sqlite', 'postgres'].filter(hasServer))(
   { timeout: 240_000 },
   async (store) => {
     const { accounts, cutOff } = await surviveKills({ ...(await freshDatabase(store)).options, kills: 6, seed: 10 });
-    expect([accounts >= 12, cutOff > 0]).toEqual([true, true]);
+    expect(accounts).toBeGreaterThanOrEqual(12);
+    expect(cutOff).toBeGreaterThan(0);
   },
 );

@@ -1,3 +1,4 @@
+/** @module-tag kills */
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { ada, atOnce, bob, secret, tally } from '../support/app.js';
 import { cookieOf } from '../support/client.js';
@@ -44,39 +45,43 @@ const available = Object.keys(setUps).filter(
   (name) => hasServer(needs[name] ?? 'redis') && !(name.includes('stand-in') && process.env.MONGODB_URL),
 );
 
-describe.each(available)('while %s is down', (name) => {
-  test('the process lives, answers 503 within five seconds, lets nobody in, and recovers by itself', {
-    timeout: 120_000,
-  }, async () => {
-    const { options, outages, losesSessions } = await setUps[name]();
-    const server = await serve({ config: { ...options, secret, confirmation: false } });
-    const { client } = server;
-    await client.post('/sign-up', ada);
+describe.each(Object.keys(setUps))('while %s is down', (name) => {
+  test.runIf(available.includes(name))(
+    'the process lives, answers 503 within five seconds, lets nobody in, and recovers by itself',
+    {
+      timeout: 120_000,
+    },
+    async () => {
+      const { options, outages, losesSessions } = await setUps[name]();
+      const server = await serve({ config: { ...options, secret, confirmation: false } });
+      const { client } = server;
+      await client.post('/sign-up', ada);
 
-    for (const [outage, [begin, end]] of Object.entries(outages)) {
-      const browser = client.with({ cookie: cookieOf(await client.post('/sign-in', { ...ada, cookie: true })) });
-      for (const _ of [1, 2]) expect(await browser.get('/me')).toHaveStatus(200);
-      await begin();
-      // A lease that began before the outage may still be running.
-      await new Promise((resolve) => setTimeout(resolve, 60));
+      for (const [outage, [begin, end]] of Object.entries(outages)) {
+        const browser = client.with({ cookie: cookieOf(await client.post('/sign-in', { ...ada, cookie: true })) });
+        for (const _ of [1, 2]) expect(await browser.get('/me')).toHaveStatus(200);
+        await begin();
+        // A lease that began before the outage may still be running.
+        await new Promise((resolve) => setTimeout(resolve, 60));
 
-      const requests = [
-        () => browser.get('/me'),
-        () => client.post('/sign-in', ada),
-        () => client.post('/sign-up', bob),
-        () => browser.post('/sign-out', { all: false }),
-        () => client.get('/ready'),
-      ];
-      const late = new Promise((resolve) => setTimeout(resolve, 5000, { status: 'too late' }));
-      const answers = await atOnce(30, (index) => Promise.race([requests[index % requests.length](), late]));
-      expect([outage, tally(answers)]).toEqual([outage, { 503: 30 }]);
-      expect(answers.filter((answer) => cookieOf(answer) || !answer.headers.get('retry-after'))).toEqual([]);
-      expect(await client.get('/health')).toHaveStatus(200);
+        const requests = [
+          () => browser.get('/me'),
+          () => client.post('/sign-in', ada),
+          () => client.post('/sign-up', bob),
+          () => browser.post('/sign-out', { all: false }),
+          () => client.get('/ready'),
+        ];
+        const late = new Promise((resolve) => setTimeout(resolve, 5000, { status: 'too late' }));
+        const answers = await atOnce(30, (index) => Promise.race([requests[index % requests.length](), late]));
+        expect([outage, tally(answers)]).toEqual([outage, { 503: 30 }]);
+        expect(answers.filter((answer) => cookieOf(answer) || !answer.headers.get('retry-after'))).toEqual([]);
+        expect(await client.get('/health')).toHaveStatus(200);
 
-      await end();
-      await expect.poll(async () => (await client.post('/sign-in', ada)).status, { interval: 200 }).toBe(200);
-      expect(await browser.get('/me')).toHaveStatus(losesSessions && outage === 'killed' ? 401 : 200);
-    }
-    expect([await server.stop(), server.stderr]).toEqual([0, '']);
-  });
+        await end();
+        await expect.poll(async () => (await client.post('/sign-in', ada)).status, { interval: 200 }).toBe(200);
+        expect(await browser.get('/me')).toHaveStatus(losesSessions && outage === 'killed' ? 401 : 200);
+      }
+      expect([await server.stop(), server.stderr]).toEqual([0, '']);
+    },
+  );
 });

@@ -47,7 +47,7 @@ async function startFull(db) {
   };
 }
 
-test('an export from SQLite goes whole into this store, and comes out the same', async () => {
+test('an export from SQLite goes whole into this store, and comes out the same', { tags: 'commands' }, async () => {
   const from = await startFull(await freshDatabase('sqlite'));
   const db = await freshDatabase();
   const target = project({ ...db.options, secret, ...settings });

@@ -49,7 +49,7 @@ test.each(hashes)(
     expect(await stored()).toMatch(/^old:/);
 
     const { token } = await auth.signIn({ login: ada.email, password });
-    expect(await stored()).toMatch(/^\$argon2id\$v=19\$m=19456/);
+    expect(await stored()).toMatch(/^\$argon2id\$v=19\$m=64,t=1/);
     expect([await opens(password), await auth.authenticate(token)]).toEqual([true, expect.anything()]);
   },
 );

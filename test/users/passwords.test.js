@@ -6,14 +6,14 @@ const storedHash = async (db) => (await db.dump()).auth_users[0].password;
 const sha = (text) => `sha:${createHash('sha256').update(text).digest('hex')}`;
 
 test('a password is stored as argon2id at OWASP’s cost', async () => {
-  const { db } = await startAuth({ users: [ada] });
+  const { db } = await startAuth({ users: [ada], password: { argon2: {} } });
   expect(await storedHash(db)).toMatch(/^\$argon2id\$v=19\$m=19456,t=2,p=1\$/);
 });
 
 test('a change of cost rehashes at the next sign-in, and ends no session', async () => {
   const { auth: before, db } = await startAuth({ users: [ada], password: { argon2: { memoryCost: 1024 } } });
   const { token } = await before.signIn(ada);
-  const { auth } = await startAuth({ db });
+  const { auth } = await startAuth({ db, password: { argon2: {} } });
 
   await expect(auth.signIn({ ...ada, password: bob.password })).rejects.toFailWith('invalid_credentials');
   expect(await storedHash(db)).toContain('m=1024');

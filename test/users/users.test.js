@@ -2,8 +2,6 @@ import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { ada, atOnce, bob, startAuth, tally } from '../support/app.js';
 
-const cheap = { argon2: { memoryCost: 64, timeCost: 1 } };
-
 test('add makes a whole user who can sign in at once', async () => {
   const { auth, mailbox } = await startAuth({ roles: { member: {}, editor: {} }, defaultRoles: ['member'] });
   const user = await auth.users.add(ada);
@@ -74,7 +72,7 @@ describe('where', () => {
     [{ sessionStamp: 'x' }],
     [JSON.parse('{"__proto__": "x"}')],
   ])('%j is an error for every call', async (where) => {
-    const { auth } = await startAuth({ users: [ada], password: cheap });
+    const { auth } = await startAuth({ users: [ada] });
     for (const call of ['get', 'find', 'count', 'update', 'remove', 'disable'])
       await expect(auth.users[call](where, {})).rejects.toFailWith('invalid_fields');
     expect(await auth.users.count({ disabledAt: null })).toBe(1);
@@ -94,7 +92,6 @@ describe('where', () => {
 describe('find', () => {
   const start = () =>
     startAuth({
-      password: cheap,
       fields: { age: { type: z.int() } },
       users: [30, null, 20, 30, 10].map((age, index) => ({
         ...ada,

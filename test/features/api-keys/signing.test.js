@@ -52,12 +52,12 @@ describe('a signed request', () => {
   });
 
   test('is judged when its body has arrived', async () => {
-    const { auth, origin, id, key, clock } = await withSigningKey();
+    const { auth, server, origin, id, key, clock } = await withSigningKey();
     async function begin() {
       const { url, headers } = await signRequest(post(`${origin}/guard-first`, '{"pay":1}'), { id, key });
-      return holdOpen(url, Object.fromEntries(headers), '{"pay":1}');
+      return holdOpen(server, url, Object.fromEntries(headers), '{"pay":1}');
     }
-    const [timely, late, revoked] = await atOnce(3, begin);
+    const [timely, late, revoked] = [await begin(), await begin(), await begin()];
     expect(await timely()).toBe(200);
     clock.advance(minutes(7));
     expect(await late()).toBe(401);
