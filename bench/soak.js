@@ -16,8 +16,13 @@ await withRig(async ({ database }) => {
   const pool = new pg.Pool({ connectionString: await database('postgres') });
   const inbox = new Map();
   const auth = await createAuth({
-    ...{ database: pool, secret: 'a secret for the benchmark, long enough', jwt: true, trustProxy: 'loopback' },
-    ...{ session: { ttl: '20s' }, confirmation: { ttl: '20s' }, audit: { retention: '20s' } },
+    database: pool,
+    secret: 'a secret for the benchmark, long enough',
+    jwt: true,
+    trustProxy: 'loopback',
+    session: { ttl: '20s' },
+    confirmation: { ttl: '20s' },
+    audit: { retention: '20s' },
     rateLimit: Object.fromEntries(['signIn', 'signUp', 'mail'].map((name) => [name, { per: '20s' }])),
     password: { argon2: { memoryCost: 64, timeCost: 1 } },
     mail: { send: ({ to, token }) => inbox.get(to)?.(token) },

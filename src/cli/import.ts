@@ -46,7 +46,10 @@ function optionsOf({
   if (from?.toLowerCase() === 'pbkdf2' ? !(digest && rounds && length) : given.some(Boolean))
     throw new SetupError('--from pbkdf2 goes together with --digest, --rounds and --length.');
   return {
-    ...{ from: from?.toLowerCase(), dates: dates?.toLowerCase(), decimal, dryRun },
+    from: from?.toLowerCase(),
+    dates: dates?.toLowerCase(),
+    decimal,
+    dryRun,
     map: Object.fromEntries(pairs.map(([column, field] = []) => [column, field?.trim() || null])),
     ...(digest && {
       pbkdf2: {
@@ -110,7 +113,10 @@ async function importFrom(core: Core, job: Import, path: string | undefined, fla
   let guessed = false;
   const { from } = job.settings;
   const how = {
-    ...{ fields: core.fields, columns: job.columns, implied: from && impliedHeaders[from], encoding: flags.encoding },
+    fields: core.fields,
+    columns: job.columns,
+    implied: from && impliedHeaders[from],
+    encoding: flags.encoding,
     onGuess() {
       guessed = true;
     },

@@ -51,7 +51,17 @@ export function resolveField(name: string, declared: Declared, inIndex: boolean)
 
   return {
     ...declared,
-    ...{ name, required, unique, indexed, login, mutable, hashed, privacy, sources, schema, input },
+    name,
+    required,
+    unique,
+    indexed,
+    login,
+    mutable,
+    hashed,
+    privacy,
+    sources,
+    schema,
+    input,
     param: declared.param ?? name,
     column: declared.column ?? name,
     label: labelOf(name, declared.label),

@@ -64,7 +64,16 @@ export function openExchange(
   };
 
   return {
-    ...{ web, guards, incoming, params, body, client, credential, cookies, identity: undefined, caller: undefined },
+    web,
+    guards,
+    incoming,
+    params,
+    body,
+    client,
+    credential,
+    cookies,
+    identity: undefined,
+    caller: undefined,
     async withCookie(signIn) {
       // Otherwise another site could sign a visitor in to an account of its own.
       expectSameSite(incoming, web.site);

@@ -55,7 +55,11 @@ export function controlFor({ t }: View, fields: Fields, field: Field, value?: un
     { value: 'false', label: t(texts.no) },
   ];
   const control: Control = {
-    ...{ name: field.param, label: t(field.label), type, value: text, required: mustBeGiven(field) },
+    name: field.param,
+    label: t(field.label),
+    type,
+    value: text,
+    required: mustBeGiven(field),
     // Password managers save the password under the one input that is marked as the user name.
     autocomplete:
       field === fields.logins[0]

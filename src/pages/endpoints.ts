@@ -42,7 +42,12 @@ function viewOf(look: Look, exchange: Exchange, error?: AuthError): View {
   const { values } = exchange.body;
   return {
     ...exchange,
-    ...{ site: exchange.web.site, look, t, locale, query, problem: error?.translate(t) },
+    site: exchange.web.site,
+    look,
+    t,
+    locale,
+    query,
+    problem: error?.translate(t),
     value(name) {
       const value = Object.hasOwn(values, name) ? values[name] : query.get(name);
       return typeof value === 'string' ? value : '';

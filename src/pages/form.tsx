@@ -86,7 +86,11 @@ function Labelled({
   // A password is never sent back to the browser.
   const value = type === 'password' || control.forgotten ? undefined : view.problem ? view.value(name) : control.value;
   const common = {
-    ...{ id, name, required, autofocus: focus || control.autofocus, autocomplete: control.autocomplete },
+    id,
+    name,
+    required,
+    autofocus: focus || control.autofocus,
+    autocomplete: control.autocomplete,
     'aria-invalid': fault ? 'true' : undefined,
     'aria-describedby': fault ? `${id}-fault` : hint ? `${id}-hint` : undefined,
   };

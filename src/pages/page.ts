@@ -105,7 +105,14 @@ export interface Slots {
 
 export function createSlots(): Slots {
   return {
-    ...{ signInLinks: [], signInWays: [], signUpWays: [], factorForms: new Map(), scripts: [] },
-    ...{ accountLinks: [], accountCards: [], adminTabs: [], adminUserCards: [] },
+    signInLinks: [],
+    signInWays: [],
+    signUpWays: [],
+    factorForms: new Map(),
+    scripts: [],
+    accountLinks: [],
+    accountCards: [],
+    adminTabs: [],
+    adminUserCards: [],
   };
 }

@@ -147,15 +147,18 @@ export function createSessions(
       const token = newToken();
       const time = new Date(now());
       const session: SessionRecord = {
-        ...{ id: store.newId(), tokenHash: digest(token), userId: record.id, stamp: record.sessionStamp },
-        ...{ createdAt: time, lastUsedAt: time, lapsesAt: new Date(lapseOf(time, time)) },
-        ...{
-          secondFactorAt: secondFactor ? time : null,
-          ip: client.ip ?? null,
-          userAgent: client.userAgent?.slice(0, 512).toWellFormed() ?? null,
-          data: {},
-          revision: newStamp(),
-        },
+        id: store.newId(),
+        tokenHash: digest(token),
+        userId: record.id,
+        stamp: record.sessionStamp,
+        createdAt: time,
+        lastUsedAt: time,
+        lapsesAt: new Date(lapseOf(time, time)),
+        secondFactorAt: secondFactor ? time : null,
+        ip: client.ip ?? null,
+        userAgent: client.userAgent?.slice(0, 512).toWellFormed() ?? null,
+        data: {},
+        revision: newStamp(),
       };
       await collection.insert(session);
       if (options.maxPerUser) {

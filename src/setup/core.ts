@@ -55,7 +55,13 @@ export async function createGroundwork(given: Readonly<Record<string, unknown>>,
   const oldHashes = createOldHashes(password.legacy, (stored) => !!password.hasher || stored.startsWith('$argon2'));
 
   return {
-    ...{ site, fields, roles, catalogue, oldHashes, logger, now },
+    site,
+    fields,
+    roles,
+    catalogue,
+    oldHashes,
+    logger,
+    now,
     cipher: createCipher(secrets),
     events: createEvents(logger),
     chores: createChores(logger),
@@ -97,14 +103,22 @@ export function createCore(
 
   const nonces = createNonces(store);
   const accounts = {
-    ...{ ...parts, sessions, identities, credentials, nonces, mail: mail || null },
+    ...parts,
+    sessions,
+    identities,
+    credentials,
+    nonces,
+    mail: mail || null,
     means: createMeans(),
     prove: createProve({ ...parts, credentials }),
     defineTickets: createTickets({ ...parts, nonces }),
   };
 
   const core: Core = {
-    ...{ ...accounts, defineLookUp, links, outbox },
+    ...accounts,
+    defineLookUp,
+    links,
+    outbox,
     schemes: [],
     onRecovery: [],
     counters: createCounters(parts),

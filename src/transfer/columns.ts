@@ -30,8 +30,11 @@ const properties = {
   deletedAt: 'deletedat unregisteredat discardedat deleted isdeleted',
   active: 'active isactive enabled isenabled',
   status: 'status accountstatus',
-  ...{ signInCount: 'signincount', currentSignInAt: 'currentsigninat', currentSignInIp: 'currentsigninip' },
-  ...{ lastSignInAt: 'lastsigninat', lastSignInIp: 'lastsigninip' },
+  signInCount: 'signincount',
+  currentSignInAt: 'currentsigninat',
+  currentSignInIp: 'currentsigninip',
+  lastSignInAt: 'lastsigninat',
+  lastSignInIp: 'lastsigninip',
 };
 
 /** Every column of these counts, since a user is barred if any says so. */

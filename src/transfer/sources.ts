@@ -16,8 +16,19 @@ const firebaseProviders = ['google', 'facebook', 'twitter', 'github'].flatMap((p
 /** The columns of files that have no header. Older versions wrote fewer. */
 export const impliedHeaders: Partial<Record<SourceName, readonly string[]>> = {
   firebase: [
-    ...['localId', 'email', 'emailVerified', 'passwordHash', 'salt', 'displayName', 'photoUrl', ...firebaseProviders],
-    ...['createdAt', 'lastSignedInAt', 'phoneNumber', 'disabled', 'customAttributes'],
+    'localId',
+    'email',
+    'emailVerified',
+    'passwordHash',
+    'salt',
+    'displayName',
+    'photoUrl',
+    ...firebaseProviders,
+    'createdAt',
+    'lastSignedInAt',
+    'phoneNumber',
+    'disabled',
+    'customAttributes',
   ],
 };
 

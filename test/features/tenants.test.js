@@ -27,7 +27,12 @@ async function withAcme(bobsRoles, more) {
   if (bobsRoles) await app.auth.tenants.setMember(id, asBob.user.id, bobsRoles);
   const path = `/tenants/${id}`;
   return {
-    ...{ ...app, asAda, asBob, asCy, id, path },
+    ...app,
+    asAda,
+    asBob,
+    asCy,
+    id,
+    path,
     member: ({ user }) => `${path}/members/${user.id}`,
     rolesOf: async (caller) => (await caller.get(path)).body.tenant?.roles,
     async invite(caller, { email }, roles) {
@@ -76,7 +81,10 @@ test('to a non-member, even an admin of the site, a tenant looks like one that d
   const answers = async (at) =>
     (
       await Promise.all([
-        ...[asCy.get(at), asCy.patch(at, { name: 'Mine' }), asCy.delete(at), asCy.get(`${at}/members`)],
+        asCy.get(at),
+        asCy.patch(at, { name: 'Mine' }),
+        asCy.delete(at),
+        asCy.get(`${at}/members`),
         asCy.patch(`${at}/members/${asCy.user.id}`, { roles: ['owner'] }),
         asCy.delete(`${at}/members/${asAda.user.id}`),
         asCy.post(`${at}/invitations`, { email: cy.email }),

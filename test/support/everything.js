@@ -1,6 +1,12 @@
 /** Options that turn every feature on. Nothing listens at the provider's address. */
 export const everything = {
-  ...{ guests: true, jwt: { passwordGrant: true }, apiKeys: true, basic: true, tenants: true },
-  ...{ totp: true, passkeys: true, magicLink: true },
+  guests: true,
+  jwt: { passwordGrant: true },
+  apiKeys: true,
+  basic: true,
+  tenants: true,
+  totp: true,
+  passkeys: true,
+  magicLink: true,
   providers: { corp: { issuer: 'http://127.0.0.1:1', clientId: 'doorward', clientSecret: 'unused' } },
 };

@@ -165,7 +165,8 @@ export function flowsFor({ auth, mailbox, clock }, email) {
       const token = await auth.sendMagicLink(email).then(() => tokenOf('magic_link'));
       const isConfirmed = async () => (await auth.users.get({ id })).confirmedAt !== null;
       return {
-        ...{ act: () => use(token), retry: () => use() },
+        act: () => use(token),
+        retry: () => use(),
         safe: async () => expect(await isLive(strangers)).toBe(!(await isConfirmed())),
         done: async () => expect([await isConfirmed(), await opens(password)]).toEqual([true, false]),
       };

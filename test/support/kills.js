@@ -20,7 +20,10 @@ const patience = 60_000;
 async function startMailbox(isQuiet) {
   const received = [];
   const server = new SMTPServer({
-    ...{ authOptional: true, disabledCommands: ['STARTTLS'], disableReverseLookup: true, closeTimeout: 100 },
+    authOptional: true,
+    disabledCommands: ['STARTTLS'],
+    disableReverseLookup: true,
+    closeTimeout: 100,
     onData(stream, { envelope }, done) {
       simpleParser(stream).then(({ subject, text }) => {
         received.push({ to: envelope.rcptTo[0].address, text: `${subject} ${text}` });
@@ -93,7 +96,11 @@ export async function surviveKills({ database, kills, seed }) {
     await startMailbox(() => isOver),
   ];
   const config = {
-    ...{ database, mail: { transport: mailbox.url }, fields: { name: {} }, apiKeys: true, rateLimit: false },
+    database,
+    mail: { transport: mailbox.url },
+    fields: { name: {} },
+    apiKeys: true,
+    rateLimit: false,
     password: { argon2: { memoryCost: 64, timeCost: 1 } },
   };
   writeFileSync(join(cwd, 'doorward.config.json'), JSON.stringify(config));

@@ -81,18 +81,14 @@ test('no request to any route, valid or mangled, gives a 500 or an answer that i
       const user = await auth.users.add({ ...ada, email: `u${count++}@example.com`, roles: ['admin'] });
       const tenant = await auth.tenants.create(user.id, { name: 'Acme' });
       const known = {
-        ...{
-          id: [template.includes('tenants') ? tenant.id : user.id],
-          userId: [user.id],
-          name: ['corp'],
-          roles: [[], ['admin']],
-        },
-        ...{
-          email: [user.email, `new${count}@example.com`],
-          password: [ada.password],
-          currentPassword: [ada.password],
-          ttl: ['1h'],
-        },
+        id: [template.includes('tenants') ? tenant.id : user.id],
+        userId: [user.id],
+        name: ['corp'],
+        roles: [[], ['admin']],
+        email: [user.email, `new${count}@example.com`],
+        password: [ada.password],
+        currentPassword: [ada.password],
+        ttl: ['1h'],
         grant_type: ['password', 'refresh_token', 'client_credentials'],
       };
       const inBody = requestBody?.content['application/json'].schema;

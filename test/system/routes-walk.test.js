@@ -123,9 +123,16 @@ test.each(callers)('every route answers %s as expected, and leaves Ada’s thing
 
   // An id in a path names a real thing of Ada's, so that a 404 is a refusal.
   const ids = {
-    ...{ users: asAda.user.id, members: asAda.user.id, sessions: asAda.session.id, 'api-keys': apiKey.id },
-    ...{ tenants: tenant.id, invitations: invitation.id, 'client-keys': 'none', outbox: 'none' },
-    ...{ passkeys: passkey.id, providers: 'corp' },
+    users: asAda.user.id,
+    members: asAda.user.id,
+    sessions: asAda.session.id,
+    'api-keys': apiKey.id,
+    tenants: tenant.id,
+    invitations: invitation.id,
+    'client-keys': 'none',
+    outbox: 'none',
+    passkeys: passkey.id,
+    providers: 'corp',
   };
   const things = () =>
     Promise.all(

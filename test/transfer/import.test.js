@@ -26,8 +26,13 @@ test('users keep their ids, passwords, roles, times and states, and nobody is ma
     { ID: new ObjectId('507f1f77bcf86cd799439011'), 'E-Mail': 'cy@example.com', password_hash: oldHash },
   ];
   expect(await auth.import(Readable.from(rows))).toEqual({
-    ...{ imported: 3, existing: 0, rejected: [], leftOut: ['shoe'] },
-    ...{ unconfirmed: 1, assumedConfirmed: 0, withoutPassword: 0 },
+    imported: 3,
+    existing: 0,
+    rejected: [],
+    leftOut: ['shoe'],
+    unconfirmed: 1,
+    assumedConfirmed: 0,
+    withoutPassword: 0,
   });
 
   const signIn = (login) => auth.signIn({ login, password: ada.password });

@@ -13,10 +13,15 @@ const hashBy = (maker) => hashes.find(({ madeBy }) => madeBy.includes(maker)).ha
 /** Firebase's published sample. */
 const firebase = {
   signerKey: 'jxspr8Ki0RYycVU8zykbdLGjFQ3McFUH0uiiTvC8pVMXAn210wjLNmdZJzxUECKbm0QsEmYUSDzZvpjeJ9WmXA==',
-  ...{ saltSeparator: 'Bw==', rounds: 8, memCost: 14 },
+  saltSeparator: 'Bw==',
+  rounds: 8,
+  memCost: 14,
 };
 const firebaseUser = {
-  ...{ localId: 'kYi4EvWQlQTKSfnJ3dRSP6IH3ed2', email: ada.email, emailVerified: true, salt: '42xEC+ixf3L2lw==' },
+  localId: 'kYi4EvWQlQTKSfnJ3dRSP6IH3ed2',
+  email: ada.email,
+  emailVerified: true,
+  salt: '42xEC+ixf3L2lw==',
   passwordHash: 'lSrfV15cpx95/sZS2W9c9Kp6i/LVgQNDNC/qzrCnh1SAyZvqmZqAjTdn3aoItz+VHjoZilo78198JAdRuid5lQ==',
 };
 

@@ -7,15 +7,22 @@ test('add makes a whole user who can sign in at once', async () => {
   const user = await auth.users.add(ada);
 
   expect(user).toEqual({
-    ...{ id: expect.any(String), email: ada.email, roles: ['member'], permissions: [], guest: false, locale: null },
-    ...{
-      confirmedAt: expect.any(Date),
-      createdAt: expect.any(Date),
-      updatedAt: expect.any(Date),
-      disabledAt: null,
-      deletedAt: null,
-    },
-    ...{ signInCount: 0, currentSignInAt: null, currentSignInIp: null, lastSignInAt: null, lastSignInIp: null },
+    id: expect.any(String),
+    email: ada.email,
+    roles: ['member'],
+    permissions: [],
+    guest: false,
+    locale: null,
+    confirmedAt: expect.any(Date),
+    createdAt: expect.any(Date),
+    updatedAt: expect.any(Date),
+    disabledAt: null,
+    deletedAt: null,
+    signInCount: 0,
+    currentSignInAt: null,
+    currentSignInIp: null,
+    lastSignInAt: null,
+    lastSignInIp: null,
   });
   expect(await auth.users.get({ id: user.id })).toEqual(user);
   expect((await auth.signIn(ada)).user.id).toBe(user.id);

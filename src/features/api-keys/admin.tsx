@@ -42,13 +42,11 @@ export function joinAdmin({ slots, users }: Core, keys: Keys): { routes: Route[]
 
   const routes = [
     route({
-      ...{
-        access,
-        method: 'GET',
-        path: '/admin/users/:id/api-keys',
-        name: 'adminListApiKeys',
-        summary: 'List a user’s API keys',
-      },
+      access,
+      method: 'GET',
+      path: '/admin/users/:id/api-keys',
+      name: 'adminListApiKeys',
+      summary: 'List a user’s API keys',
       answers: keyList,
       errors: ['not_found'],
       async handle({ params }) {
@@ -75,24 +73,20 @@ export function joinAdmin({ slots, users }: Core, keys: Keys): { routes: Route[]
       }),
     ),
     route({
-      ...{
-        access,
-        method: 'GET',
-        path: '/admin/client-keys',
-        name: 'adminListClientKeys',
-        summary: 'List the client keys',
-      },
+      access,
+      method: 'GET',
+      path: '/admin/client-keys',
+      name: 'adminListClientKeys',
+      summary: 'List the client keys',
       answers: keyList,
       handle: async () => json(200, { apiKeys: await keys.list(null) }),
     }),
     route({
-      ...{
-        access,
-        method: 'POST',
-        path: '/admin/client-keys',
-        name: 'adminCreateClientKey',
-        summary: 'Make a client key, which is shown this once',
-      },
+      access,
+      method: 'POST',
+      path: '/admin/client-keys',
+      name: 'adminCreateClientKey',
+      summary: 'Make a client key, which is shown this once',
       body: inputOf(clientKeyInput),
       answers: { 201: objectOf({ apiKey: apiKeySchema, key: text }) },
       async handle({ caller, client }, input) {

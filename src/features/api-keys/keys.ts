@@ -113,15 +113,22 @@ export function createKeys(
       const id = store.newId();
       const key = prefixes[owner ? (signing ? 'signing' : 'user') : 'client'] + newToken();
       const record: KeyRecord = {
-        ...{ id, userId: owner?.id ?? null, name, start: key.slice(0, 8), scopes, ips, rateLimit, signing },
-        ...{ createdAt: new Date(now()), expiresAt: ttl ? new Date(now() + ttl) : null, lastUsedAt: null },
-        ...{
-          keyHash: digest(key),
-          stamp: owner?.keyStamp ?? null,
-          sealed: null,
-          sealedUnder: null,
-          ...(signing && seal(id, key)),
-        },
+        id,
+        userId: owner?.id ?? null,
+        name,
+        start: key.slice(0, 8),
+        scopes,
+        ips,
+        rateLimit,
+        signing,
+        createdAt: new Date(now()),
+        expiresAt: ttl ? new Date(now() + ttl) : null,
+        lastUsedAt: null,
+        keyHash: digest(key),
+        stamp: owner?.keyStamp ?? null,
+        sealed: null,
+        sealedUnder: null,
+        ...(signing && seal(id, key)),
       };
       await collection.insert(record);
       await journal.record('key.created', record.userId, by, { keyId: id, name });

@@ -11,21 +11,17 @@ import type { Own } from './own.js';
 const integer = { type: 'integer' };
 
 export const apiKeySchema = objectOf({
-  ...{
-    id: text,
-    userId: orNull(text),
-    name: text,
-    start: text,
-    scopes: orNull(listOf(text)),
-    ips: orNull(listOf(text)),
-  },
-  ...{
-    rateLimit: orNull(objectOf({ max: integer, per: integer })),
-    signing: boolean,
-    createdAt: time,
-    expiresAt: orNull(time),
-    lastUsedAt: orNull(time),
-  },
+  id: text,
+  userId: orNull(text),
+  name: text,
+  start: text,
+  scopes: orNull(listOf(text)),
+  ips: orNull(listOf(text)),
+  rateLimit: orNull(objectOf({ max: integer, per: integer })),
+  signing: boolean,
+  createdAt: time,
+  expiresAt: orNull(time),
+  lastUsedAt: orNull(time),
 });
 
 export function keyRoutes(own: Own): Route[] {

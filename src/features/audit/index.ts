@@ -28,8 +28,14 @@ export interface AuditCalls {
 }
 
 const eventSchema = objectOf({
-  ...{ id: text, at: time, kind: { type: 'string', enum: auditKinds }, userId: orNull(text), actorId: orNull(text) },
-  ...{ ip: orNull(text), userAgent: orNull(text), data: { type: 'object' } },
+  id: text,
+  at: time,
+  kind: { type: 'string', enum: auditKinds },
+  userId: orNull(text),
+  actorId: orNull(text),
+  ip: orNull(text),
+  userAgent: orNull(text),
+  data: { type: 'object' },
 });
 
 /** Shows what the core's journal has recorded. */
@@ -59,7 +65,10 @@ export const audit = defineFeature({
       pages: [auditPage(core)],
       routes: [
         route({
-          ...{ method: 'GET', path: '/admin/audit', name: 'adminListEvents', summary: 'Page through the audit log' },
+          method: 'GET',
+          path: '/admin/audit',
+          name: 'adminListEvents',
+          summary: 'Page through the audit log',
           access: adminOnly,
           body: inputOf(auditQuery),
           answers: { 200: objectOf({ events: listOf(eventSchema), next: orNull(text) }) },

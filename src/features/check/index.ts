@@ -17,7 +17,9 @@ function original(incoming: Incoming): Incoming {
   );
   const method = named.find((each) => !safeMethods.has(each)) ?? incoming.method;
   return {
-    ...{ method, url: incoming.url, peer: incoming.peer },
+    method,
+    url: incoming.url,
+    peer: incoming.peer,
     header: (name) => incoming.header(name),
     content: () => ({ chunks: [] }),
     // The body never comes here, so no signature can be checked.

@@ -128,12 +128,10 @@ export function createGrants({ sessions, identities, entrance }: Core, access: A
       if (!holder) return { active: false };
       const expiresAt = holder.expiresAt ?? (holder.session && sessions.view(holder.session).expiresAt);
       return {
-        ...{
-          active: true,
-          sub: holder.record.id,
-          token_type: found ? 'refresh_token' : 'Bearer',
-          sid: holder.session?.id,
-        },
+        active: true,
+        sub: holder.record.id,
+        token_type: found ? 'refresh_token' : 'Bearer',
+        sid: holder.session?.id,
         ...(holder.scopes ? { scope: holder.scopes.join(' ') } : { roles: holder.record.roles }),
         ...(expiresAt && { exp: Math.floor(expiresAt.getTime() / 1000) }),
       };

@@ -22,7 +22,10 @@ export function joinAdmin({ slots, users }: Core, { calls, lift }: Lockout) {
   return {
     page: userAction(slots, 'unlock', ({ client }, id) => lift(id, client)),
     route: route({
-      ...{ method: 'POST', path: '/admin/users/:id/unlock', name: 'adminUnlockUser', summary: 'Lift a user’s lock' },
+      method: 'POST',
+      path: '/admin/users/:id/unlock',
+      name: 'adminUnlockUser',
+      summary: 'Lift a user’s lock',
       access: adminOnly,
       answers: { 204: null },
       errors: ['not_found'],

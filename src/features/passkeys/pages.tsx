@@ -39,7 +39,8 @@ export function PasskeyForm({ view, action, options, creates, optional }: Ceremo
   );
   return (
     <Form
-      {...{ view, action }}
+      view={view}
+      action={action}
       hidden={creates}
       submit={creates ? texts.create : texts.use}
       look={optional ? 'quiet' : undefined}
@@ -107,12 +108,19 @@ export function passkeysCard(view: View, held: readonly Passkey[]) {
 
 export function passkeyPages(core: Core, passkeys: Passkeys): Page[] {
   const nameControl = ({ t }: View, value?: string): Control => ({
-    ...{ name: 'name', label: t(texts.name), type: 'text', required: true },
-    ...{ value, hint: t(texts.name_hint), autocomplete: 'off' },
+    name: 'name',
+    label: t(texts.name),
+    type: 'text',
+    required: true,
+    value,
+    hint: t(texts.name_hint),
+    autocomplete: 'off',
   });
   const demandControl = ({ t }: View): Control => ({
-    ...{ name: 'secondFactor', type: 'checkbox' },
-    ...{ label: t(texts.demand), hint: t(texts.demand_hint) },
+    name: 'secondFactor',
+    type: 'checkbox',
+    label: t(texts.demand),
+    hint: t(texts.demand_hint),
   });
 
   return [
@@ -120,7 +128,9 @@ export function passkeyPages(core: Core, passkeys: Passkeys): Page[] {
       core,
       paths.add,
       (view) => ({
-        ...{ title: texts.add, lead: texts.lead, button: pageTexts.continue },
+        title: texts.add,
+        lead: texts.lead,
+        button: pageTexts.continue,
         controls: [nameControl(view), demandControl(view)],
       }),
       async (view, proof) => {

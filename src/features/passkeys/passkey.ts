@@ -24,8 +24,15 @@ export interface PasskeyRecord extends Passkey {
 export const passkeysSpec: CollectionSpec<PasskeyRecord> = {
   name: 'passkeys',
   columns: {
-    ...{ userId: 'text', name: 'text', secondFactor: 'boolean', createdAt: 'time', lastUsedAt: 'time' },
-    ...{ credentialId: 'text', publicKey: 'text', counter: 'integer', transports: 'json' },
+    userId: 'text',
+    name: 'text',
+    secondFactor: 'boolean',
+    createdAt: 'time',
+    lastUsedAt: 'time',
+    credentialId: 'text',
+    publicKey: 'text',
+    counter: 'integer',
+    transports: 'json',
   },
   indexes: [{ keys: ['userId'] }],
 };

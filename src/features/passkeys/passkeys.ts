@@ -39,7 +39,9 @@ export function createPasskeys(core: Core, webAuthn: WebAuthn) {
   const heldBy = (userId: string) => collection.find({ userId }, { sort: 'createdAt' });
   const meansOf = (passkey: PasskeyRecord) =>
     ({
-      ...{ label: texts.label, opens: true, demandsFactor: passkey.secondFactor },
+      label: texts.label,
+      opens: true,
+      demandsFactor: passkey.secondFactor,
       drop: () => collection.delete({ id: passkey.id }),
     }) satisfies Means;
 
@@ -111,8 +113,13 @@ export function createPasskeys(core: Core, webAuthn: WebAuthn) {
       if (secondFactor) await custody.endOtherSessions(owner);
 
       const passkey = {
-        ...{ ...made, id: digest(made.credentialId), userId: owner.record.id },
-        ...{ name, secondFactor, createdAt: new Date(now()), lastUsedAt: null },
+        ...made,
+        id: digest(made.credentialId),
+        userId: owner.record.id,
+        name,
+        secondFactor,
+        createdAt: new Date(now()),
+        lastUsedAt: null,
       };
       if (!(await insertIfNew(collection, passkey))) throw taken(['credential']);
       await custody.added(owner, meansOf(passkey), ['factor.added', { kind: 'passkey', name }], client);

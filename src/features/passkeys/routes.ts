@@ -17,7 +17,10 @@ const stale = ['token_invalid', 'token_expired'] as const;
 export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
   return [
     route({
-      ...{ method: 'GET', path: '/passkeys', name: 'listPasskeys', summary: 'List the signed-in user’s passkeys' },
+      method: 'GET',
+      path: '/passkeys',
+      name: 'listPasskeys',
+      summary: 'List the signed-in user’s passkeys',
       access: {},
       answers: { 200: objectOf({ passkeys: listOf(passkey) }) },
       handle: async ({ caller }) => json(200, { passkeys: await passkeys.list(caller.record.id) }),
@@ -34,12 +37,10 @@ export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
       handle: async ({ caller, client }, proof) => json(200, await passkeys.creationOptions(caller, proof, client)),
     }),
     route({
-      ...{
-        method: 'POST',
-        path: '/passkeys',
-        name: 'addPasskey',
-        summary: 'Add the passkey that the browser has made',
-      },
+      method: 'POST',
+      path: '/passkeys',
+      name: 'addPasskey',
+      summary: 'Add the passkey that the browser has made',
       access: {},
       body: inputOf(newPasskeyInput),
       answers: { 201: objectOf({ passkey }) },
@@ -47,7 +48,10 @@ export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
       handle: async ({ caller, client }, input) => json(201, { passkey: await passkeys.add(caller, input, client) }),
     }),
     route({
-      ...{ method: 'PATCH', path: '/passkeys/:id', name: 'renamePasskey', summary: 'Rename a passkey' },
+      method: 'PATCH',
+      path: '/passkeys/:id',
+      name: 'renamePasskey',
+      summary: 'Rename a passkey',
       access: {},
       body: inputOf(nameInput),
       answers: { 200: objectOf({ passkey }) },
@@ -56,7 +60,10 @@ export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
         json(200, { passkey: await passkeys.rename(caller, { id: params.id, name }) }),
     }),
     route({
-      ...{ method: 'DELETE', path: '/passkeys/:id', name: 'removePasskey', summary: 'Remove a passkey' },
+      method: 'DELETE',
+      path: '/passkeys/:id',
+      name: 'removePasskey',
+      summary: 'Remove a passkey',
       access: {},
       body: inputOf(proofInput, fields),
       answers: { 204: null },
@@ -75,7 +82,10 @@ export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
       handle: async (_exchange, input) => json(200, await passkeys.requestOptionsFor(input)),
     }),
     route({
-      ...{ method: 'POST', path: '/passkeys/sign-in', name: 'signInWithPasskey', summary: 'Sign in with a passkey' },
+      method: 'POST',
+      path: '/passkeys/sign-in',
+      name: 'signInWithPasskey',
+      summary: 'Sign in with a passkey',
       body: inputOf(signInInput.extend(cookieChoice)),
       answers: { 200: ref('SignedIn') },
       errors: ['invalid_credentials', ...stale, ...entranceErrors],

@@ -33,7 +33,9 @@ export function ticketIn({ response }: Credential): string | undefined {
 export function createWebAuthn({ id: rpID, name: rpName, origins }: RelyingParty) {
   const library = () => import('@simplewebauthn/server');
   const expected = (ticket: string) => ({
-    ...{ expectedChallenge: ticket, expectedOrigin: origins, expectedRPID: rpID },
+    expectedChallenge: ticket,
+    expectedOrigin: origins,
+    expectedRPID: rpID,
     requireUserVerification: true,
   });
 
@@ -49,15 +51,24 @@ export function createWebAuthn({ id: rpID, name: rpName, origins }: RelyingParty
   return {
     creationOptions: async (ticket: string, user: { id: string; name: string }, held: PasskeyRecord[]) =>
       (await library()).generateRegistrationOptions({
-        ...{ rpID, rpName, timeout, supportedAlgorithmIDs, challenge: decode(ticket) },
-        ...{ userID: decode(handleOf(user.id)), userName: user.name, userDisplayName: user.name },
+        rpID,
+        rpName,
+        timeout,
+        supportedAlgorithmIDs,
+        challenge: decode(ticket),
+        userID: decode(handleOf(user.id)),
+        userName: user.name,
+        userDisplayName: user.name,
         excludeCredentials: held.map(descriptorOf),
         authenticatorSelection: { residentKey: 'required', userVerification: 'required' },
       }),
 
     requestOptions: async (ticket: string, held: PasskeyRecord[]) =>
       (await library()).generateAuthenticationOptions({
-        ...{ rpID, timeout, challenge: decode(ticket), userVerification: 'required' },
+        rpID,
+        timeout,
+        challenge: decode(ticket),
+        userVerification: 'required',
         allowCredentials: held.map(descriptorOf),
       }),
 

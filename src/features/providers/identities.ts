@@ -57,7 +57,8 @@ export function createIdentities({ store, users, custody, removal, now }: Core, 
     const provider = providers.find((each) => each.issuer === issuer);
     return {
       label: fill(texts.label, { provider: provider?.label ?? issuer }),
-      ...{ opens: !!provider, demandsFactor: false },
+      opens: !!provider,
+      demandsFactor: false,
       drop: () => collection.delete({ id, userId }),
     };
   }
@@ -70,7 +71,8 @@ export function createIdentities({ store, users, custody, removal, now }: Core, 
     async list(userId: string): Promise<ProviderLink[]> {
       const held = await collection.find({ userId });
       return providers.map(({ name, label, issuer }) => ({
-        ...{ name, label },
+        name,
+        label,
         linkedAt: held.find((each) => each.issuer === issuer)?.createdAt ?? null,
       }));
     },

@@ -121,7 +121,11 @@ export function createProvider({ site, logger, now }: Core, name: string, settin
   }
 
   return {
-    ...{ name, label, issuer, settings, say },
+    name,
+    label,
+    issuer,
+    settings,
+    say,
 
     /** Where to send the browser. */
     urlFor: ({ state, nonce, verifier }: Attempt) =>
@@ -131,7 +135,11 @@ export function createProvider({ site, logger, now }: Core, name: string, settin
           throw new Error('Its authorization endpoint is not on https.');
         const scopes = new Set([...(plain?.scopes ?? ['openid', 'email', 'profile']), ...settings.scopes]);
         const query = {
-          ...{ ...client, response_type: 'code', redirect_uri: redirectUri, scope: [...scopes].join(' '), state },
+          ...client,
+          response_type: 'code',
+          redirect_uri: redirectUri,
+          scope: [...scopes].join(' '),
+          state,
           ...(!plain && { nonce }),
           // Also where discovery does not list it: some that check it do not say so, and the rest ignore it.
           ...(usesPkce && { code_challenge: digest(verifier), code_challenge_method: 'S256' }),
@@ -146,7 +154,11 @@ export function createProvider({ site, logger, now }: Core, name: string, settin
         const { oauth, server, http } = context;
         const grant = oauth.validateAuthResponse(server, client, query, state);
         const answer = await oauth.authorizationCodeGrantRequest(
-          ...([server, client, authentication(context), grant, redirectUri] as const),
+          server,
+          client,
+          authentication(context),
+          grant,
+          redirectUri,
           usesPkce ? verifier : oauth.nopkce,
           http,
         );

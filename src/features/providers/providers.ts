@@ -18,7 +18,10 @@ export function sendOff(exchange: Exchange, { url, ticket }: { url: string; tick
 export function createProviders(core: Core, all: readonly Provider[]) {
   const identities = createIdentities(core, all);
   return {
-    ...{ all, identities, flow: createFlow(core, identities), newcomers: createNewcomers(core, identities) },
+    all,
+    identities,
+    flow: createFlow(core, identities),
+    newcomers: createNewcomers(core, identities),
     named(name: unknown): Provider {
       const provider = all.find((each) => each.name === name);
       if (!provider) throw new AuthError('not_found');

@@ -13,23 +13,19 @@ export function providerRoutes({ site, fields }: Core, { named, flow, identities
   const proved = { access: {}, errors: [...proofErrors, 'not_found'] } as const;
   return [
     route({
-      ...{
-        method: 'GET',
-        path: '/providers',
-        name: 'listProviders',
-        summary: 'List the providers, and which are linked',
-      },
+      method: 'GET',
+      path: '/providers',
+      name: 'listProviders',
+      summary: 'List the providers, and which are linked',
       access: {},
       answers: { 200: objectOf({ providers: listOf(objectOf({ name: text, label: text, linkedAt: orNull(time) })) }) },
       handle: async ({ caller }) => json(200, { providers: await identities.list(caller.record.id) }),
     }),
     route({
-      ...{
-        method: 'POST',
-        path: '/providers/:name/link',
-        name: 'linkProvider',
-        summary: 'Get the URL that links a provider',
-      },
+      method: 'POST',
+      path: '/providers/:name/link',
+      name: 'linkProvider',
+      summary: 'Get the URL that links a provider',
       ...proved,
       body: inputOf(proofInput.extend({ returnTo: someText.optional() }), fields),
       answers: { 200: objectOf({ url: text }) },
@@ -41,7 +37,10 @@ export function providerRoutes({ site, fields }: Core, { named, flow, identities
       },
     }),
     route({
-      ...{ method: 'DELETE', path: '/providers/:name', name: 'unlinkProvider', summary: 'Unlink a provider' },
+      method: 'DELETE',
+      path: '/providers/:name',
+      name: 'unlinkProvider',
+      summary: 'Unlink a provider',
       ...proved,
       body: inputOf(proofInput, fields),
       answers: { 204: null },

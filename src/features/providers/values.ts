@@ -8,8 +8,13 @@ import type { Profile, Provider } from './provider.js';
 /** The claim for each field that is usually called so. */
 const usualClaims = new Map(
   Object.entries({
-    ...{ name: 'name', fullname: 'name', displayname: 'name' },
-    ...{ firstname: 'given_name', givenname: 'given_name', lastname: 'family_name', familyname: 'family_name' },
+    name: 'name',
+    fullname: 'name',
+    displayname: 'name',
+    firstname: 'given_name',
+    givenname: 'given_name',
+    lastname: 'family_name',
+    familyname: 'family_name',
   }),
 );
 

@@ -19,7 +19,9 @@ export function createAuthorities({ roles: { inTenant } }: Core, records: Record
   function authority(tenant: TenantRecord, userId: string | null, roles: readonly string[]): Authority {
     const isOwner = roles.includes('owner');
     return {
-      ...{ tenant, userId, roles },
+      tenant,
+      userId,
+      roles,
       expect(permission) {
         if (!isOwner && !inTenant.permits({ roles, permissions: [] }, permission, false))
           throw new AuthError('forbidden');

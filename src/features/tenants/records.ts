@@ -102,7 +102,10 @@ export function createRecords({ store, defineLookUp }: Core) {
   });
 
   return {
-    ...{ tenants, members, invitations, withTenants },
+    tenants,
+    members,
+    invitations,
+    withTenants,
     standing: async (tenantId: string, userId: string) =>
       isCleanText(tenantId) ? (await lookUp(memberId(tenantId, userId)))?.credential : undefined,
   };

@@ -34,24 +34,20 @@ function ownersRoutes(tenants: Tenants, members: Members, authorities: Authoriti
     : authorityOf(authorities);
   return [
     route({
-      ...{
-        ...common,
-        method: 'DELETE',
-        path: base,
-        name: asAdmin ? 'adminRemoveTenant' : 'removeTenant',
-        summary: 'Remove a tenant',
-      },
+      ...common,
+      method: 'DELETE',
+      path: base,
+      name: asAdmin ? 'adminRemoveTenant' : 'removeTenant',
+      summary: 'Remove a tenant',
       answers: { 204: null },
       handle: async (exchange) => tenants.remove(await enter(exchange), exchange.client).then(() => empty(204)),
     }),
     route({
-      ...{
-        ...common,
-        method: 'GET',
-        path: `${base}/members`,
-        name: asAdmin ? 'adminListMembers' : 'listMembers',
-        summary: 'List a tenant’s members',
-      },
+      ...common,
+      method: 'GET',
+      path: `${base}/members`,
+      name: asAdmin ? 'adminListMembers' : 'listMembers',
+      summary: 'List a tenant’s members',
       body: inputOf(pageInput),
       answers: {
         200: objectOf({
@@ -62,13 +58,11 @@ function ownersRoutes(tenants: Tenants, members: Members, authorities: Authoriti
       handle: async (exchange, page) => json(200, await members.list(await enter(exchange), page)),
     }),
     route({
-      ...{
-        ...common,
-        method: 'PATCH',
-        path: `${base}/members/:userId`,
-        name: asAdmin ? 'adminUpdateMember' : 'updateMember',
-        summary: 'Set a member’s roles',
-      },
+      ...common,
+      method: 'PATCH',
+      path: `${base}/members/:userId`,
+      name: asAdmin ? 'adminUpdateMember' : 'updateMember',
+      summary: 'Set a member’s roles',
       body: inputOf(z.object({ roles: roleList })),
       answers: { 200: objectOf({ member: objectOf({ userId: text, roles: listOf(text) }) }) },
       async handle(exchange, { roles }) {
@@ -84,7 +78,10 @@ export function tenantRoutes(tenants: Tenants, members: Members, authorities: Au
   const enter = authorityOf(authorities);
   return [
     route({
-      ...{ method: 'POST', path: '/tenants', name: 'createTenant', summary: 'Make a tenant, and be its owner' },
+      method: 'POST',
+      path: '/tenants',
+      name: 'createTenant',
+      summary: 'Make a tenant, and be its owner',
       access: {},
       body: inputOf(nameInput),
       answers: { 201: oneTenant },
@@ -92,13 +89,20 @@ export function tenantRoutes(tenants: Tenants, members: Members, authorities: Au
         json(201, { tenant: { ...(await tenants.create(caller.record, input, client)), roles: ['owner'] } }),
     }),
     route({
-      ...{ method: 'GET', path: '/tenants', name: 'listTenants', summary: 'List the signed-in user’s tenants' },
+      method: 'GET',
+      path: '/tenants',
+      name: 'listTenants',
+      summary: 'List the signed-in user’s tenants',
       access: {},
       answers: { 200: objectOf({ tenants: listOf(tenantSchema) }) },
       handle: async ({ caller }) => json(200, { tenants: await tenants.listOf(caller.record.id) }),
     }),
     route({
-      ...{ ...within, method: 'GET', path: '/tenants/:id', name: 'getTenant', summary: 'Show a tenant' },
+      ...within,
+      method: 'GET',
+      path: '/tenants/:id',
+      name: 'getTenant',
+      summary: 'Show a tenant',
       answers: { 200: oneTenant },
       async handle(exchange) {
         const { tenant, roles } = await enter(exchange);
@@ -106,7 +110,11 @@ export function tenantRoutes(tenants: Tenants, members: Members, authorities: Au
       },
     }),
     route({
-      ...{ ...within, method: 'PATCH', path: '/tenants/:id', name: 'renameTenant', summary: 'Rename a tenant' },
+      ...within,
+      method: 'PATCH',
+      path: '/tenants/:id',
+      name: 'renameTenant',
+      summary: 'Rename a tenant',
       body: inputOf(nameInput),
       answers: { 200: oneTenant },
       async handle(exchange, input) {
@@ -119,13 +127,11 @@ export function tenantRoutes(tenants: Tenants, members: Members, authorities: Au
     ...ownersRoutes(tenants, members, authorities, false),
     ...ownersRoutes(tenants, members, authorities, true),
     route({
-      ...{
-        ...within,
-        method: 'DELETE',
-        path: '/tenants/:id/members/:userId',
-        name: 'removeMember',
-        summary: 'Remove a member, or leave',
-      },
+      ...within,
+      method: 'DELETE',
+      path: '/tenants/:id/members/:userId',
+      name: 'removeMember',
+      summary: 'Remove a member, or leave',
       answers: { 204: null },
       handle: async (exchange) =>
         members.remove(await enter(exchange), exchange.params.userId as string, exchange.client).then(() => empty(204)),
@@ -151,13 +157,11 @@ export function invitationRoutes(
   });
   return [
     route({
-      ...{
-        ...within,
-        method: 'POST',
-        path: '/tenants/:id/invitations',
-        name: 'invite',
-        summary: 'Invite an address into a tenant',
-      },
+      ...within,
+      method: 'POST',
+      path: '/tenants/:id/invitations',
+      name: 'invite',
+      summary: 'Invite an address into a tenant',
       body: inputOf(z.object({ [contact.name]: someText, roles: roleList.optional() }), fields),
       answers: { 201: objectOf({ invitation: invitationSchema }) },
       errors: ['not_found', 'taken'],
@@ -167,24 +171,20 @@ export function invitationRoutes(
         }),
     }),
     route({
-      ...{
-        ...within,
-        method: 'GET',
-        path: '/tenants/:id/invitations',
-        name: 'listInvitations',
-        summary: 'List a tenant’s open invitations',
-      },
+      ...within,
+      method: 'GET',
+      path: '/tenants/:id/invitations',
+      name: 'listInvitations',
+      summary: 'List a tenant’s open invitations',
       answers: { 200: objectOf({ invitations: listOf(invitationSchema) }) },
       handle: async (exchange) => json(200, { invitations: await invitations.list(await enter(exchange)) }),
     }),
     route({
-      ...{
-        ...within,
-        method: 'DELETE',
-        path: '/tenants/:id/invitations/:invitationId',
-        name: 'withdrawInvitation',
-        summary: 'Withdraw an invitation',
-      },
+      ...within,
+      method: 'DELETE',
+      path: '/tenants/:id/invitations/:invitationId',
+      name: 'withdrawInvitation',
+      summary: 'Withdraw an invitation',
       answers: { 204: null },
       handle: async (exchange) =>
         invitations
@@ -192,12 +192,10 @@ export function invitationRoutes(
           .then(() => empty(204)),
     }),
     route({
-      ...{
-        method: 'POST',
-        path: '/invitations/accept',
-        name: 'acceptInvitation',
-        summary: 'Join a tenant with a mailed token',
-      },
+      method: 'POST',
+      path: '/invitations/accept',
+      name: 'acceptInvitation',
+      summary: 'Join a tenant with a mailed token',
       access: {},
       body: inputOf(z.object({ token: someText })),
       answers: { 200: oneTenant },

@@ -17,8 +17,13 @@ const paths = {
 };
 
 const codeControl = ({ t }: View): Control => ({
-  ...{ name: 'code', label: t(texts.code), type: 'text', required: true },
-  ...{ autocomplete: 'one-time-code', verbatim: true, forgotten: true },
+  name: 'code',
+  label: t(texts.code),
+  type: 'text',
+  required: true,
+  autocomplete: 'one-time-code',
+  verbatim: true,
+  forgotten: true,
 });
 
 export function codeForm(view: View, { action }: { action: string }) {

@@ -21,15 +21,26 @@ export interface TotpRecord extends Revised {
 }
 
 const blank: Omit<TotpRecord, keyof Revised> = {
-  ...{ seed: null, sealedUnder: null, pending: null, spentSteps: [], recoveryHashes: [] },
-  ...{ failures: 0, barredUntil: null },
+  seed: null,
+  sealedUnder: null,
+  pending: null,
+  spentSteps: [],
+  recoveryHashes: [],
+  failures: 0,
+  barredUntil: null,
 };
 
 const spec: CollectionSpec<TotpRecord> = {
   name: 'totp',
   columns: {
-    ...{ seed: 'text', sealedUnder: 'text', pending: 'json', spentSteps: 'json', recoveryHashes: 'json' },
-    ...{ failures: 'integer', barredUntil: 'time', revision: 'text' },
+    seed: 'text',
+    sealedUnder: 'text',
+    pending: 'json',
+    spentSteps: 'json',
+    recoveryHashes: 'json',
+    failures: 'integer',
+    barredUntil: 'time',
+    revision: 'text',
   },
   indexes: [{ keys: ['sealedUnder'] }],
 };
@@ -71,7 +82,9 @@ export function createRecords({ store, cipher, removal, chores, logger }: Core) 
   });
 
   return {
-    ...{ seal, open, drop },
+    seal,
+    open,
+    drop,
     get: (id: string) => collection.get('id', id),
     change: (id: string, edit: Edit) => revise(collection, id, edit),
     put: (id: string, edit: Edit) => revise(collection, id, edit, blank),

@@ -23,7 +23,9 @@ export function createTotp(core: Core, issuer: string) {
   const about = { kind: 'totp' };
 
   const meansOf = (userId: string): Means => ({
-    ...{ label: texts.label, opens: false, demandsFactor: true },
+    label: texts.label,
+    opens: false,
+    demandsFactor: true,
     drop: () => records.drop(userId),
   });
 

@@ -84,7 +84,11 @@ export function defineMapping<R extends Stored>(spec: CollectionSpec<R>, prefix:
   if (expiry) indexes.push({ paths: [expiry], unique: false });
 
   return {
-    ...{ name, paths, indexes, expiry, path },
+    name,
+    paths,
+    indexes,
+    expiry,
+    path,
     encode: (values) =>
       Object.entries(values).flatMap(([key, value]): [string, unknown][] => {
         if (value === undefined) throw new TypeError(`"${key}" of ${name} cannot be set to undefined.`);

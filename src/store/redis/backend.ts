@@ -77,19 +77,17 @@ export function createRedisBackend<R extends Stored>(spec: CollectionSpec<R>, ru
     const ends = after ? endOf(after) : 0;
     const values = Object.entries(after ?? {}).flatMap(([key, value]) => (value === null ? [] : [key, toJson(value)]));
     const change = {
-      ...{ id, version: before?.version ?? '', fields: after ? ['#', newStamp(), ...values] : [] },
-      ...{
-        release: entriesOf(before?.record, true),
-        leave: entriesOf(before?.record, false),
-        claim: entriesOf(after, true),
-        join: entriesOf(after, false),
-      },
+      id,
+      version: before?.version ?? '',
+      fields: after ? ['#', newStamp(), ...values] : [],
+      release: entriesOf(before?.record, true),
+      leave: entriesOf(before?.record, false),
+      claim: entriesOf(after, true),
+      join: entriesOf(after, false),
       // Relative, since the clock of Redis need not be `now`.
-      ...{
-        now: String(now()),
-        ends: ends === Infinity ? '+inf' : String(ends),
-        ttl: ends === Infinity ? '' : String(Math.max(1, ends - now())),
-      },
+      now: String(now()),
+      ends: ends === Infinity ? '+inf' : String(ends),
+      ttl: ends === Infinity ? '' : String(Math.max(1, ends - now())),
     };
     return (await run('swap', JSON.stringify(change))) as 'done' | 'moved' | 'duplicate';
   }

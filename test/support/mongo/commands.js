@@ -3,13 +3,15 @@ import { Long } from 'mongodb';
 import { Collection, failure } from './collection.js';
 
 const hello = () => ({
-  ...{ helloOk: true, ismaster: true, isWritablePrimary: true, minWireVersion: 0, maxWireVersion: 21 },
-  ...{
-    maxBsonObjectSize: 16_777_216,
-    maxMessageSizeBytes: 48_000_000,
-    maxWriteBatchSize: 100_000,
-    logicalSessionTimeoutMinutes: 30,
-  },
+  helloOk: true,
+  ismaster: true,
+  isWritablePrimary: true,
+  minWireVersion: 0,
+  maxWireVersion: 21,
+  maxBsonObjectSize: 16_777_216,
+  maxMessageSizeBytes: 48_000_000,
+  maxWriteBatchSize: 100_000,
+  logicalSessionTimeoutMinutes: 30,
 });
 
 const cursor = (firstBatch) => ({ cursor: { id: Long.ZERO, ns: 'test.cursor', firstBatch } });
@@ -40,7 +42,11 @@ export function createCommands() {
   const namesIn = (db) => [...collections.keys()].filter((namespace) => namespace.startsWith(`${db}.`));
 
   const commands = {
-    ...{ hello, ismaster: hello, isMaster: hello, ping() {}, endSessions() {} },
+    hello,
+    ismaster: hello,
+    isMaster: hello,
+    ping() {},
+    endSessions() {},
     create: (_, namespace) => void writable(namespace),
     dropDatabase: ({ $db }) => void namesIn($db).map((namespace) => collections.delete(namespace)),
     listCollections: ({ $db }) =>
