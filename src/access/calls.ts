@@ -7,7 +7,7 @@ import { toId } from './decide.js';
 import type { Identities, Membership } from './identity.js';
 import type { Roles } from './roles.js';
 
-type Holder<M extends Model> = Pick<M['user'], 'id' | 'roles' | 'permissions' | 'disabledAt' | 'deletedAt'>;
+type Subject<M extends Model> = Pick<M['user'], 'id' | 'roles' | 'permissions' | 'disabledAt' | 'deletedAt'>;
 type Place = Pick<Membership, 'roles'> | null | undefined;
 
 export interface AccessCalls<M extends Model> {
@@ -16,10 +16,10 @@ export interface AccessCalls<M extends Model> {
    * permissions. With `tenant`, such as `req.auth.tenant`, only the user's roles in it count. If either is there but
    * `undefined`, the answer is no. It knows nothing of a credential's scopes.
    */
-  can(user: Holder<M> | null | undefined, permission: string, about?: { owner?: unknown; tenant?: Place }): boolean;
+  can(user: Subject<M> | null | undefined, permission: string, about?: { owner?: unknown; tenant?: Place }): boolean;
   /** With a tenant's id the user's roles in it have to be read, so **this form gives a promise: await it.** */
   can(
-    user: Holder<M> | null | undefined,
+    user: Subject<M> | null | undefined,
     permission: string,
     about: { owner?: unknown; tenant: string | undefined },
   ): Promise<boolean>;
@@ -52,19 +52,23 @@ export function createAccessCalls(parts: { roles: Roles; identities: Identities;
     return answer;
   }
 
-  function can(user: Holder<Model> | null | undefined, wanted: string, about: object = {}): boolean | Promise<boolean> {
+  function can(
+    user: Subject<Model> | null | undefined,
+    wanted: string,
+    about: object = {},
+  ): boolean | Promise<boolean> {
     const asked = readInput(question, { ...about, permission: wanted });
     const [owner, tenantId] = [toId(asked.owner), toId(asked.tenant)];
     const isOwnerKnown =
       !('owner' in about) || (owner !== undefined && (owner === user?.id || !wanted.endsWith(':own')));
-    const holder = user && !user.disabledAt && !user.deletedAt && isOwnerKnown ? user : undefined;
-    if (!('tenant' in about)) return !!holder && roles.permits(holder, wanted, owner === holder.id);
+    const subject = user && !user.disabledAt && !user.deletedAt && isOwnerKnown ? user : undefined;
+    if (!('tenant' in about)) return !!subject && roles.permits(subject, wanted, owner === subject.id);
 
     if (!identities.membership) throw new SetupError('auth.can: "tenant" needs the option "tenants", which is off.');
     const permitsIn = (tenant: Place) =>
-      !!holder && !!tenant && roles.inTenant.permits({ ...tenant, permissions: [] }, wanted, owner === holder.id);
+      !!subject && !!tenant && roles.inTenant.permits({ ...tenant, permissions: [] }, wanted, owner === subject.id);
     if (tenantId === undefined) return permitsIn(place.safeParse(asked.tenant).data);
-    return mustBeAwaited(Promise.resolve(holder && identities.membership(tenantId, holder.id)).then(permitsIn));
+    return mustBeAwaited(Promise.resolve(subject && identities.membership(tenantId, subject.id)).then(permitsIn));
   }
   return { can: can as AccessCalls<Model>['can'] };
 }

@@ -35,12 +35,12 @@ export function refusalOf(rules: Rules, identity: Identity, facts: Facts, roles:
 
   if (rules.tenant && !facts.tenant) return 'forbidden';
   // Rights from outside a tenant do not count inside it. A role that bars someone does.
-  const [ladder, holder] = rules.tenant
+  const [hierarchy, subject] = rules.tenant
     ? [roles.inTenant, { roles: facts.tenant?.roles ?? [], permissions: [] }]
     : [roles, record];
-  const holds = (role: string) => ladder.countsAs(holder.roles, role);
+  const holds = (role: string) => hierarchy.countsAs(subject.roles, role);
   const isBarredBy = (role: string) =>
-    roles.countsAs([...record.roles, ...holder.roles], role) || holder.roles.includes(role);
+    roles.countsAs([...record.roles, ...subject.roles], role) || subject.roles.includes(role);
   if (rules.role?.some(holds) === false || rules.allRoles?.every(holds) === false || rules.notRole?.some(isBarredBy))
     return 'forbidden';
 
@@ -51,7 +51,7 @@ export function refusalOf(rules: Rules, identity: Identity, facts: Facts, roles:
   // Asking for an `:own` permission by name is asking about the user's own things.
   const asksOwn = permissions.length === 0 || permissions.some((wanted) => wanted.endsWith(':own'));
   if (rules.owner && asksOwn && !isOwner) return 'forbidden';
-  if (!permissions.every((wanted) => ladder.permits(holder, wanted, isOwner))) return 'forbidden';
+  if (!permissions.every((wanted) => hierarchy.permits(subject, wanted, isOwner))) return 'forbidden';
 
   if (scopes) {
     // A guard that names no scope or permission says nothing that a scope could cover.

@@ -64,7 +64,7 @@ export interface Identities {
 }
 
 /** Only a session that no scope limits may change the account or make credentials. */
-export function isWhole(identity: Identity): identity is Identity & Caller {
+export function isUnscopedSession(identity: Identity): identity is Identity & Caller {
   return identity.session !== null && identity.scopes === null;
 }
 
@@ -88,11 +88,11 @@ export function createIdentities({ sessions }: { sessions: Sessions }): Identiti
     },
     async callerOf(token, client) {
       const identity = await check(token, client);
-      return identity && isWhole(identity) ? identity : null;
+      return identity && isUnscopedSession(identity) ? identity : null;
     },
     async require(token, client) {
       const identity = await check(token, client);
-      if (!identity || !isWhole(identity)) throw new AuthError(identity ? 'forbidden' : 'unauthenticated');
+      if (!identity || !isUnscopedSession(identity)) throw new AuthError(identity ? 'forbidden' : 'unauthenticated');
       return identity;
     },
   };

@@ -23,13 +23,13 @@ export const roleOptions = {
 };
 
 /** A set of roles, and what each counts as and may do. */
-export interface Ladder {
+export interface RoleHierarchy {
   readonly names: readonly string[];
   /** Whether any of these roles is that one, or inherits from it. */
   countsAs(held: readonly string[], role: string): boolean;
-  /** Whether the holder's roles or own permissions allow it. A role that is no longer declared allows nothing. */
+  /** Whether the subject's roles or own permissions allow it. A role that is no longer declared allows nothing. */
   permits(
-    holder: { roles: readonly string[]; permissions: readonly string[] },
+    subject: { roles: readonly string[]; permissions: readonly string[] },
     wanted: string,
     isOwner: boolean,
   ): boolean;
@@ -37,14 +37,14 @@ export interface Ladder {
   expect(role: string, where: string): void;
 }
 
-export interface Roles extends Ladder {
+export interface Roles extends RoleHierarchy {
   /** What every new user gets, guests aside. */
   readonly defaults: readonly string[];
   /** The roles within a tenant: the same, and `owner`, who counts as all of them unless it is declared otherwise. */
-  readonly inTenant: Ladder;
+  readonly inTenant: RoleHierarchy;
 }
 
-function createLadder(declarations: Record<string, RoleDeclaration>): Ladder {
+function createHierarchy(declarations: Record<string, RoleDeclaration>): RoleHierarchy {
   const declared = new Map(Object.entries(declarations));
   const names = [...declared.keys()];
 
@@ -79,11 +79,11 @@ export function createRoles(options: {
   defaultRoles: readonly string[];
 }): Roles {
   const declared = { admin: { can: ['*'] }, ...options.roles };
-  const ladder = createLadder(declared);
-  for (const role of options.defaultRoles) ladder.expect(role, 'Option "defaultRoles"');
+  const hierarchy = createHierarchy(declared);
+  for (const role of options.defaultRoles) hierarchy.expect(role, 'Option "defaultRoles"');
   return {
-    ...ladder,
+    ...hierarchy,
     defaults: options.defaultRoles,
-    inTenant: createLadder({ owner: { inherits: ladder.names, can: ['*'] }, ...declared }),
+    inTenant: createHierarchy({ owner: { inherits: hierarchy.names, can: ['*'] }, ...declared }),
   };
 }

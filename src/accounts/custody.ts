@@ -3,18 +3,18 @@ import { AuthError } from '../core/errors.js';
 import { fill, type Text } from '../core/text.js';
 import type { Mail } from '../mail/mail.js';
 import type { Sessions } from '../sessions/sessions.js';
-import type { AuditEvent, AuditKind, Journal } from '../users/journal.js';
+import type { AuditEvent, AuditKind, AuditLog } from '../users/audit-log.js';
 import type { UserRecord } from '../users/record.js';
 import { holdsSession, type Users } from '../users/users.js';
-import { accountTexts, securityNotice } from './letters.js';
-import type { AllMeans, Means } from './means.js';
-import { expectSessionToken, isRecent, type Owner, type Prove } from './proof.js';
+import type { Authenticator, Authenticators } from './authenticators.js';
+import { accountTexts, securityNotice } from './notices.js';
+import { expectSessionToken, isRecent, type Owner, type Prove } from './reauthentication.js';
 
 type Entry = [AuditKind, AuditEvent['data']];
 
 /** The one way in which users gain and lose their means of proof. */
 export interface Custody {
-  /** Each may refuse, by throwing, to let a user add a key or another way in. */
+  /** Each may refuse, by throwing, to let a user add a key or another sign-in method. */
   readonly beforeAdding: ((record: UserRecord) => void)[];
   /** @throws `forbidden`, `not_confirmed` */
   expectMayAdd(record: UserRecord): void;
@@ -25,9 +25,14 @@ export interface Custody {
   /** To be called before a second factor is stored, so that no crash leaves it beside sessions that have not passed it. */
   endOtherSessions(owner: Owner): Promise<UserRecord | null>;
   /** To be called once it is stored. It is dropped again if the session that added it has ended meanwhile. */
-  added(owner: Owner, means: Means, entry: Entry, client: Client): Promise<void>;
-  /** `restore` undoes `drop`. @throws `forbidden` for the last way in */
-  remove(owner: Owner, means: Means & { restore?(): Promise<unknown> }, entry: Entry, client: Client): Promise<void>;
+  added(owner: Owner, authenticator: Authenticator, entry: Entry, client: Client): Promise<void>;
+  /** `restore` undoes `drop`. @throws `forbidden` for the last sign-in method */
+  remove(
+    owner: Owner,
+    authenticator: Authenticator & { restore?(): Promise<unknown> },
+    entry: Entry,
+    client: Client,
+  ): Promise<void>;
   /** Writes the audit log, and mails the user. */
   announce(record: UserRecord, body: Text, entry: Entry, client: Client): Promise<void>;
 }
@@ -35,15 +40,15 @@ export interface Custody {
 interface Parts {
   users: Users;
   sessions: Sessions;
-  means: AllMeans;
+  authenticators: Authenticators;
   prove: Prove;
-  journal: Journal;
+  auditLog: AuditLog;
   mail: Mail | null;
   now: () => number;
 }
 
-export function createCustody({ users, sessions, means, prove, journal, mail, now }: Parts): Custody {
-  const lastWayIn = () => new AuthError('forbidden', { detail: accountTexts.last_way_in });
+export function createCustody({ users, sessions, authenticators, prove, auditLog, mail, now }: Parts): Custody {
+  const lastSignInMethod = () => new AuthError('forbidden', { detail: accountTexts.last_way_in });
 
   const custody: Custody = {
     beforeAdding: [],
@@ -56,7 +61,7 @@ export function createCustody({ users, sessions, means, prove, journal, mail, no
     async expectFreshEnough({ record, session }) {
       const isStale =
         (record.password === null && !isRecent(session.createdAt, now())) ||
-        (!isRecent(session.secondFactorAt, now()) && (await means.factorsDemanded(record.id)).length > 0);
+        (!isRecent(session.secondFactorAt, now()) && (await authenticators.factorsDemanded(record.id)).length > 0);
       if (isStale) throw new AuthError('reauthentication_required');
     },
 
@@ -86,18 +91,18 @@ export function createCustody({ users, sessions, means, prove, journal, mail, no
     },
 
     async remove({ record }, removed, entry, client) {
-      if (removed.opens && (await means.countWaysIn(record)) < 2) throw lastWayIn();
+      if (removed.signsIn && (await authenticators.countSignInMethods(record)) < 2) throw lastSignInMethod();
       await removed.drop();
       // Another request may have removed the other one at the same time.
-      if (removed.opens && (await means.countWaysIn(record)) === 0) {
+      if (removed.signsIn && (await authenticators.countSignInMethods(record)) === 0) {
         await removed.restore?.();
-        throw lastWayIn();
+        throw lastSignInMethod();
       }
       await custody.announce(record, fill(accountTexts.removed_body, { means: [removed.label] }), entry, client);
     },
 
     async announce(record, body, [kind, data], client) {
-      await journal.record(kind, record.id, client, data);
+      await auditLog.record(kind, record.id, client, data);
       await mail?.queue(securityNotice(body), record, { locale: client.locale });
     },
   };

@@ -28,7 +28,7 @@ export async function exportUsers(flags: { config?: string; format: string }): P
 
   try {
     await pipeline(text, process.stdout, { end: false });
-    await core.journal.record('users.exported', null, undefined, { count: String(count) });
+    await core.auditLog.record('users.exported', null, undefined, { count: String(count) });
     console.error(`Exported ${counted(count, 'user')}.`);
     const strays = await core.store.undeclared('users');
     if (strays.length > 0)

@@ -13,7 +13,7 @@ import type {
 } from '../fields/infer.js';
 import type { Unsent } from '../mail/outbox.js';
 import type { Session as ServerSession } from '../sessions/session.js';
-import type { AuditEvent } from '../users/journal.js';
+import type { AuditEvent } from '../users/audit-log.js';
 import type { BaseUser, Model } from '../users/user.js';
 
 /** A value after its trip through JSON, in which dates are text. */

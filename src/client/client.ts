@@ -1,6 +1,6 @@
 import type { AuthError } from './error.js';
-import type { createKeeper } from './keeper.js';
 import type { ceremony } from './passkeys.js';
+import type { createTokenStore } from './token-store.js';
 import type { Answer, Browser, ClientOptions } from './types.js';
 import type { createWire } from './wire.js';
 
@@ -8,7 +8,7 @@ import type { createWire } from './wire.js';
 export interface Parts {
   AuthError: typeof AuthError;
   ceremony: typeof ceremony;
-  createKeeper: typeof createKeeper;
+  createTokenStore: typeof createTokenStore;
   createWire: typeof createWire;
   routes: Record<string, string>;
 }
@@ -16,7 +16,7 @@ export interface Parts {
 export function buildClient(parts: Parts, options: ClientOptions): object {
   const { document, location } = globalThis as Browser;
   const wire = parts.createWire(parts, options);
-  const { base, byCookie, keeper } = wire;
+  const { base, byCookie, tokenStore } = wire;
   const listeners = new Set<(user: unknown) => void>();
   let tabs = location && globalThis.BroadcastChannel && new BroadcastChannel(`doorward ${base}`);
   let user: unknown;
@@ -48,7 +48,7 @@ export function buildClient(parts: Parts, options: ClientOptions): object {
     turn++;
     const held = token ? { session: (answer.session as Answer).id as string, token: token as string } : undefined;
     own = options.jwt ? held : undefined;
-    await keeper.write(own ? await wire.renew(own) : (held ?? unnamed()));
+    await tokenStore.write(own ? await wire.renew(own) : (held ?? unnamed()));
     turn++;
     if (user || answer.user) tell();
     show(answer.user ?? null);
@@ -56,7 +56,7 @@ export function buildClient(parts: Parts, options: ClientOptions): object {
   }
 
   async function ask(name: string, input?: Answer): Promise<Answer> {
-    const { session } = await keeper.read();
+    const { session } = await tokenStore.read();
     if (name === 'getMe' && !byCookie && !session)
       throw new parts.AuthError({ status: 401, code: 'unauthenticated', detail: 'Nobody is signed in.' });
     return wire.call(parts.routes[name] as string, input, own?.session === session ? own?.token : undefined);
@@ -81,12 +81,12 @@ export function buildClient(parts: Parts, options: ClientOptions): object {
   async function call(name: string, input?: Answer): Promise<Answer | undefined> {
     if (/^(sign|deleteMe)/.test(name)) return inOrder(() => change(name, input));
     const began = turn;
-    const { session } = await keeper.read();
+    const { session } = await tokenStore.read();
     const answer = await ask(name, input).catch(async (error) => {
       // Another tab may have signed in meanwhile.
       if (isOver(error))
         await inOrder(
-          async () => began === turn && [session, undefined].includes((await keeper.read()).session) && settle(),
+          async () => began === turn && [session, undefined].includes((await tokenStore.read()).session) && settle(),
         );
       throw error;
     });
@@ -105,7 +105,7 @@ export function buildClient(parts: Parts, options: ClientOptions): object {
   tabs?.addEventListener('message', async () => {
     turn++;
     // The cookie may be another user's now. A storage needs a moment to show another tab's write.
-    await (byCookie ? keeper.write(unnamed()) : new Promise((done) => setTimeout(done, 100)));
+    await (byCookie ? tokenStore.write(unnamed()) : new Promise((done) => setTimeout(done, 100)));
     reload();
   });
   reload();

@@ -38,7 +38,7 @@ export interface AuthClient<M extends Model> extends Calls<M> {
 }
 
 /** What is kept of a sign-in: a session's token, or an access token that lasts `until` some time and what renews it. */
-export interface Held {
+export interface StoredToken {
   session?: string;
   token?: string;
   refresh?: string | undefined;

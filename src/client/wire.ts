@@ -1,8 +1,8 @@
 import type { Parts } from './client.js';
-import type { Answer, Browser, ClientOptions, Held } from './types.js';
+import type { Answer, Browser, ClientOptions, StoredToken } from './types.js';
 
 /** Makes requests, with the credential where it belongs. */
-export function createWire({ AuthError, createKeeper }: Parts, options: ClientOptions) {
+export function createWire({ AuthError, createTokenStore }: Parts, options: ClientOptions) {
   const { location } = globalThis as Browser;
   const { baseUrl = '/auth', storage, jwt, fetch: send = (...args) => fetch(...args) } = options;
   const base = new URL(baseUrl, location?.href).href.replace(/\/$/, '');
@@ -54,28 +54,28 @@ export function createWire({ AuthError, createKeeper }: Parts, options: ClientOp
     );
 
   /** Gets an access token with a refresh token, a session's token or the cookie. Nothing is held once the session is over. */
-  async function renew({ session, token, refresh }: Held): Promise<Held> {
+  async function renew({ session, token, refresh }: StoredToken): Promise<StoredToken> {
     const asked = refresh
       ? request('POST /token', { grant_type: 'refresh_token', refresh_token: refresh })
       : request('POST /token/exchange');
     try {
       const answer = await answerOf(bearing(asked, refresh || byCookie ? undefined : token));
       const until = Date.now() + Number(answer.expires_in) * 900;
-      return { session, token: answer.access_token, refresh: answer.refresh_token, until } as Held;
+      return { session, token: answer.access_token, refresh: answer.refresh_token, until } as StoredToken;
     } catch (error) {
       if (/^(invalid_grant|unauthenticated)$/.test((error as InstanceType<typeof AuthError>).code)) return {};
       throw error;
     }
   }
 
-  const keeper = createKeeper(
+  const tokenStore = createTokenStore(
     `doorward.${base.replace(/[^a-z\d.-]/gi, (each) => `_${each.charCodeAt(0)}_`)}`,
     storage,
     renew,
   );
 
   async function authorized(asked: Request): Promise<Response> {
-    const held = await keeper.read();
+    const held = await tokenStore.read();
     if (!jwt || !(byCookie || held.token)) return bearing(asked, held.token);
     const response = Date.now() < (held.until ?? 0) && (await bearing(asked.clone(), held.token));
     if (response) {
@@ -87,7 +87,7 @@ export function createWire({ AuthError, createKeeper }: Parts, options: ClientOp
         .catch(() => ({}))) as Answer | null;
       if (problem?.status === 401 && problem.code !== 'unauthenticated') return response;
     }
-    const { session, token } = await keeper.renew(held);
+    const { session, token } = await tokenStore.renew(held);
     // What one user asked for must never go out as another's.
     return session === held.session ? bearing(asked, token) : response || bearing(asked, held.token);
   }
@@ -95,7 +95,7 @@ export function createWire({ AuthError, createKeeper }: Parts, options: ClientOp
   return {
     base,
     byCookie,
-    keeper,
+    tokenStore,
     renew,
     /** `own` is a session's token to use in place of what is kept. */
     call(route: string, input?: Answer, own?: string): Promise<Answer> {

@@ -1,5 +1,6 @@
 import type { Model } from '../users/user.js';
 import { type AccountCalls, account } from './account/index.js';
+import { type AccountDeletionCalls, accountDeletion } from './account-deletion/index.js';
 import { admin } from './admin/index.js';
 import { type ApiKeyCalls, type ApiKeyOptions, apiKeys } from './api-keys/index.js';
 import { type AuditCalls, type AuditOptions, audit } from './audit/index.js';
@@ -12,7 +13,6 @@ import type { Feature } from './feature.js';
 import { type GuestCalls, type GuestEvents, type GuestOptions, guests } from './guests/index.js';
 import { health } from './health/index.js';
 import { type JwtCalls, type JwtEvents, type JwtOptions, jwt } from './jwt/index.js';
-import { type LeavingCalls, leaving } from './leaving/index.js';
 import { type LockoutCalls, type LockoutEvents, type LockoutOptions, lockout } from './lockout/index.js';
 import { type MagicLinkCalls, type MagicLinkOptions, magicLink } from './magic-link/index.js';
 import { type PasskeyCalls, type PasskeyOptions, passkeys } from './passkeys/index.js';
@@ -54,7 +54,7 @@ export const features: readonly Feature[] = [
   audit,
   check,
   admin,
-  leaving,
+  accountDeletion,
   health,
   clientScript,
 ];
@@ -86,7 +86,7 @@ export interface FeatureCalls<M extends Model>
     EmailChangeCalls<M>,
     LockoutCalls,
     GuestCalls<M>,
-    LeavingCalls,
+    AccountDeletionCalls,
     TrackingCalls,
     ApiKeyCalls,
     JwtCalls,

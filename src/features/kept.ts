@@ -7,7 +7,7 @@ export interface Kept<R extends Stored = Stored & Record<string, unknown>> {
   readonly option: string;
   readonly spec: CollectionSpec<R>;
   /** The column that ties a record to its user: it holds their id, or what `of` makes of that. */
-  readonly tie?: { key: Key<R>; of?(userId: string): string };
+  readonly userKey?: { key: Key<R>; of?(userId: string): string };
   /** The records that belong to no user. */
   readonly loose?: Where<R>;
   /** Which records are worth taking. */

@@ -1,5 +1,5 @@
 import { TrieRouter } from 'hono/router/trie-router';
-import { isWhole } from '../access/identity.js';
+import { isUnscopedSession } from '../access/identity.js';
 import type { Rules } from '../access/rules.js';
 import { AuthError } from '../core/errors.js';
 import { isCleanText } from '../core/json.js';
@@ -51,7 +51,7 @@ export function createApp(
     const { identity } = (await guards.decide(rules, exchange.incoming, exchange.credential, exchange)) ?? {};
     exchange.identity = identity;
     exchange.client.actorId = identity?.record.id;
-    if (identity && isWhole(identity)) exchange.caller = identity;
+    if (identity && isUnscopedSession(identity)) exchange.caller = identity;
     else if (identity && !rules.scope) throw new AuthError('forbidden', { detail: httpTexts.needs_session });
   }
 

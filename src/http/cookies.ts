@@ -40,7 +40,7 @@ export function defineCookie(options: SessionSettings['cookie'], site: Site): Co
   };
 }
 
-/** The cookie that holds a ticket between two pages. It has to come along when a provider sends the browser back. */
+/** The cookie that holds a flow token between two pages. It has to come along when a provider sends the browser back. */
 export function defineStepCookie({ name, sameSite }: SessionSettings['cookie'], site: Site, step: string): Cookie {
   return defineCookie({ name: `${name}-${step}`, sameSite: sameSite === 'none' ? 'none' : 'lax' }, site);
 }

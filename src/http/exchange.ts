@@ -19,7 +19,7 @@ export interface Endpoint {
   readonly method: Method;
   /** Under `baseUrl`, with `:name` for a parameter. */
   readonly path: string;
-  /** Who may come in. Left out: anyone. It takes a whole session, unless it names a `scope`. */
+  /** Who may come in. Left out: anyone. It takes an unscoped session, unless it names a `scope`. */
   readonly access?: GuardRules;
   run(exchange: Exchange): Promise<Reply>;
   /** How it answers a refusal. Left out: with a problem document. */
@@ -37,7 +37,7 @@ export interface Exchange {
   credential: Credential | undefined;
   /** Set where the endpoint has `access`. */
   identity: Identity | undefined;
-  /** The same, where it is a whole session. */
+  /** The same, where it is an unscoped session. */
   caller: (Identity & Caller) | undefined;
   /** `Set-Cookie` headers for the answer, whatever it turns out to be. */
   readonly cookies: string[];

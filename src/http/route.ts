@@ -99,7 +99,7 @@ export function shown({ data: _data, ...session }: Session): Omit<Session, 'data
 export const proofErrors = ['invalid_credentials', 'reauthentication_required', 'locked', 'rate_limited'] as const;
 
 /** How a route that signs in may refuse a user who has been proved. */
-export const entranceErrors = ['second_factor_required', 'not_confirmed', 'disabled', 'forbidden'] as const;
+export const signInErrors = ['second_factor_required', 'not_confirmed', 'disabled', 'forbidden'] as const;
 
 /** What a route that signs in takes, beside its own input. */
 export const cookieChoice = {

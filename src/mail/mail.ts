@@ -6,11 +6,11 @@ import type { Field } from '../fields/field.js';
 import type { UserRecord } from '../users/record.js';
 import type { Values } from '../users/user.js';
 import type { Users } from '../users/users.js';
-import type { Courier } from './courier.js';
-import { compose, type Letter, textAsHtml } from './letter.js';
 import { type Links, withoutToken } from './links.js';
 import type { MailKind, MailMessage, MailSettings } from './options.js';
 import type { Outbox } from './outbox.js';
+import { compose, type MailTemplate, textAsHtml } from './template.js';
+import type { MailWorker } from './worker.js';
 
 /** A user, or as much of one as a sign-up holds. */
 type Addressee = Pick<UserRecord, 'id'> & Partial<UserRecord>;
@@ -21,7 +21,7 @@ interface Sending {
   /** For a user who has no language of their own. */
   locale?: string | null;
   params?: Params;
-  /** Puts a token into the letter's link, bound to the user's `linkStamp`. */
+  /** Puts a token into the mail's link, bound to the user's `linkStamp`. */
   link?: { ttl: number; data?: Record<string, string> };
   /** Names the message, so that a flow that is repeated does not send it twice. */
   once?: string;
@@ -33,7 +33,7 @@ export interface Mail {
   /** Each may hold a message back. The sender is not told, since that would show who has an account. */
   readonly filters: ((message: { kind: MailKind; to: string; proved: boolean }) => Promise<boolean>)[];
   /** Returns when the message is safe in the outbox, without waiting for it to be sent. `false` if it was held back. */
-  queue(letter: Letter, user: Addressee, sending?: Sending): Promise<boolean>;
+  queue(template: MailTemplate, user: Addressee, sending?: Sending): Promise<boolean>;
 }
 
 interface Parts {
@@ -43,17 +43,21 @@ interface Parts {
   users: Users;
   links: Links;
   outbox: Outbox;
-  courier: Courier;
+  mailWorker: MailWorker;
   logger: Logger;
 }
 
 export function createMail(
   { templates, links: ownPages, accent }: MailSettings & { accent: string | undefined },
-  { contact, site, catalogue, users, links, outbox, courier, logger }: Parts,
+  { contact, site, catalogue, users, links, outbox, mailWorker, logger }: Parts,
 ): Mail {
   const filters: Mail['filters'] = [];
 
-  function urlOf(kind: MailKind, { page, fixed }: NonNullable<Letter['action']>, token: string | undefined): string {
+  function urlOf(
+    kind: MailKind,
+    { page, fixed }: NonNullable<MailTemplate['action']>,
+    token: string | undefined,
+  ): string {
     const own = !fixed && (ownPages as Record<string, string | undefined>)[token ? kind : 'sign_in'];
     if (!own) return site.url(page, { token });
     const url = new URL(own.replaceAll('{token}', token ?? ''), site.origin);
@@ -74,8 +78,8 @@ export function createMail(
   return {
     contact,
     filters,
-    async queue(letter, user, { to = user[contact.name] as string | undefined, link, once, ...sending } = {}) {
-      const { kind, action } = letter;
+    async queue(template, user, { to = user[contact.name] as string | undefined, link, once, ...sending } = {}) {
+      const { kind, action } = template;
       if (!to) return false;
       const proved = !!user.confirmedAt && to === user[contact.name];
       for (const passes of filters) if (!(await passes({ kind, to, proved }))) return false;
@@ -86,7 +90,7 @@ export function createMail(
       const url = action && urlOf(kind, action, token);
       const { t, locale } = catalogue.translator(user.locale ?? sending.locale);
       const params = { ...sending.params, site: site.title, ...(link && { ttl: { duration: link.ttl } }) };
-      const message = { kind, to, url, token, locale, ...compose(letter, { t, locale, url, params, accent }) };
+      const message = { kind, to, url, token, locale, ...compose(template, { t, locale, url, params, accent }) };
 
       // A template's failure must neither lose the message nor show, by a 500, that there was one to send.
       const reworded = await reword(message, users.user(user as UserRecord)).catch((error) => {
@@ -97,7 +101,7 @@ export function createMail(
         return message;
       });
       await outbox.add(reworded, user.id, once);
-      courier.wake();
+      mailWorker.wake();
       return true;
     },
   };

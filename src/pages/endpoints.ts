@@ -8,14 +8,14 @@ import { queryOf, type Reply, redirect, withHeaders } from '../http/message.js';
 import { expectSameSite } from '../http/origins.js';
 import { favicon } from './icons.js';
 import { renderDocument } from './layout.js';
-import type { Look } from './look.js';
 import { toAccount, toSignIn } from './navigation.js';
 import { type Page, pathTo, type Screen, type View } from './page.js';
+import type { Theme } from './theme.js';
 
-function securityHeaders({ site, look, web }: View) {
+function securityHeaders({ site, theme, web }: View) {
   const own = [
     ...new Set(
-      [look.logo, look.stylesheet]
+      [theme.logo, theme.stylesheet]
         .flatMap((url) => (url?.startsWith('http') ? new URL(url).origin : "'self'"))
         .concat("'self'"),
     ),
@@ -36,14 +36,14 @@ function securityHeaders({ site, look, web }: View) {
   };
 }
 
-function viewOf(look: Look, exchange: Exchange, error?: AuthError): View {
+function viewOf(theme: Theme, exchange: Exchange, error?: AuthError): View {
   const { t, locale } = exchange.web.catalogue.translator(exchange.client.locale);
   const query = queryOf(exchange.incoming.url);
   const { values } = exchange.body;
   return {
     ...exchange,
     site: exchange.web.site,
-    look,
+    theme,
     t,
     locale,
     query,
@@ -68,8 +68,8 @@ function respond(view: View, result: Screen | Reply, error?: AuthError): Reply {
 }
 
 /** A refusal that no form can show. */
-export function failPage(look: Look, error: AuthError, exchange: Exchange, page?: Page): Reply {
-  const view = viewOf(look, exchange);
+export function failPage(theme: Theme, error: AuthError, exchange: Exchange, page?: Page): Reply {
+  const view = viewOf(theme, exchange);
   if (isAuthError(error, 'unauthenticated', 'reauthentication_required')) {
     const returnTo = page?.show && page.path !== toAccount.path ? view.site.path(pathTo(page.path, view)) : undefined;
     return redirect(view.site.path(toSignIn.path, { returnTo, again: view.caller && '1' }));
@@ -80,17 +80,17 @@ export function failPage(look: Look, error: AuthError, exchange: Exchange, page?
   return respond(view, { title, lead, icon: 'alert', links: [...renew, view.caller ? toAccount : toSignIn] }, error);
 }
 
-function endpointsOf(page: Page, fields: Fields, look: Look): Endpoint[] {
+function endpointsOf(page: Page, fields: Fields, theme: Theme): Endpoint[] {
   const { path, access, show, submit } = page;
-  const fail = (error: AuthError, exchange: Exchange) => failPage(look, error, exchange, page);
+  const fail = (error: AuthError, exchange: Exchange) => failPage(theme, error, exchange, page);
 
   async function get(exchange: Exchange, error?: AuthError): Promise<Reply> {
-    const view = viewOf(look, exchange, error);
+    const view = viewOf(theme, exchange, error);
     return respond(view, await (show as NonNullable<Page['show']>)(view), error);
   }
 
   async function post(exchange: Exchange): Promise<Reply> {
-    const view = viewOf(look, exchange);
+    const view = viewOf(theme, exchange);
     expectSameSite(view.incoming, view.site);
     try {
       return respond(view, await inParams(fields, async () => (submit as NonNullable<Page['submit']>)(view)));
@@ -121,16 +121,16 @@ function asset(path: string, type: string, body: string, cache: string): Endpoin
   };
 }
 
-export function pageEndpoints(pages: readonly Page[], fields: Fields, site: Site, look: Look): Endpoint[] {
+export function pageEndpoints(pages: readonly Page[], fields: Fields, site: Site, theme: Theme): Endpoint[] {
   const home = (path: string): Endpoint => ({
     method: 'GET',
     path,
     run: async () => redirect(site.path(toAccount.path), 302),
   });
   return [
-    ...pages.flatMap((page) => endpointsOf(page, fields, look)),
+    ...pages.flatMap((page) => endpointsOf(page, fields, theme)),
     ...['/', '/ui', '/ui/'].map(home),
-    asset('/ui/style.css', 'text/css; charset=utf-8', look.style, 'public, max-age=31536000, immutable'),
+    asset('/ui/style.css', 'text/css; charset=utf-8', theme.style, 'public, max-age=31536000, immutable'),
     asset('/ui/icon.svg', 'image/svg+xml', favicon, 'public, max-age=86400'),
   ];
 }

@@ -32,14 +32,14 @@ interface FormProps {
   submit: Text;
   controls?: readonly Control[];
   hidden?: Record<string, string | undefined>;
-  look?: 'quiet' | 'danger';
+  variant?: 'quiet' | 'danger';
   /** Hidden until its script shows it. */
   needsScript?: boolean;
   children?: Child;
 }
 
 /** A form that shows its own refusal: each fault beside its input, with what was typed still there. */
-export function Form({ view, action, submit, controls = [], hidden, look, needsScript, children }: FormProps) {
+export function Form({ view, action, submit, controls = [], hidden, variant, needsScript, children }: FormProps) {
   const { t, site, problem } = view;
   const faultOf = (name: string) =>
     problem?.fields && Object.hasOwn(problem.fields, name) ? problem.fields[name]?.message : undefined;
@@ -63,7 +63,7 @@ export function Form({ view, action, submit, controls = [], hidden, look, needsS
       {controls.map((control) => (
         <Labelled view={view} control={control} fault={faultOf(control.name)} focus={control === firstWrong} />
       ))}
-      <button type="submit" class={look}>
+      <button type="submit" class={variant}>
         {t(submit)}
       </button>
     </form>

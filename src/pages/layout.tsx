@@ -12,7 +12,7 @@ const builtInLayout = ({ lang, head, header, main, className }: PageParts) =>
 
 export function renderDocument(view: View, screen: Screen): string {
   const { t, site, locale, caller, problem } = view;
-  const { logo, stylesheet, styleVersion, layout = builtInLayout } = view.look;
+  const { logo, stylesheet, styleVersion, layout = builtInLayout } = view.theme;
   const title = typeof screen.title === 'string' ? screen.title : t(screen.title);
   const heading = (
     <>
@@ -126,9 +126,9 @@ export function Notice({ tone, children }: { tone: 'good' | 'bad' | 'plain'; chi
   );
 }
 
-export function ButtonLink({ view, link, look }: { view: View; link: Link; look?: 'quiet' }) {
+export function ButtonLink({ view, link, variant }: { view: View; link: Link; variant?: 'quiet' }) {
   return (
-    <a class={look ? `button ${look}` : 'button'} href={onward(view, link.path)}>
+    <a class={variant ? `button ${variant}` : 'button'} href={onward(view, link.path)}>
       {view.t(link.label)}
     </a>
   );

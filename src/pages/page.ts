@@ -10,12 +10,12 @@ import type { Admitted } from '../http/route.js';
 import type { Caller } from '../sessions/session.js';
 import type { UserRecord } from '../users/record.js';
 import type { IconName } from './icons.js';
-import type { Look } from './look.js';
+import type { Theme } from './theme.js';
 
 /** A request for a page, with what rendering it needs. */
 export interface View extends Exchange {
   readonly site: Site;
-  readonly look: Look;
+  readonly theme: Theme;
   readonly t: Translate;
   readonly locale: string;
   readonly query: URLSearchParams;
@@ -85,8 +85,8 @@ export interface Slots {
   /** Under the sign-in form: always, or after one of the refusals in `when`. */
   readonly signInLinks: (Link & { when?: readonly ErrorCode[] })[];
   /** Under the sign-in form, the other ways to sign in. */
-  readonly signInWays: ((view: View) => Child | Promise<Child>)[];
-  readonly signUpWays: ((view: View) => Child)[];
+  readonly signInMethods: ((view: View) => Child | Promise<Child>)[];
+  readonly signUpMethods: ((view: View) => Child)[];
   /** The form of each second factor, by its kind's name. */
   readonly factorForms: Map<
     string,
@@ -106,8 +106,8 @@ export interface Slots {
 export function createSlots(): Slots {
   return {
     signInLinks: [],
-    signInWays: [],
-    signUpWays: [],
+    signInMethods: [],
+    signUpMethods: [],
     factorForms: new Map(),
     scripts: [],
     accountLinks: [],

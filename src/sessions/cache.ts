@@ -1,5 +1,5 @@
 import { createBoundedMap } from '../core/bounded-map.js';
-import { type Changes, lease } from '../users/changes.js';
+import { type ChangeLog, lease } from '../users/cache-invalidation.js';
 
 /** Covers a writer that died before it published, and edits made straight in the database. */
 const maxAge = 10_000;
@@ -37,7 +37,7 @@ export interface Cache {
  * completed read of the change record. Writers publish there and then wait out a lease. So no clock is shared, no
  * message can be missed, and a process that is cut off or paused trusts nothing. All times are monotonic.
  */
-export function createCache({ max, since }: { max: number; since: Changes['since'] }): Cache {
+export function createCache({ max, since }: { max: number; since: ChangeLog['since'] }): Cache {
   const entries = createBoundedMap<Entry>(max, maxAge);
 
   // A drop is remembered with its time, and voids whatever began to load before it, even a load still under way.

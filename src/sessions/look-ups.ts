@@ -1,13 +1,13 @@
 import { batched, createTurns } from '../core/batch.js';
 import type { Scalar } from '../store/contract.js';
-import type { Announcer } from '../users/changes.js';
+import type { CacheInvalidation } from '../users/cache-invalidation.js';
 import type { UserRecord } from '../users/record.js';
 import type { Users } from '../users/users.js';
 import { createCache, type Source } from './cache.js';
 import type { SessionSettings } from './options.js';
 
 /** A credential's record, with its user's. */
-export interface Held<Credential> {
+export interface WithUser<Credential> {
   readonly credential: Credential;
   readonly record: UserRecord | null;
 }
@@ -18,7 +18,7 @@ interface Kind<Credential> {
   by: keyof Credential & string;
   /** Publishing any of these, or the user's id, drops it from the cache. */
   namesOf(credential: Credential): readonly string[];
-  isGood(held: Held<Credential>): boolean;
+  isGood(found: WithUser<Credential>): boolean;
   /** Whether it is asked right after another look-up, when the requests of a turn are side by side already. */
   followsAnother?: boolean;
 }
@@ -26,13 +26,13 @@ interface Kind<Credential> {
 /** Makes the function by which guarded requests find one kind of credential: together, and through the cache if there is one. */
 export type DefineLookUp = <Credential extends { userId: string | null }>(
   kind: Kind<Credential>,
-) => (value: string) => Promise<Held<Credential> | undefined>;
+) => (value: string) => Promise<WithUser<Credential> | undefined>;
 
 export function createLookUps(
   { cache: options }: SessionSettings,
-  { users, changes }: { users: Users; changes: Announcer },
+  { users, cacheInvalidation }: { users: Users; cacheInvalidation: CacheInvalidation },
 ): DefineLookUp {
-  const cache = options && changes.since && createCache({ ...options, since: changes.since });
+  const cache = options && cacheInvalidation.since && createCache({ ...options, since: cacheInvalidation.since });
   const endOfTurn = createTurns();
 
   return <Credential extends { userId: string | null }>({
@@ -56,7 +56,7 @@ export function createLookUps(
         ]),
       );
     });
-    const source: Source<Held<Credential>> = {
+    const source: Source<WithUser<Credential>> = {
       load,
       isGood,
       namesOf: ({ credential }) => [credential.userId ?? '', ...namesOf(credential)],
@@ -64,8 +64,8 @@ export function createLookUps(
 
     return async (value) => {
       if (cache && !followsAnother) await endOfTurn();
-      const held = await (cache ? cache.get(value, source) : load(value));
-      return held && isGood(held) ? held : undefined;
+      const found = await (cache ? cache.get(value, source) : load(value));
+      return found && isGood(found) ? found : undefined;
     };
   };
 }

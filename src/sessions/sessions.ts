@@ -1,17 +1,17 @@
-import { bookkeep } from '../core/bookkeeping.js';
+import { writeBestEffort } from '../core/best-effort.js';
 import type { Client } from '../core/client.js';
 import type { Events } from '../core/events.js';
 import type { Logger } from '../core/logger.js';
 import { digest, newStamp, newToken } from '../core/tokens.js';
 import { type Collection, Match, type Store, type Where } from '../store/contract.js';
 import { revise } from '../store/revise.js';
-import type { Announcer, Names } from '../users/changes.js';
-import type { Journal } from '../users/journal.js';
+import type { AuditLog } from '../users/audit-log.js';
+import type { CacheInvalidation, Names } from '../users/cache-invalidation.js';
 import { copy, type UserRecord } from '../users/record.js';
 import type { Removal } from '../users/removal.js';
 import type { Model } from '../users/user.js';
 import { holdsSession, type Users } from '../users/users.js';
-import type { DefineLookUp, Held } from './look-ups.js';
+import type { DefineLookUp, WithUser } from './look-ups.js';
 import type { SessionSettings } from './options.js';
 import { type Caller, type Session, type SessionRecord, sessionsSpec } from './session.js';
 
@@ -50,8 +50,8 @@ interface Parts {
   store: Store;
   users: Users;
   removal: Removal;
-  changes: Announcer;
-  journal: Journal;
+  cacheInvalidation: CacheInvalidation;
+  auditLog: AuditLog;
   defineLookUp: DefineLookUp;
   events: Events;
   logger: Logger;
@@ -60,7 +60,7 @@ interface Parts {
 
 export function createSessions(
   options: SessionSettings,
-  { store, users, removal, changes, journal, defineLookUp, events, logger, now }: Parts,
+  { store, users, removal, cacheInvalidation, auditLog, defineLookUp, events, logger, now }: Parts,
 ): Sessions {
   const collection: Collection<SessionRecord> = store.collection(sessionsSpec);
   const created = events.declare<SessionEvents<Model>['session.created']>('session.created');
@@ -89,22 +89,22 @@ export function createSessions(
   const kind = {
     collection,
     namesOf: ({ id, tokenHash }: SessionRecord) => [id, tokenHash],
-    isGood: ({ credential, record }: Held<SessionRecord>) => record !== null && isLive(credential, record),
+    isGood: ({ credential, record }: WithUser<SessionRecord>) => record !== null && isLive(credential, record),
   };
   const [byToken, byId] = [defineLookUp({ ...kind, by: 'tokenHash' }), defineLookUp({ ...kind, by: 'id' })];
 
   /** Even with nothing left to delete it publishes and waits: whoever deleted first may not have yet. */
   async function revoke(where: Where<SessionRecord>, names: Names): Promise<boolean> {
     const deleted = await collection.delete(where);
-    await changes.publish(names);
+    await cacheInvalidation.publish(names);
     return deleted > 0;
   }
 
-  async function use(held: Held<SessionRecord> | undefined, client: Client): Promise<Caller | null> {
-    if (!held?.record) return null;
-    const { credential: session, record } = held;
+  async function use(found: WithUser<SessionRecord> | undefined, client: Client): Promise<Caller | null> {
+    if (!found?.record) return null;
+    const { credential: session, record } = found;
     if (options.bindIp && session.ip !== null && session.ip !== client.ip) return null;
-    if (now() - session.lastUsedAt.getTime() >= touchEvery) await bookkeep(logger, touch({ record, session }));
+    if (now() - session.lastUsedAt.getTime() >= touchEvery) await writeBestEffort(logger, touch({ record, session }));
     return { record, session };
   }
 
@@ -166,7 +166,7 @@ export function createSessions(
         const ids = surplus.slice(-1000).map(({ id }) => id);
         if (ids.length > 0) await revoke({ id: new Match({ oneOf: ids }) }, ids);
       }
-      await journal.record('session.created', record.id, client, { sessionId: session.id });
+      await auditLog.record('session.created', record.id, client, { sessionId: session.id });
       await created({ session: view(session), user: users.user(record) });
       return { session, token };
     },
@@ -174,21 +174,21 @@ export function createSessions(
     count: () => collection.count({}),
     async amend(id, edit) {
       const revised = await revise<SessionRecord>(collection, id, edit);
-      if (revised) await changes.publish([id]);
+      if (revised) await cacheInvalidation.publish([id]);
       return revised?.after ?? null;
     },
     async revoke(where, by) {
       const [session] = await collection.find(where, { limit: 1 });
       const ended = await revoke(where, ['id' in where ? where.id : where.tokenHash]);
-      if (ended && session) await journal.record('session.ended', session.userId, by, { sessionId: session.id });
+      if (ended && session) await auditLog.record('session.ended', session.userId, by, { sessionId: session.id });
       return ended;
     },
     async revokeAll(userId, by) {
-      if (await users.save(userId, null, { endSessions: true })) await journal.record('sessions.ended', userId, by);
+      if (await users.save(userId, null, { endSessions: true })) await auditLog.record('sessions.ended', userId, by);
     },
     async revokeEveryone(by) {
       await revoke({}, 'everything');
-      await journal.record('sessions.ended', null, by);
+      await auditLog.record('sessions.ended', null, by);
     },
   };
 }

@@ -12,15 +12,15 @@ import { type Route, toEndpoint } from '../http/route.js';
 import { createWeb } from '../http/web.js';
 import type { Transport } from '../mail/transport.js';
 import { failPage, pageEndpoints } from '../pages/endpoints.js';
-import { createLook } from '../pages/look.js';
 import type { Page } from '../pages/page.js';
+import { createTheme } from '../pages/theme.js';
 import { createSessionCalls } from '../sessions/calls.js';
 import type { Store } from '../store/contract.js';
 import { openStore } from '../store/open.js';
 import { createUserCalls } from '../users/calls.js';
 import type { AnyModel } from '../users/user.js';
 import type { Auth } from './auth.js';
-import { createCore, createGroundwork } from './core.js';
+import { createBase, createCore } from './core.js';
 import { readSettings, type Settings } from './options.js';
 
 function createHosting(settings: Settings, core: Core, routes: readonly Route[], pages: readonly Page[]): Hosting {
@@ -33,9 +33,9 @@ function createHosting(settings: Settings, core: Core, routes: readonly Route[],
   const endpoints = [...routes, openApiRoute([...routes, ...visited], fields, web)].map((route) =>
     toEndpoint(route, fields),
   );
-  const look = settings.pages && createLook(settings.pages);
-  if (look) endpoints.push(...pageEndpoints(pages, fields, site, look));
-  const failUnder = (path: string) => (look && path.startsWith('/ui/') ? failPage.bind(null, look) : undefined);
+  const theme = settings.pages && createTheme(settings.pages);
+  if (theme) endpoints.push(...pageEndpoints(pages, fields, site, theme));
+  const failUnder = (path: string) => (theme && path.startsWith('/ui/') ? failPage.bind(null, theme) : undefined);
   return { app: createApp(endpoints, failUnder, { ...core, web, guards }), guards };
 }
 
@@ -48,9 +48,9 @@ export interface Assembly {
   start(options?: { background: boolean }): Promise<Auth<AnyModel>>;
 }
 
-function build(settings: Settings, groundwork: Parameters<typeof createCore>[1], store: Store): Assembly {
-  const { core, courier } = createCore(settings, groundwork, store);
-  const { chores } = core;
+function build(settings: Settings, base: Parameters<typeof createCore>[1], store: Store): Assembly {
+  const { core, mailWorker } = createCore(settings, base, store);
+  const { housekeeping } = core;
   const started = features.map((feature) => feature.start(core, settings));
   const hosting = createHosting(
     settings,
@@ -58,7 +58,7 @@ function build(settings: Settings, groundwork: Parameters<typeof createCore>[1],
     started.flatMap((each) => each.routes ?? []),
     started.flatMap((each) => each.pages ?? []),
   );
-  chores.add(store.sweep);
+  housekeeping.add(store.sweep);
 
   let closing: Promise<void> | undefined;
   const own: Omit<Auth<AnyModel>, keyof FeatureCalls<AnyModel>> = {
@@ -66,26 +66,26 @@ function build(settings: Settings, groundwork: Parameters<typeof createCore>[1],
     users: createUserCalls({ ...core, roleNames: core.roles.names }),
     sessions: createSessionCalls(core),
     fields: createFieldCalls(core.fields),
-    mail: { flush: courier.flush },
+    mail: { flush: mailWorker.flush },
     import: async (rows, options = {}) => (await import('../transfer/import.js')).importRows(core, rows, options),
     async handler(request, connection) {
       const incoming = fromRequest(request, connection && 'ip' in connection ? connection.ip : undefined);
       return toResponse(await hosting.app.serve(incoming, hosting.app.locate(pathOf(incoming.url))), request.method);
     },
     on: core.events.on,
-    sweep: chores.run,
-    close: () => (closing ??= Promise.all([chores.stop(), courier.stop()]).then(store.close)),
+    sweep: housekeeping.run,
+    close: () => (closing ??= Promise.all([housekeeping.stop(), mailWorker.stop()]).then(store.close)),
   };
 
   return {
     core,
     settings,
-    transport: groundwork.sending?.transport,
+    transport: base.sending?.transport,
     async start({ background } = { background: true }) {
       await closingOnFailure(store, () => store.prepare(settings));
       if (background) {
-        chores.start();
-        courier.start();
+        housekeeping.start();
+        mailWorker.start();
       }
       return attachHosting(Object.assign(own, ...started.map((each) => each.calls)), hosting);
     },
@@ -106,7 +106,7 @@ export async function assemble(
   storage: { usersTable?: string; createUser?: Parameters<typeof openStore>[0]['createUser'] } = {},
 ): Promise<Assembly> {
   const settings = { ...readSettings(options), ...storage };
-  const groundwork = await createGroundwork({ ...options }, settings);
+  const base = await createBase({ ...options }, settings);
   const store = await openStore(settings);
-  return closingOnFailure(store, () => build(settings, groundwork, store));
+  return closingOnFailure(store, () => build(settings, base, store));
 }

@@ -1,39 +1,39 @@
 import { createIdentities } from '../access/identity.js';
 import { createRoles } from '../access/roles.js';
-import { createByAddress } from '../accounts/by-address.js';
+import { createAuthenticators } from '../accounts/authenticators.js';
 import { createCounters } from '../accounts/counters.js';
 import { createCustody } from '../accounts/custody.js';
-import { createEnrolment } from '../accounts/enrolment.js';
-import { createEntrance } from '../accounts/entrance.js';
+import { createWithoutEnumeration } from '../accounts/enumeration.js';
+import { createFlowTokens } from '../accounts/flow-tokens.js';
 import { createLimits } from '../accounts/limits.js';
-import { createMeans } from '../accounts/means.js';
 import { createNonces } from '../accounts/nonces.js';
-import { createProve } from '../accounts/proof.js';
-import { createReclaim } from '../accounts/reclaim.js';
-import { createTickets } from '../accounts/tickets.js';
+import { createProve } from '../accounts/reauthentication.js';
+import { createRegistrations } from '../accounts/registrations.js';
+import { createSignIns } from '../accounts/sign-ins.js';
+import { createVerifyEmailAndRevoke } from '../accounts/verify-email.js';
 import { createCatalogue } from '../core/catalogue.js';
-import { createChores } from '../core/chores.js';
 import { createCipher } from '../core/cipher.js';
-import { createConceal, sleepKey } from '../core/conceal.js';
 import { createEvents } from '../core/events.js';
+import { createHousekeeping } from '../core/housekeeping.js';
+import { createWithMinimumDuration, sleepKey } from '../core/minimum-duration.js';
 import { createSite } from '../core/site.js';
 import type { Core } from '../features/feature.js';
 import { createFields } from '../fields/fields.js';
 import { createPasswordPolicy } from '../fields/password-policy.js';
-import { type Courier, createCourier } from '../mail/courier.js';
 import { createLinks } from '../mail/links.js';
 import { createMail } from '../mail/mail.js';
 import { createOutbox } from '../mail/outbox.js';
 import { openTransport } from '../mail/transport.js';
+import { createMailWorker, type MailWorker } from '../mail/worker.js';
 import { createSlots } from '../pages/page.js';
 import { createLookUps } from '../sessions/look-ups.js';
 import { createSessions } from '../sessions/sessions.js';
 import type { Store } from '../store/contract.js';
-import { openChanges } from '../users/changes.js';
+import { createAuditLog } from '../users/audit-log.js';
+import { openCacheInvalidation } from '../users/cache-invalidation.js';
 import { createCredentials } from '../users/credentials.js';
 import { argon2id } from '../users/hasher.js';
 import { createHashing } from '../users/hashing.js';
-import { createJournal } from '../users/journal.js';
 import { createOldHashes, withOldHashes } from '../users/old-hashes/index.js';
 import { createPreparation } from '../users/prepare.js';
 import { reservedNames } from '../users/record.js';
@@ -44,7 +44,7 @@ import type { Settings } from './options.js';
 import { builtInTexts } from './texts.js';
 
 /** What follows from the options alone. It comes first, so that a mistake in them leaves the database untouched. */
-export async function createGroundwork(given: Readonly<Record<string, unknown>>, settings: Settings) {
+export async function createBase(given: Readonly<Record<string, unknown>>, settings: Settings) {
   const { logger, now, password } = settings;
   const site = createSite(settings);
   const fields = createFields(settings, createPasswordPolicy(password), reservedNames);
@@ -64,8 +64,8 @@ export async function createGroundwork(given: Readonly<Record<string, unknown>>,
     now,
     cipher: createCipher(secrets),
     events: createEvents(logger),
-    chores: createChores(logger),
-    conceal: createConceal(logger, Reflect.get(given, sleepKey)),
+    housekeeping: createHousekeeping(logger),
+    withMinimumDuration: createWithMinimumDuration(logger, Reflect.get(given, sleepKey)),
     limits: createLimits(),
     hashing: await createHashing(withOldHashes(password.hasher ?? argon2id(password.argon2), oldHashes), logger),
     sending: mail && contact && { options: mail, contact, transport: await openTransport(mail, { site, contact }) },
@@ -74,18 +74,18 @@ export async function createGroundwork(given: Readonly<Record<string, unknown>>,
 
 export function createCore(
   settings: Settings,
-  groundwork: Awaited<ReturnType<typeof createGroundwork>>,
+  base: Awaited<ReturnType<typeof createBase>>,
   store: Store,
-): { core: Core; courier: Courier } {
-  const { sending, ...ground } = groundwork;
-  const { roles, catalogue } = ground;
+): { core: Core; mailWorker: MailWorker } {
+  const { sending, ...basics } = base;
+  const { roles, catalogue } = basics;
 
-  const preparation = createPreparation({ ...ground, roleNames: roles.names, locales: catalogue.locales });
-  const changes = openChanges(store);
-  const journal = createJournal(settings.audit, { ...ground, store });
-  const users = createUsers(settings, { ...ground, store, preparation, changes, journal });
-  const removal = createRemoval(settings, { ...ground, store, users, changes, journal });
-  const parts = { ...ground, store, changes, journal, users, removal };
+  const preparation = createPreparation({ ...basics, roleNames: roles.names, locales: catalogue.locales });
+  const cacheInvalidation = openCacheInvalidation(store);
+  const auditLog = createAuditLog(settings.audit, { ...basics, store });
+  const users = createUsers(settings, { ...basics, store, preparation, cacheInvalidation, auditLog });
+  const removal = createRemoval(settings, { ...basics, store, users, cacheInvalidation, auditLog });
+  const parts = { ...basics, store, cacheInvalidation, auditLog, users, removal };
 
   const defineLookUp = createLookUps(settings.session, parts);
   const sessions = createSessions(settings.session, { ...parts, defineLookUp });
@@ -93,12 +93,12 @@ export function createCore(
   const credentials = createCredentials(parts);
   const links = createLinks(parts);
   const outbox = createOutbox({ ...parts, links });
-  const courier = createCourier({ ...parts, outbox, transport: sending?.transport });
+  const mailWorker = createMailWorker({ ...parts, outbox, transport: sending?.transport });
   const mail =
     sending &&
     createMail(
       { ...sending.options, accent: settings.pages ? settings.pages.colors.accent : undefined },
-      { ...parts, contact: sending.contact, links, outbox, courier },
+      { ...parts, contact: sending.contact, links, outbox, mailWorker },
     );
 
   const nonces = createNonces(store);
@@ -109,9 +109,9 @@ export function createCore(
     credentials,
     nonces,
     mail: mail || null,
-    means: createMeans(),
+    authenticators: createAuthenticators(),
     prove: createProve({ ...parts, credentials }),
-    defineTickets: createTickets({ ...parts, nonces }),
+    defineFlowTokens: createFlowTokens({ ...parts, nonces }),
   };
 
   const core: Core = {
@@ -122,13 +122,13 @@ export function createCore(
     schemes: [],
     onRecovery: [],
     counters: createCounters(parts),
-    entrance: createEntrance(settings.hooks, accounts),
-    enrolment: createEnrolment(settings.hooks, parts),
+    signIns: createSignIns(settings.hooks, accounts),
+    registrations: createRegistrations(settings.hooks, parts),
     custody: createCustody(accounts),
-    reclaim: createReclaim(accounts),
-    byAddress: createByAddress(parts),
+    verifyEmailAndRevoke: createVerifyEmailAndRevoke(accounts),
+    withoutEnumeration: createWithoutEnumeration(parts),
     hasPages: settings.pages !== false,
     slots: createSlots(),
   };
-  return { core, courier };
+  return { core, mailWorker };
 }

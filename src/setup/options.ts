@@ -18,8 +18,8 @@ import { type MailOptions, mailOptions } from '../mail/options.js';
 import { type PageOptions, pageOptions } from '../pages/options.js';
 import { type SessionOptions, sessionOptions } from '../sessions/options.js';
 import { storeOptions } from '../store/open.js';
+import { auditOptions } from '../users/audit-log.js';
 import { type PasswordOptions, passwordOptions } from '../users/hasher.js';
-import { auditOptions } from '../users/journal.js';
 import type { ModelOf } from '../users/user.js';
 
 /** Makes a misspelt property of a declaration an error, which inference alone would let through. */

@@ -1,11 +1,11 @@
-import { accountTexts } from '../accounts/letters.js';
+import { accountTexts } from '../accounts/notices.js';
 import { details, titles } from '../core/error-texts.js';
 import { faultTexts } from '../core/fault-texts.js';
 import type { Text } from '../core/text.js';
 import { features } from '../features/index.js';
 import { labels } from '../fields/labels.js';
 import { httpTexts } from '../http/texts.js';
-import { letterTexts } from '../mail/letter.js';
+import { mailTexts } from '../mail/template.js';
 import { consoleTexts } from '../pages/console.js';
 import { pageTexts } from '../pages/texts.js';
 
@@ -15,7 +15,7 @@ const groups = [
   faultTexts,
   labels,
   httpTexts,
-  letterTexts,
+  mailTexts,
   accountTexts,
   pageTexts,
   consoleTexts,

@@ -25,8 +25,8 @@ export function createCollection<R extends Stored>(
     for (const index of spec.indexes ?? []) {
       if (!index.unique || index.keys.some((key) => record[key] === null)) continue;
       const where = Object.fromEntries(index.keys.map((key): [string, unknown] => [key, record[key]])) as Where<R>;
-      const [holder] = await backend.find(where, { limit: 1 });
-      if (holder && (write === 'insert' || holder.id !== record.id)) for (const key of index.keys) keys.add(key);
+      const [owner] = await backend.find(where, { limit: 1 });
+      if (owner && (write === 'insert' || owner.id !== record.id)) for (const key of index.keys) keys.add(key);
     }
     return [...keys];
   }

@@ -25,14 +25,14 @@ export interface Step {
 }
 
 /** Something that holds collections. */
-export interface Holder {
+export interface BaseEngine {
   declare<R extends Stored>(spec: CollectionSpec<R>): Backend<R>;
   sweep(): Promise<void>;
   ping(): Promise<void>;
   close(): Promise<void>;
 }
 
-export interface Engine extends Holder {
+export interface Engine extends BaseEngine {
   /** Whether it is a file on this machine, and so quick enough to read at every request. */
   readonly local: boolean;
   /** Whether a collection can be read yet. */

@@ -1,7 +1,7 @@
 import { SetupError } from '../core/errors.js';
 import { newStamp } from '../core/tokens.js';
 import type { Collection, Stored } from './contract.js';
-import type { Holder } from './engine.js';
+import type { BaseEngine } from './engine.js';
 import { insertIfNew } from './revise.js';
 
 export interface Note {
@@ -9,7 +9,7 @@ export interface Note {
   value: string;
 }
 
-export interface RedisHolder extends Holder {
+export interface RedisEngine extends BaseEngine {
   /** Its host, port and database number, as this process knows them. */
   readonly address: string;
   /** By this mark it is recognised under another address. */
@@ -23,7 +23,7 @@ export interface RedisHolder extends Holder {
  */
 export async function settleHome(
   notes: Collection<Note>,
-  redis: RedisHolder | undefined,
+  redis: RedisEngine | undefined,
   move: false | readonly Pick<Collection<Stored>, 'delete'>[],
 ): Promise<void> {
   const here = redis ? `Redis at ${redis.address}` : 'the database';

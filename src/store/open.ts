@@ -68,7 +68,7 @@ export async function openStore(
   try {
     return createStore(
       engine,
-      options.redis ? await (await import('./redis/holder.js')).openRedis(options.redis, options) : undefined,
+      options.redis ? await (await import('./redis/engine.js')).openRedis(options.redis, options) : undefined,
       options,
     );
   } catch (error) {

@@ -2,11 +2,11 @@ import { SetupError } from '../core/errors.js';
 import { createCollection } from './collection.js';
 import { type Collection, type CollectionSpec, formatVersion, type Store, type Stored } from './contract.js';
 import { columnsOf, type Engine, type EngineOptions, type Step, tableOf, twinOf } from './engine.js';
-import { type Note, type RedisHolder, settleHome } from './home.js';
+import { type Note, type RedisEngine, settleHome } from './home.js';
 import { insertIfNew } from './revise.js';
 
 /** A database, with Redis beside it for what is volatile if there is one. */
-export function createStore(engine: Engine, redis: RedisHolder | undefined, { prefix, now }: EngineOptions): Store {
+export function createStore(engine: Engine, redis: RedisEngine | undefined, { prefix, now }: EngineOptions): Store {
   const tables = new Set<string>();
   const byName = new Map<string, { spec: CollectionSpec<Stored>; collection: unknown }>();
   const volatile: Pick<Collection<Stored>, 'delete'>[] = [];

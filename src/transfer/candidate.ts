@@ -13,7 +13,7 @@ export interface Row {
   flaw?: string;
 }
 
-export interface Belonging {
+export interface RelatedRecord {
   kept: Kept;
   record: Stored & Values;
 }
@@ -22,7 +22,7 @@ export interface Belonging {
 export interface Candidate {
   /** `null` for what belongs to no user, such as a tenant. */
   user: UserRecord | null;
-  belongings: readonly Belonging[];
+  related: readonly RelatedRecord[];
   /** Whether the row gave the user's id. */
   hasId: boolean;
   isAssumedConfirmed?: boolean;

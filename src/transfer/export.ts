@@ -5,8 +5,8 @@ import { stringify } from '../fields/convert.js';
 import { type Collection, Match } from '../store/contract.js';
 import { scanPages } from '../store/scan.js';
 import { baseColumns, type UserRecord } from '../users/record.js';
-import type { Belonging } from './candidate.js';
-import { tieOf, toLine } from './own-format.js';
+import type { RelatedRecord } from './candidate.js';
+import { toLine, userKeyOf } from './own-format.js';
 import { sheetRow } from './sheet.js';
 
 /** Some lines of an export, and how many users they hold. */
@@ -17,7 +17,7 @@ export interface Part {
 
 interface Source {
   kept: Kept;
-  collection: Collection<Belonging['record']>;
+  collection: Collection<RelatedRecord['record']>;
 }
 
 /** Also those of features that are off here: the application may have them on. */
@@ -30,13 +30,13 @@ export async function findKept({ store }: Core): Promise<Source[]> {
   return sources;
 }
 
-async function belongingsOf(page: readonly UserRecord[], sources: readonly Source[]): Promise<Belonging[][]> {
-  const all = page.map((): Belonging[] => []);
+async function relatedOf(page: readonly UserRecord[], sources: readonly Source[]): Promise<RelatedRecord[][]> {
+  const all = page.map((): RelatedRecord[] => []);
   for (const { kept, collection } of sources) {
-    if (!kept.tie) continue;
-    const byTie = new Map(page.map(({ id }, position) => [tieOf(kept, id), all[position]]));
-    for (const record of await collection.find({ [kept.tie.key]: new Match({ oneOf: [...byTie.keys()] }) }))
-      if (kept.only?.(record) !== false) byTie.get(record[kept.tie.key] as string)?.push({ kept, record });
+    if (!kept.userKey) continue;
+    const byUserKey = new Map(page.map(({ id }, position) => [userKeyOf(kept, id), all[position]]));
+    for (const record of await collection.find({ [kept.userKey.key]: new Match({ oneOf: [...byUserKey.keys()] }) }))
+      if (kept.only?.(record) !== false) byUserKey.get(record[kept.userKey.key] as string)?.push({ kept, record });
   }
   return all;
 }
@@ -45,8 +45,8 @@ async function belongingsOf(page: readonly UserRecord[], sources: readonly Sourc
 export async function* exportAll(core: Core): AsyncGenerator<Part> {
   const sources = await findKept(core);
   for await (const page of scanPages(core.users.collection, {})) {
-    const belongings = await belongingsOf(page, sources);
-    yield { lines: page.map((user, position) => toLine(core, user, belongings[position] ?? [])), users: page.length };
+    const related = await relatedOf(page, sources);
+    yield { lines: page.map((user, position) => toLine(core, user, related[position] ?? [])), users: page.length };
   }
   for (const { kept, collection } of sources)
     for await (const page of kept.loose ? scanPages(collection, kept.loose) : [])

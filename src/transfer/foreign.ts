@@ -146,7 +146,7 @@ export function createForeignReader(core: Core, columns: Columns, settings: Impo
     known.deletedAt = timeOf(states.deletedAt);
     return {
       user: await users.steps.draft(known as Prepared, {}),
-      belongings: [],
+      related: [],
       hasId: 'id' in known,
       isAssumedConfirmed: states.confirmedAt === undefined && !isConfirmationSaid,
     };

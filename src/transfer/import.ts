@@ -5,11 +5,11 @@ import { readOptions } from '../core/options.js';
 import type { Core } from '../features/feature.js';
 import type { Candidate, Row } from './candidate.js';
 import { createColumns } from './columns.js';
-import { createDoubleCheck } from './doubles.js';
+import { createDuplicateCheck } from './duplicates.js';
 import { createForeignReader } from './foreign.js';
+import { createInsertRows } from './insert-rows.js';
 import { type ImportOptions, type ImportSummary, importOptions } from './options.js';
 import { createOwnReader, isOwnLine } from './own-format.js';
-import { createPlacing } from './placing.js';
 
 const batchLimits = { rows: 1024, size: 2 * 2 ** 20 };
 
@@ -61,7 +61,7 @@ export function createImport(core: Core, options: unknown) {
 
   const readOwn = createOwnReader(core, columns);
   const foreign = createForeignReader(core, columns, settings);
-  const refuseDoubles = createDoubleCheck(core.fields);
+  const refuseDuplicates = createDuplicateCheck(core.fields);
   const speaksOfConfirmation = ({ data }: Row) =>
     isPlainObject(data) && (isOwnLine(data) || foreign.speaksOfConfirmation(data));
   let isConfirmationSaid = Object.keys(settings.map).some(
@@ -80,7 +80,7 @@ export function createImport(core: Core, options: unknown) {
     try {
       if (flaw || !isPlainObject(data)) throw new Rejection(flaw ?? 'it is not an object');
       const candidate = await (isOwnLine(data) ? readOwn(data) : foreign.read(data, isConfirmationSaid));
-      refuseDoubles(candidate, line);
+      refuseDuplicates(candidate, line);
       return candidate;
     } catch (error) {
       if (error instanceof SetupError) throw error;
@@ -90,11 +90,11 @@ export function createImport(core: Core, options: unknown) {
   }
 
   async function run<R extends Row>(chunks: AsyncIterable<readonly R[]>, reporting: Reporting<R>): Promise<void> {
-    const place = createPlacing(core, settings.dryRun);
+    const insertRows = createInsertRows(core, settings.dryRun);
 
     async function write(batch: readonly R[], checked: readonly (Candidate | Rejection)[]): Promise<void> {
       const outcomes = (
-        await place(checked.filter((each): each is Candidate => !(each instanceof Rejection)))
+        await insertRows(checked.filter((each): each is Candidate => !(each instanceof Rejection)))
       ).values();
       for (const [position, each] of checked.entries()) {
         const outcome = each instanceof Rejection ? each : outcomes.next().value;
@@ -123,7 +123,7 @@ export function createImport(core: Core, options: unknown) {
       await writing;
     }
     if (!settings.dryRun && tally.imported > 0)
-      await core.journal.record('users.imported', null, undefined, { count: String(tally.imported) });
+      await core.auditLog.record('users.imported', null, undefined, { count: String(tally.imported) });
   }
 
   /** Whether a row is unconfirmed only because others speak of confirmation. Taken by itself it would count as confirmed. */

@@ -11,7 +11,7 @@ import { columnsOf } from '../store/engine.js';
 import type { Prepared } from '../users/prepare.js';
 import { baseColumns, type UserRecord } from '../users/record.js';
 import type { Values } from '../users/user.js';
-import type { Belonging, Candidate } from './candidate.js';
+import type { Candidate, RelatedRecord } from './candidate.js';
 import { type Columns, causeColumn } from './columns.js';
 import { plain } from './plain.js';
 
@@ -24,15 +24,15 @@ const neverNull = ['id', 'roles', 'permissions', 'guest', 'createdAt', 'updatedA
 
 export const isOwnLine = (row: Values) => typeof row.doorward === 'number';
 
-export const tieOf = ({ tie }: Kept, userId: string) => tie?.of?.(userId) ?? userId;
+export const userKeyOf = ({ userKey }: Kept, userId: string) => userKey?.of?.(userId) ?? userId;
 
-export function toLine({ fields }: Core, user: UserRecord | null, belongings: readonly Belonging[]): string {
+export function toLine({ fields }: Core, user: UserRecord | null, related: readonly RelatedRecord[]): string {
   const names = ['id', ...fields.all.map(({ name }) => name), ...Object.keys(userColumns)];
   const lists: Record<string, Values[]> = {};
   for (const {
     kept,
     record: { revision: _revision, ...record },
-  } of belongings) {
+  } of related) {
     const list = lists[kept.spec.name] ?? [];
     list.push(record);
     lists[kept.spec.name] = list;
@@ -84,7 +84,7 @@ export function createOwnReader({ fields, roles, users, store, cipher, oldHashes
     return { ...(await users.steps.draft(values as Prepared, {})), ...values };
   }
 
-  function readBelonging(kept: Kept, given: unknown, user: UserRecord | null): Belonging {
+  function readRelatedRecord(kept: Kept, given: unknown, user: UserRecord | null): RelatedRecord {
     const { name } = kept.spec;
     if (!isPlainObject(given)) throw wrong(name);
     const record: Values = {};
@@ -93,13 +93,13 @@ export function createOwnReader({ fields, roles, users, store, cipher, oldHashes
       expectColumn(`${name}.${key}`, type, record[key]);
     }
     expectId(name, record.id);
-    const tie = kept.tie && record[kept.tie.key];
-    if (user ? tie !== tieOf(kept, user.id) : !kept.loose || tie)
+    const userKey = kept.userKey && record[kept.userKey.key];
+    if (user ? userKey !== userKeyOf(kept, user.id) : !kept.loose || userKey)
       throw new Rejection(`${name}: it belongs to another user`);
-    const belonging = { kept, record: record as Belonging['record'] };
-    if (kept.opens?.(belonging.record, cipher) === false)
+    const relatedRecord = { kept, record: record as RelatedRecord['record'] };
+    if (kept.opens?.(relatedRecord.record, cipher) === false)
       throw new Rejection(`${name}: it is encrypted under another secret; add the exporting side’s to "secret"`);
-    return belonging;
+    return relatedRecord;
   }
 
   /** @throws {Rejection} */
@@ -118,7 +118,7 @@ export function createOwnReader({ fields, roles, users, store, cipher, oldHashes
     } = fromJson(JSON.stringify(row)) as Values;
     const user = given === undefined ? null : await readUser(given);
 
-    const belongings: Belonging[] = [];
+    const related: RelatedRecord[] = [];
     for (const [name, list] of Object.entries(lists)) {
       const kept = allKept.find(({ spec }) => spec.name === name);
       if (isUnwanted(name)) columns.leaveOut(name);
@@ -126,8 +126,8 @@ export function createOwnReader({ fields, roles, users, store, cipher, oldHashes
       // Passing over a second factor would let its user in without it.
       else if (!store.declared(kept.spec))
         throw new Rejection(`${name}: "${kept.option}" is off; switch it on, or leave this out with --map ${name}=`);
-      else belongings.push(...list.map((each) => readBelonging(kept, each, user)));
+      else related.push(...list.map((each) => readRelatedRecord(kept, each, user)));
     }
-    return { user, belongings, hasId: true };
+    return { user, related, hasId: true };
   };
 }

@@ -3,13 +3,13 @@ import { AuthError } from '../core/errors.js';
 import { faults, invalid, readInput, readObject } from '../core/input.js';
 import type { Fields } from '../fields/fields.js';
 import { scan } from '../store/scan.js';
-import type { Announcer } from './changes.js';
+import type { CacheInvalidation } from './cache-invalidation.js';
 import { type Credentials, subjectOf, unknownSubject } from './credentials.js';
 import { findPage, type PageOptions } from './paging.js';
 import { isActive, type UserRecord } from './record.js';
 import type { Removal } from './removal.js';
 import type { AnyModel, BaseUser, Model } from './user.js';
-import type { Marks, Users } from './users.js';
+import type { SystemFields, Users } from './users.js';
 import { type Query, readWhere, typeOfProperty } from './where.js';
 
 /** Values that must all be equal. For `roles`, `permissions` and other lists of text: one item that the list holds. */
@@ -56,14 +56,22 @@ interface Parts {
   users: Users;
   credentials: Credentials;
   removal: Removal;
-  changes: Announcer;
+  cacheInvalidation: CacheInvalidation;
   roleNames: readonly string[];
   now: () => number;
 }
 
 const misuse = (detail: string) => new AuthError('invalid_fields', { detail });
 
-export function createUserCalls({ fields, users, credentials, removal, changes, roleNames, now }: Parts): UserCalls {
+export function createUserCalls({
+  fields,
+  users,
+  credentials,
+  removal,
+  cacheInvalidation,
+  roleNames,
+  now,
+}: Parts): UserCalls {
   // A role that is no longer declared can still be taken away.
   const roleChanges = z.strictObject({
     addRoles: z.array(z.enum(roleNames)).default([]),
@@ -97,9 +105,9 @@ export function createUserCalls({ fields, users, credentials, removal, changes, 
   }
 
   /** Whoever removed the user may not have published that yet, and this call must not return before it holds. */
-  const foundNobody = ({ where }: Query) => changes.publish(typeof where.id === 'string' ? [where.id] : []);
+  const foundNobody = ({ where }: Query) => cacheInvalidation.publish(typeof where.id === 'string' ? [where.id] : []);
 
-  async function change(where: unknown, edits: unknown, marks?: (current: UserRecord) => Marks) {
+  async function change(where: unknown, edits: unknown, systemFields?: (current: UserRecord) => SystemFields) {
     const query = await readAimed(where);
     if (query.identity === undefined) throw misuse('To change a user, the where must name an id or a unique field.');
     const values = await users.prepare(edits, 'server', 'change');
@@ -110,7 +118,7 @@ export function createUserCalls({ fields, users, credentials, removal, changes, 
         hasSecrets(query) ? current.linkStamp === linkStamp : current.revision === revision;
       const saved = await users.save(id, values, {
         onlyIf: matches,
-        marks: marks && ((current) => marks({ ...current, ...values })),
+        systemFields: systemFields && ((current) => systemFields({ ...current, ...values })),
       });
       if (saved) return users.user(saved);
     }

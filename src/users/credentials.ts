@@ -17,11 +17,11 @@ export interface Subject {
 }
 
 /** Stands around every check of a password: it may refuse or delay the check, and learns its result. */
-export type PasswordGate = (subject: Subject, client: Client, check: () => Promise<boolean>) => Promise<boolean>;
+export type PasswordMiddleware = (subject: Subject, client: Client, check: () => Promise<boolean>) => Promise<boolean>;
 
 /** The one place where passwords are checked. */
 export interface Credentials {
-  readonly gates: PasswordGate[];
+  readonly passwordMiddleware: PasswordMiddleware[];
   /** The account that a person means by a login, and the fields of it that hold that text. */
   identify(typed: string): Promise<Subject & { through: Field[] }>;
   /** Checks hashed fields, in the same time whether or not there is a user. `hashes` stands in for a record's. */
@@ -47,7 +47,7 @@ export function createCredentials({
   users: Users;
   hashing: Hashing;
 }): Credentials {
-  const gates: PasswordGate[] = [];
+  const passwordMiddleware: PasswordMiddleware[] = [];
 
   /** Swaps on the old hash, so that it cannot undo a change of password, and leaves the stamps alone. */
   async function rehash(record: UserRecord, name: string, password: string): Promise<void> {
@@ -55,7 +55,7 @@ export function createCredentials({
     if (!hashing.needsRehash(old)) return;
     try {
       const hash = await hashing.hash(password);
-      await users.note(record.id, (current) => (current[name] === old ? { [name]: hash } : null));
+      await users.updateMetadata(record.id, (current) => (current[name] === old ? { [name]: hash } : null));
     } catch (error) {
       // Under load it can wait for the next sign-in.
       if (!isAuthError(error, 'unavailable')) throw error;
@@ -63,7 +63,7 @@ export function createCredentials({
   }
 
   return {
-    gates,
+    passwordMiddleware,
 
     async identify(typed) {
       const likely = fields.logins.filter((field) => field.address === typed.includes('@'));
@@ -95,8 +95,11 @@ export function createCredentials({
         return right;
       }
 
-      const gated = gates.reduceRight<typeof check>((inner, gate) => () => gate(subject, client, inner), check);
-      if (!(await gated())) return false;
+      const wrapped = passwordMiddleware.reduceRight<typeof check>(
+        (inner, middleware) => () => middleware(subject, client, inner),
+        check,
+      );
+      if (!(await wrapped())) return false;
       for (const [name, typed] of Object.entries(subject.record ? given : {})) {
         await rehash(subject.record as UserRecord, name, await asStored(fields.get(name) as Field, typed));
       }

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Fields } from '../fields/fields.js';
-import type { AuditEvent, AuditKind } from './journal.js';
+import type { AuditEvent, AuditKind } from './audit-log.js';
 import type { UserRecord } from './record.js';
 
 /** What a write has done to a user, for the audit log. It is worked out from the record, so no path can leave it out. */

@@ -1,10 +1,10 @@
-import type { Chores } from '../core/chores.js';
 import type { Client } from '../core/client.js';
 import type { Events } from '../core/events.js';
+import type { Housekeeping } from '../core/housekeeping.js';
 import { Match, type Store } from '../store/contract.js';
 import { scan } from '../store/scan.js';
-import type { Announcer } from './changes.js';
-import type { Journal } from './journal.js';
+import type { AuditLog } from './audit-log.js';
+import type { CacheInvalidation } from './cache-invalidation.js';
 import type { UserRecord } from './record.js';
 import type { Model } from './user.js';
 import type { Users } from './users.js';
@@ -29,16 +29,16 @@ export interface Removal {
 interface Parts {
   store: Store;
   users: Users;
-  changes: Announcer;
-  journal: Journal;
+  cacheInvalidation: CacheInvalidation;
+  auditLog: AuditLog;
   events: Events;
-  chores: Chores;
+  housekeeping: Housekeeping;
   now: () => number;
 }
 
 export function createRemoval(
   options: { deletion: 'erase' | 'keep' },
-  { store, users, changes, journal, events, chores, now }: Parts,
+  { store, users, cacheInvalidation, auditLog, events, housekeeping, now }: Parts,
 ): Removal {
   const removed = events.declare<RemovalEvents<Model>['user.removed']>('user.removed');
   const checks: Removal['checks'] = [];
@@ -53,11 +53,11 @@ export function createRemoval(
   async function finish({ id, userId }: { id: string; userId: string }): Promise<void> {
     const record = await users.get(userId);
     if (!record || record.deletedAt) for (const erase of erasers) await erase(userId);
-    if (!record) await journal.forget(userId);
+    if (!record) await auditLog.forget(userId);
     await unfinished.delete({ id });
   }
 
-  chores.add(async () => {
+  housekeeping.add(async () => {
     for await (const note of scan(unfinished, { startedAt: new Match({ upTo: new Date(now() - 60_000) }) }))
       await finish(note);
   });
@@ -74,12 +74,12 @@ export function createRemoval(
         : await users.save(record.id, null, {
             onlyIf: (current) =>
               !current.deletedAt && Object.entries(onlyIf ?? {}).every(([key, value]) => current[key] === value),
-            marks: () => ({ deletedAt: note.startedAt }),
+            systemFields: () => ({ deletedAt: note.startedAt }),
           });
-      await Promise.all([changes.publish([record.id]), finish(note)]);
+      await Promise.all([cacheInvalidation.publish([record.id]), finish(note)]);
       // Of a user who has erased themselves, only the id stays.
       if (gone)
-        await journal.record(
+        await auditLog.record(
           'user.removed',
           record.id,
           erase && by?.actorId === record.id ? { actorId: record.id } : by,

@@ -7,9 +7,9 @@ import type { Fields } from '../fields/fields.js';
 import { asStored } from '../fields/validate.js';
 import { type Collection, Duplicate, type Store } from '../store/contract.js';
 import { revise } from '../store/revise.js';
-import type { Announcer } from './changes.js';
+import type { AuditLog } from './audit-log.js';
+import type { CacheInvalidation } from './cache-invalidation.js';
 import { differencesOf } from './differences.js';
-import type { Journal } from './journal.js';
 import type { Preparation, Prepared } from './prepare.js';
 import { createViews, isActive, type UserRecord, usersSpec, type Views } from './record.js';
 import type { BaseUser, Model } from './user.js';
@@ -21,12 +21,12 @@ export interface UserEvents<M extends Model> {
 }
 
 /** What Doorward itself sets, which needs no validation. */
-export type Marks = Partial<Omit<BaseUser, 'id'>>;
+export type SystemFields = Partial<Omit<BaseUser, 'id'>>;
 
 export interface SaveOptions {
   /** The write happens only if this holds at the moment of writing. */
   onlyIf?: (current: UserRecord) => boolean;
-  marks?: (current: UserRecord) => Marks;
+  systemFields?: (current: UserRecord) => SystemFields;
   /** Ends every session, even if nothing else that changes would. */
   endSessions?: boolean;
   endKeys?: boolean;
@@ -44,14 +44,14 @@ export interface Users extends Preparation, Views {
   /** The steps of `insert` and `save`, for an import, and for a Mongoose document, which does the writing in between itself. */
   readonly steps: {
     refuseShadowing(id: string, values: Prepared): Promise<void>;
-    draft(values: Prepared, marks: Marks & { id?: string }): Promise<UserRecord>;
+    draft(values: Prepared, systemFields: SystemFields & { id?: string }): Promise<UserRecord>;
     /** The values, with the stamps that they call for. */
     amend(current: UserRecord, values: Prepared): Partial<UserRecord>;
     settle(before: UserRecord | null, id: string): Promise<unknown>;
   };
   get(id: string): Promise<UserRecord | null>;
   /** @throws `taken` */
-  insert(values: Prepared | null, marks?: Marks & { id?: string }, by?: Client): Promise<UserRecord>;
+  insert(values: Prepared | null, systemFields?: SystemFields & { id?: string }, by?: Client): Promise<UserRecord>;
   /** For an import: inserts all the drafts that it can, and gives each one's conflict. It raises no event. */
   insertMany: Collection<UserRecord>['insertMany'];
   /**
@@ -61,7 +61,7 @@ export interface Users extends Preparation, Views {
    */
   save(id: string, values: Prepared | null, options?: SaveOptions): Promise<UserRecord | null>;
   /** Bookkeeping: it leaves the stamps and `updatedAt` alone, and raises no event. */
-  note(
+  updateMetadata(
     target: string | UserRecord,
     edit: (current: UserRecord) => Partial<UserRecord> | null,
   ): Promise<UserRecord | null>;
@@ -71,14 +71,14 @@ interface Parts {
   store: Store;
   fields: Fields;
   preparation: Preparation;
-  changes: Announcer;
-  journal: Journal;
+  cacheInvalidation: CacheInvalidation;
+  auditLog: AuditLog;
   events: Events;
   now: () => number;
 }
 
 export function createUsers(options: { usersTable?: string; defaultRoles: readonly string[] }, parts: Parts): Users {
-  const { store, fields, preparation, changes, journal, events, now } = parts;
+  const { store, fields, preparation, cacheInvalidation, auditLog, events, now } = parts;
   const collection = store.collection(usersSpec(fields, options.usersTable));
   const views = createViews(fields);
   const created = events.declare<UserEvents<Model>['user.created']>('user.created');
@@ -92,17 +92,17 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
   async function refuseShadowing(id: string, values: Prepared | null): Promise<void> {
     for (const field of fields.logins.filter(({ name }) => values?.[name])) {
       for (const other of fields.logins.filter((each) => each !== field && each.address === field.address)) {
-        const holder = await collection.get(other.name, await asStored(other, values?.[field.name] as string));
-        if (holder && holder.id !== id) throw taken([field.name]);
+        const owner = await collection.get(other.name, await asStored(other, values?.[field.name] as string));
+        if (owner && owner.id !== id) throw taken([field.name]);
       }
     }
   }
 
-  async function draft(values: Prepared | null, marks?: Marks & { id?: string }): Promise<UserRecord> {
+  async function draft(values: Prepared | null, systemFields?: SystemFields & { id?: string }): Promise<UserRecord> {
     const time = new Date(now());
     const record = {
-      id: (values?.id as string | undefined) ?? marks?.id ?? store.newId(),
-      roles: marks?.guest ? [] : [...options.defaultRoles],
+      id: (values?.id as string | undefined) ?? systemFields?.id ?? store.newId(),
+      roles: systemFields?.guest ? [] : [...options.defaultRoles],
       permissions: [],
       guest: false,
       locale: null,
@@ -122,7 +122,7 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
       keptSessionId: null,
       revision: newStamp(),
     };
-    return Object.assign(record, marks, values, await preparation.initialValues(values ?? {}));
+    return Object.assign(record, systemFields, values, await preparation.initialValues(values ?? {}));
   }
 
   function amend(
@@ -140,8 +140,8 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
   }
 
   async function announce(before: UserRecord, after: UserRecord, isNews: boolean, by?: Client): Promise<void> {
-    await Promise.all([changes.publish([after.id]), ...afterSave.map((follow) => follow(before, after))]);
-    for (const [kind, data] of differencesOf(fields, before, after)) await journal.record(kind, after.id, by, data);
+    await Promise.all([cacheInvalidation.publish([after.id]), ...afterSave.map((follow) => follow(before, after))]);
+    for (const [kind, data] of differencesOf(fields, before, after)) await auditLog.record(kind, after.id, by, data);
     if (isNews) await updated({ user: views.user(after), previous: views.user(before) });
   }
 
@@ -149,7 +149,7 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
   async function settle(before: UserRecord | null, id: string, by?: Client): Promise<UserRecord | null> {
     const after = await collection.get('id', id);
     if (after && !before)
-      await journal.record('user.created', id, by, { roles: after.roles, permissions: after.permissions });
+      await auditLog.record('user.created', id, by, { roles: after.roles, permissions: after.permissions });
     if (after) await (before ? announce(before, after, true) : created({ user: views.user(after) }));
     return after;
   }
@@ -163,8 +163,8 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
     insertMany: collection.insertMany,
     get: (id) => collection.get('id', id),
 
-    async insert(values, marks, by) {
-      const record = await draft(values, marks);
+    async insert(values, systemFields, by) {
+      const record = await draft(values, systemFields);
       await refuseShadowing(record.id, values);
       await collection.insert(record).catch(rethrowAsTaken);
       return (await settle(null, record.id, by)) ?? record;
@@ -176,17 +176,17 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
       const saved = await revise(collection, id, (current) => {
         exists = true;
         if (saveOptions.onlyIf && !saveOptions.onlyIf(current)) return null;
-        return amend(current, { ...values, ...saveOptions.marks?.(current) }, saveOptions);
+        return amend(current, { ...values, ...saveOptions.systemFields?.(current) }, saveOptions);
       }).catch(rethrowAsTaken);
       // Whoever removed the user may not have published that yet.
-      if (!exists) await changes.publish([id]);
+      if (!exists) await cacheInvalidation.publish([id]);
       if (!saved) return null;
 
-      await announce(saved.before, saved.after, !!(values || saveOptions.marks), saveOptions.by);
+      await announce(saved.before, saved.after, !!(values || saveOptions.systemFields), saveOptions.by);
       return saved.after;
     },
 
-    note: async (target, edit) => (await revise(collection, target, edit))?.after ?? null,
+    updateMetadata: async (target, edit) => (await revise(collection, target, edit))?.after ?? null,
   };
 }
 

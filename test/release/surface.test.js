@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { drawChart } from '../../bench/chart.js';
 import { version } from '../../src/core/version.ts';
-import { auditKinds } from '../../src/users/journal.ts';
+import { auditKinds } from '../../src/users/audit-log.ts';
 import { describeDeclarations } from '../support/declarations.js';
 import { manifest, root } from '../support/folders.js';
 import { manual } from '../support/manual.js';

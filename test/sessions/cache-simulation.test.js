@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { createCache } from '../../src/sessions/cache.ts';
 import { Duplicate } from '../../src/store/contract.ts';
-import { createChanges } from '../../src/users/changes.ts';
+import { createChangeLog } from '../../src/users/cache-invalidation.ts';
 
 // The lease protocol under simulated time. Every request and reply is delayed as the seed says, which reaches
 // interleavings that real processes meet too seldom for a test.
@@ -68,7 +68,7 @@ async function simulate({ delays, events }, { writersWait }) {
 
   const tally = { stale: 0, reads: 0, loads: 0 };
   const processes = [0, 1, 2].map(() => {
-    const changes = createChanges(collection);
+    const changes = createChangeLog(collection);
     const load = (key) => remote(() => ({ key, version: stored[key], nth: tally.loads++ }));
     return { changes, cache: cacheOf(10, changes.since, { load, namesOf: ({ key }) => [key] }) };
   });

@@ -14,7 +14,7 @@ function faultyPool(connectionString, plan) {
   const pool = new pg.Pool({ connectionString }).on('connect', (client) => {
     const query = client.query.bind(client);
     client.query = async (statement) => {
-      // The courier's writes are no part of a flow.
+      // The mail worker's writes are no part of a flow.
       if (!/^(insert|delete|update(?! "auth_outbox"))/.test(statement.text) || plan.skip-- !== 0)
         return query(statement);
       if (plan.isStored) await query(statement);

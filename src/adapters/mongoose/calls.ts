@@ -76,7 +76,7 @@ export function addCalls(
   }
 
   async function signIn({ auth, core }: Instance, record: UserRecord, client: Client): Promise<string> {
-    await core.entrance.vet(record, client);
+    await core.signIns.check(record, client);
     await auth.trackSignIn(record.id, client);
     return record.id;
   }
@@ -119,7 +119,7 @@ export function addCalls(
       const login = ['login', ...fields.logins.map((field) => field.name)]
         .map((name) => given[name])
         .find((value) => value !== undefined);
-      const record = await instance.core.entrance.byPassword(
+      const record = await instance.core.signIns.byPassword(
         { login: readText('login', login), password: readText('password', given.password) },
         client,
       );

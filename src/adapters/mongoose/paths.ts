@@ -56,9 +56,9 @@ export function layOut(schema: Schema, given: Record<string, unknown>): Layout {
   schema.method('toJSON', function (this: Document, ...args: unknown[]) {
     const json = (own ?? this.db.base.Document.prototype.toJSON).apply(this, args);
     for (const path of hidden) {
-      const [, parent, key = path] = /^(.*)\.([^.]*)$/.exec(path) ?? [];
-      const holder = parent ? valueAt(json, parent) : json;
-      if (holder instanceof Object) Reflect.deleteProperty(holder, key);
+      const [, parentPath, key = path] = /^(.*)\.([^.]*)$/.exec(path) ?? [];
+      const parent = parentPath ? valueAt(json, parentPath) : json;
+      if (parent instanceof Object) Reflect.deleteProperty(parent, key);
     }
     return json;
   });

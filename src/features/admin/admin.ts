@@ -1,4 +1,4 @@
-import { expectSessionToken, type Owner } from '../../accounts/proof.js';
+import { expectSessionToken, type Owner } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { Match } from '../../store/contract.js';
@@ -21,7 +21,7 @@ interface Acting {
 }
 
 /** What an admin can do to users: what the fields' sources allow, through the one write path, in their own name. */
-export function createAdmin({ fields, users, sessions, removal, journal, outbox, now }: Core) {
+export function createAdmin({ fields, users, sessions, removal, auditLog, outbox, now }: Core) {
   async function get(id: string | undefined): Promise<UserRecord> {
     const record = await users.get(id as string);
     if (!record) throw new AuthError('not_found');
@@ -29,7 +29,7 @@ export function createAdmin({ fields, users, sessions, removal, journal, outbox,
   }
 
   /** A time that is set already stays as it is. */
-  function marksOf({ disabled, confirmed }: Switches, current?: UserRecord) {
+  function systemFieldsOf({ disabled, confirmed }: Switches, current?: UserRecord) {
     const since = (on: boolean, earlier: Date | null | undefined) => (on ? (earlier ?? new Date(now())) : null);
     return {
       ...(disabled !== undefined && { disabledAt: since(disabled, current?.disabledAt) }),
@@ -46,13 +46,17 @@ export function createAdmin({ fields, users, sessions, removal, journal, outbox,
       { caller, client: by }: Acting,
     ): Promise<UserRecord> {
       expectSessionToken(caller);
-      return users.insert(await users.prepare(values, 'admin', 'creation'), marksOf({ confirmed, disabled }), by);
+      return users.insert(
+        await users.prepare(values, 'admin', 'creation'),
+        systemFieldsOf({ confirmed, disabled }),
+        by,
+      );
     },
 
     async update(id: string, values: Values, switches: Switches, { caller, client: by }: Acting): Promise<UserRecord> {
       expectSessionToken(caller);
       const saved = await users.save(id, await users.prepare(values, 'admin', 'change'), {
-        marks: (current) => marksOf(switches, current),
+        systemFields: (current) => systemFieldsOf(switches, current),
         by,
       });
       if (!saved) throw new AuthError('not_found');
@@ -74,7 +78,7 @@ export function createAdmin({ fields, users, sessions, removal, journal, outbox,
 
     async retryMail(id: string, by: Client): Promise<void> {
       if (!(await outbox.retry(id))) throw new AuthError('not_found');
-      await journal.record('mail.retried', null, by, { messageId: id });
+      await auditLog.record('mail.retried', null, by, { messageId: id });
     },
 
     /** Days are in UTC. Sign-ins come from the audit log, and are `null` without it. */
@@ -85,7 +89,7 @@ export function createAdmin({ fields, users, sessions, removal, journal, outbox,
         const within = new Match({ above: new Date(start - 1) }, { upTo: new Date(start + day - 1) });
         const [signUps, signIns] = await Promise.all([
           users.collection.count({ createdAt: within, guest: false }),
-          journal.isOn ? journal.count('session.created', within) : null,
+          auditLog.isOn ? auditLog.count('session.created', within) : null,
         ]);
         days.push({ day: new Date(start).toISOString().slice(0, 10), signUps, signIns });
       }

@@ -54,7 +54,7 @@ function Chart({ view, title, days }: { view: View; title: Text; days: readonly 
   );
 }
 
-export function overviewPage({ slots, journal }: Core, admin: Admin): Page {
+export function overviewPage({ slots, auditLog }: Core, admin: Admin): Page {
   return consolePage(slots, {
     path: '/ui/admin',
     async show(view) {
@@ -83,7 +83,7 @@ export function overviewPage({ slots, journal }: Core, admin: Admin): Page {
                 title={texts.sign_ups}
                 days={days.map(({ day, signUps }) => ({ day, count: signUps }))}
               />
-              {journal.isOn && (
+              {auditLog.isOn && (
                 <Chart
                   view={view}
                   title={texts.sign_ins}

@@ -150,7 +150,7 @@ export function userPages({ slots, fields, roles, sessions }: Core, admin: Admin
         const record = await admin.get(view.params.id);
         const content = (
           <div class="card">
-            <Form view={view} action={`${userPath(record.id)}/remove`} submit={texts.remove} look="danger" />
+            <Form view={view} action={`${userPath(record.id)}/remove`} submit={texts.remove} variant="danger" />
           </div>
         );
         return { title: texts.remove, lead: view.t(texts.remove_lead, { login: loginOf(fields, record) }), content };

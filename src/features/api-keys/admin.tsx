@@ -1,4 +1,4 @@
-import { expectSessionToken } from '../../accounts/proof.js';
+import { expectSessionToken } from '../../accounts/reauthentication.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
 import type { Exchange } from '../../http/exchange.js';

@@ -52,7 +52,7 @@ export function digestScheme({ cipher, site, now }: Core, keys: Keys, nonces: No
 
       const key = await keys.signing(username);
       if (!key || !isSame(digestResponse(params, incoming.method, key.secret), response.toLowerCase())) return null;
-      return (await nonces.spend([username, nonce, nc], end)) ? keys.identityOf(key.held, 'digest', client) : null;
+      return (await nonces.spend([username, nonce, nc], end)) ? keys.identityOf(key.found, 'digest', client) : null;
     },
 
     challenge(incoming) {

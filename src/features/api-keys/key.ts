@@ -68,7 +68,7 @@ export const purposeOf = (id: string) => `api-key:${id}`;
 export const kept = keep({
   option: 'apiKeys',
   spec: keysSpec,
-  tie: { key: 'userId' },
+  userKey: { key: 'userId' },
   loose: { userId: null },
   opens: ({ id, sealed }, cipher) => sealed === null || cipher.open(sealed, purposeOf(id)) !== null,
 });

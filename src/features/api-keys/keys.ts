@@ -1,11 +1,11 @@
 import type { z } from 'zod';
 import type { Identity, Via } from '../../access/identity.js';
-import { bookkeep } from '../../core/bookkeeping.js';
+import { writeBestEffort } from '../../core/best-effort.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { fill } from '../../core/text.js';
 import { digest, newToken } from '../../core/tokens.js';
-import type { Held } from '../../sessions/look-ups.js';
+import type { WithUser } from '../../sessions/look-ups.js';
 import { scan } from '../../store/scan.js';
 import { isActive, type UserRecord } from '../../users/record.js';
 import type { Core } from '../feature.js';
@@ -22,12 +22,24 @@ import {
 import { texts } from './texts.js';
 
 export function createKeys(
-  { store, users, changes, removal, defineLookUp, counters, cipher, chores, journal, logger, now }: Core,
+  {
+    store,
+    users,
+    cacheInvalidation,
+    removal,
+    defineLookUp,
+    counters,
+    cipher,
+    housekeeping,
+    auditLog,
+    logger,
+    now,
+  }: Core,
   maxPerUser: number,
 ) {
   const collection = store.collection(keysSpec);
 
-  const isGood = ({ credential: key, record }: Held<KeyRecord>) =>
+  const isGood = ({ credential: key, record }: WithUser<KeyRecord>) =>
     (key.expiresAt === null || key.expiresAt.getTime() > now()) &&
     (key.userId === null || (record !== null && isActive(record) && record.keyStamp === key.stamp));
   const kind = { collection, isGood, namesOf: ({ id }: KeyRecord) => [id] };
@@ -47,15 +59,19 @@ export function createKeys(
     if (refusal) throw refusal;
     if (now() - Number(key.lastUsedAt) >= 60_000) {
       key.lastUsedAt = new Date(now());
-      await bookkeep(logger, collection.update({ id: key.id }, { lastUsedAt: key.lastUsedAt }));
+      await writeBestEffort(logger, collection.update({ id: key.id }, { lastUsedAt: key.lastUsedAt }));
     }
     return true;
   }
 
-  async function identityOf(held: Held<KeyRecord> | undefined, via: Via, client: Client): Promise<Identity | null> {
-    if (!held?.record || !(await use(held.credential, client))) return null;
-    const { id, scopes, expiresAt } = held.credential;
-    return { record: held.record, session: null, via, scopes, keyId: id, expiresAt };
+  async function identityOf(
+    found: WithUser<KeyRecord> | undefined,
+    via: Via,
+    client: Client,
+  ): Promise<Identity | null> {
+    if (!found?.record || !(await use(found.credential, client))) return null;
+    const { id, scopes, expiresAt } = found.credential;
+    return { record: found.record, session: null, via, scopes, keyId: id, expiresAt };
   }
 
   /** With no owner: the client keys. */
@@ -73,7 +89,7 @@ export function createKeys(
   );
   removal.erasers.push((userId) => collection.delete({ userId }));
   // Moves signing keys to the first secret, so that an old one can be dropped.
-  chores.add(async () => {
+  housekeeping.add(async () => {
     for (const sealedUnder of olderSecrets) {
       for await (const key of scan(collection, { sealedUnder }))
         await collection.update({ id: key.id }, seal(key.id, secretOf(key) as string));
@@ -95,10 +111,10 @@ export function createKeys(
     },
 
     /** A signing key with its secret, for checking what was made with it. */
-    async signing(id: string): Promise<{ held: Held<KeyRecord>; secret: string } | undefined> {
-      const held = await byId(id);
-      const secret = held && secretOf(held.credential);
-      return secret ? { held, secret } : undefined;
+    async signing(id: string): Promise<{ found: WithUser<KeyRecord>; secret: string } | undefined> {
+      const found = await byId(id);
+      const secret = found && secretOf(found.credential);
+      return secret ? { found, secret } : undefined;
     },
 
     async create(
@@ -131,15 +147,15 @@ export function createKeys(
         ...(signing && seal(id, key)),
       };
       await collection.insert(record);
-      await journal.record('key.created', record.userId, by, { keyId: id, name });
+      await auditLog.record('key.created', record.userId, by, { keyId: id, name });
       return { apiKey: view(record), key };
     },
 
     /** Says whether there was such a key. */
     async revoke(where: { id: string; userId?: string | null }, by?: Client): Promise<boolean> {
       const key = await collection.take(where);
-      await changes.publish([where.id]);
-      if (key) await journal.record('key.revoked', key.userId, by, { keyId: key.id, name: key.name });
+      await cacheInvalidation.publish([where.id]);
+      if (key) await auditLog.record('key.revoked', key.userId, by, { keyId: key.id, name: key.name });
       return key !== null;
     },
   };

@@ -1,4 +1,4 @@
-import { expectSessionToken } from '../../accounts/proof.js';
+import { expectSessionToken } from '../../accounts/reauthentication.js';
 import { redirect } from '../../http/message.js';
 import { Action, type Control, Form } from '../../pages/form.js';
 import { Icon } from '../../pages/icons.js';
@@ -85,7 +85,7 @@ export function keysCard(view: View, keys: readonly ApiKey[]) {
   return (
     <Card title={view.t(texts.title)}>
       <KeyRows view={view} keys={keys} under="/ui/api-keys" />
-      <ButtonLink view={view} link={newKeyLink} look="quiet" />
+      <ButtonLink view={view} link={newKeyLink} variant="quiet" />
     </Card>
   );
 }

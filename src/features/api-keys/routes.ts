@@ -1,4 +1,4 @@
-import { expectSessionToken } from '../../accounts/proof.js';
+import { expectSessionToken } from '../../accounts/reauthentication.js';
 import { AuthError } from '../../core/errors.js';
 import { orNull } from '../../fields/json-schema.js';
 import { inputOf } from '../../http/input.js';

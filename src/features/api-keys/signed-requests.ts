@@ -61,7 +61,7 @@ export function signatureScheme({ site, logger, now }: Core, keys: Keys, nonces:
       }
       // The body may have taken minutes. By now the key may be revoked, or the nonce's first use forgotten.
       const isFirstUse = isTimely() && (await nonces.spend([keyid, nonce], created * 1000 + tolerance));
-      return isFirstUse ? keys.identityOf((await keys.signing(keyid))?.held, 'signature', client) : null;
+      return isFirstUse ? keys.identityOf((await keys.signing(keyid))?.found, 'signature', client) : null;
     },
   };
 }

@@ -5,7 +5,7 @@ import { json } from '../../http/message.js';
 import { route } from '../../http/route.js';
 import { listOf, objectOf, text, time } from '../../http/schemas.js';
 import { adminOnly } from '../../pages/console.js';
-import { type AuditEvent, type AuditKind, auditKinds, auditQuery } from '../../users/journal.js';
+import { type AuditEvent, type AuditKind, auditKinds, auditQuery } from '../../users/audit-log.js';
 import { defineFeature, type Started, switchedOff } from '../feature.js';
 import { activityCard, auditPage, path } from './pages.js';
 import { texts } from './texts.js';
@@ -38,22 +38,22 @@ const eventSchema = objectOf({
   data: { type: 'object' },
 });
 
-/** Shows what the core's journal has recorded. */
+/** Shows what the audit log has recorded. */
 export const audit = defineFeature({
   options: {},
   texts,
   start(core): Started<AuditCalls> {
-    const { journal, slots, credentials } = core;
-    if (!journal.isOn) return { calls: { audit: { find: switchedOff('audit') } } };
+    const { auditLog, slots, credentials } = core;
+    if (!auditLog.isOn) return { calls: { audit: { find: switchedOff('audit') } } };
 
     // Also for a login with no account, which must take the same time. What was typed is never kept.
-    credentials.gates.push(async ({ record }, client, check) => {
+    credentials.passwordMiddleware.push(async ({ record }, client, check) => {
       const right = await check();
-      if (!right) await journal.record('password.wrong', record?.id ?? null, client);
+      if (!right) await auditLog.record('password.wrong', record?.id ?? null, client);
       return right;
     });
 
-    const recent = async (userId: string) => (await journal.find({ userId, limit: 8 })).events;
+    const recent = async (userId: string) => (await auditLog.find({ userId, limit: 8 })).events;
     slots.accountCards.push(async (view) => activityCard(view, await recent(view.caller.record.id)));
     slots.adminUserCards.push(async (view, { id }) =>
       activityCard(view, await recent(id), view.site.path(path, { user: id })),
@@ -61,7 +61,7 @@ export const audit = defineFeature({
     slots.adminTabs.push({ label: texts.title, path, order: 4 });
 
     return {
-      calls: { audit: { find: (query = {}) => journal.find(query) } },
+      calls: { audit: { find: (query = {}) => auditLog.find(query) } },
       pages: [auditPage(core)],
       routes: [
         route({
@@ -72,7 +72,7 @@ export const audit = defineFeature({
           access: adminOnly,
           body: inputOf(auditQuery),
           answers: { 200: objectOf({ events: listOf(eventSchema), next: orNull(text) }) },
-          handle: async (_exchange, query) => json(200, await journal.find(query)),
+          handle: async (_exchange, query) => json(200, await auditLog.find(query)),
         }),
       ],
     };

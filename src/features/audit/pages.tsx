@@ -3,7 +3,7 @@ import { consolePage, More, Table, userPath } from '../../pages/console.js';
 import { Filter } from '../../pages/form.js';
 import { Card, Time } from '../../pages/layout.js';
 import type { Page, View } from '../../pages/page.js';
-import { type AuditEvent, type AuditKind, auditKinds } from '../../users/journal.js';
+import { type AuditEvent, type AuditKind, auditKinds } from '../../users/audit-log.js';
 import { loginOf } from '../../users/record.js';
 import type { Core } from '../feature.js';
 import { texts } from './texts.js';
@@ -36,14 +36,14 @@ export function activityCard(view: View, events: readonly AuditEvent[], more?: s
   );
 }
 
-export function auditPage({ slots, journal, users, fields, credentials }: Core): Page {
+export function auditPage({ slots, auditLog, users, fields, credentials }: Core): Page {
   return consolePage(slots, {
     path,
     async show(view) {
       const { t } = view;
       const typed = view.value('user').trim();
       const userId = typed ? ((await credentials.identify(readText('user', typed))).record?.id ?? typed) : undefined;
-      const { events, next } = await journal.find({
+      const { events, next } = await auditLog.find({
         userId,
         kind: (view.value('kind') || undefined) as AuditKind,
         after: view.value('after') || undefined,

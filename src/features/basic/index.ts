@@ -11,7 +11,7 @@ export interface BasicOptions {
 /** RFC 7617, under the same lockout, limits and checks as a sign-in. It makes no session. */
 export const basic = defineFeature({
   options: { basic: z.boolean().default(false) },
-  start({ schemes, entrance, site }, options) {
+  start({ schemes, signIns, site }, options) {
     if (!options.basic) return { calls: {} };
     schemes.push({
       described: ['basic', { type: 'http', scheme: 'basic' }],
@@ -19,8 +19,8 @@ export const basic = defineFeature({
       async check(incoming, client) {
         const [login, password] = basicPair(incoming) ?? [];
         if (!isCleanText(login) || !isCleanText(password)) return null;
-        const record = await entrance.byPassword({ login, password }, client);
-        await entrance.vet(record, client);
+        const record = await signIns.byPassword({ login, password }, client);
+        await signIns.check(record, client);
         return { record, session: null, via: 'basic', scopes: null };
       },
       // A page's own script must not have the browser put up a password dialog.

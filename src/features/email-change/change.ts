@@ -1,10 +1,10 @@
-import { accountExists, accountTexts } from '../../accounts/letters.js';
+import { accountExists, accountTexts } from '../../accounts/notices.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { faults, invalid, readObject } from '../../core/input.js';
-import type { Letter } from '../../mail/letter.js';
 import { holdsLink, type Link } from '../../mail/links.js';
 import type { Mail } from '../../mail/mail.js';
+import type { MailTemplate } from '../../mail/template.js';
 import type { Caller } from '../../sessions/session.js';
 import type { Checked } from '../../users/prepare.js';
 import type { UserRecord } from '../../users/record.js';
@@ -13,7 +13,7 @@ import { texts } from './texts.js';
 
 const ttl = 24 * 3_600_000;
 
-const toNewAddress: Letter = {
+const toNewAddress: MailTemplate = {
   kind: 'change_email',
   subject: texts.confirm_title,
   body: texts.mail_body,
@@ -21,7 +21,7 @@ const toNewAddress: Letter = {
   note: accountTexts.ignore,
 };
 
-const toOldAddress: Letter = {
+const toOldAddress: MailTemplate = {
   kind: 'email_changed',
   subject: texts.notice_subject,
   body: texts.notice_body,
@@ -29,7 +29,7 @@ const toOldAddress: Letter = {
 };
 
 export function createEmailChange(core: Core, mail: Mail) {
-  const { users, identities, links, limits, byAddress, means, custody, now } = core;
+  const { users, identities, links, limits, withoutEnumeration, authenticators, custody, now } = core;
   const { name } = mail.contact;
   /** Signing out everywhere is what a user does who suspects something, so it kills these links too. */
   const holds = (record: UserRecord, link: Link) =>
@@ -63,7 +63,7 @@ export function createEmailChange(core: Core, mail: Mail) {
       }
       await custody.prove(caller, password, client);
 
-      await byAddress(typed, client, async (owner, address) => {
+      await withoutEnumeration(typed, client, async (owner, address) => {
         await cancelOthers(record, address);
         if (owner && owner.id !== record.id) await mail.queue(accountExists(owner), owner);
         else
@@ -80,14 +80,14 @@ export function createEmailChange(core: Core, mail: Mail) {
       const { link, record } = await read(token, client);
       const caller = await identities.callerOf(client.token, client);
       const own = caller?.record.id === record.id ? caller.session : undefined;
-      // A reset leaves such means in place, so a stranger could otherwise share an account with the address's owner.
-      if (!own && (await means.of(record.id)).length > 0)
+      // A reset leaves such authenticators in place, so a stranger could otherwise share an account with the address's owner.
+      if (!own && (await authenticators.of(record.id)).length > 0)
         throw new AuthError('forbidden', { detail: texts.needs_session });
       // The address was checked when it was asked for, and a transform must not run on it twice.
       const values = await users.hash({ [name]: link.data.address } as Checked, 'proven');
       const saved = await users.save(record.id, values, {
         onlyIf: (current) => holds(current, link),
-        marks: () => ({ confirmedAt: new Date(now()) }),
+        systemFields: () => ({ confirmedAt: new Date(now()) }),
         by: client,
         keepSession: own,
       });

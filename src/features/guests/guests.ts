@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Entry } from '../../accounts/entrance.js';
+import type { CompletedSignIn } from '../../accounts/sign-ins.js';
 import type { Client } from '../../core/client.js';
 import { isAuthError } from '../../core/errors.js';
 import { readInput, someText } from '../../core/input.js';
@@ -30,51 +30,51 @@ export const guestInput = z.object({ deviceToken: someText.min(22).max(512).opti
 const longestMerge = 60_000;
 
 /** What is kept beside a guest's user record, under the same id. */
-interface Stay {
+interface GuestRecord {
   id: string;
   deviceHash: string | null;
   usedAt: Date;
   mergingSince: Date | null;
 }
 
-const spec: CollectionSpec<Stay> = {
+const spec: CollectionSpec<GuestRecord> = {
   name: 'guests',
   columns: { deviceHash: 'text', usedAt: 'time', mergingSince: 'time' },
   indexes: [{ keys: ['deviceHash'], unique: true }, { keys: ['usedAt'] }],
 };
 
-export const kept = keep({ option: 'guests', spec, tie: { key: 'id' } });
+export const kept = keep({ option: 'guests', spec, userKey: { key: 'id' } });
 
 export function createGuests(
-  { store, users, sessions, links, removal, entrance, limits, events, chores, catalogue, now }: Core,
+  { store, users, sessions, links, removal, signIns, limits, events, housekeeping, catalogue, now }: Core,
   idle: number,
 ) {
   const merged = events.declare<GuestEvents<Model>['guest.merged']>('guest.merged');
-  const stays = store.collection(spec);
-  const markUsed = (id: string) => stays.update({ id }, { usedAt: new Date(now()) });
+  const guestRecords = store.collection(spec);
+  const markUsed = (id: string) => guestRecords.update({ id }, { usedAt: new Date(now()) });
   const erase = (guest: UserRecord) => removal.remove(guest, { erase: true, onlyIf: { guest: true } });
 
-  /** The stay comes first and names the user's id, so requests that race with one device token make one guest. */
+  /** The guest record comes first and names the user's id, so requests that race with one device token make one guest. */
   async function findOrMake(
     deviceHash: string | null,
     client: Client,
   ): Promise<{ record: UserRecord; created: boolean }> {
     for (;;) {
-      const known = deviceHash ? await stays.get('deviceHash', deviceHash) : null;
-      const stay = known ?? { id: store.newId(), deviceHash, usedAt: new Date(now()), mergingSince: null };
-      if (!(known ? await markUsed(stay.id) : await insertIfNew(stays, stay))) continue;
+      const known = deviceHash ? await guestRecords.get('deviceHash', deviceHash) : null;
+      const guest = known ?? { id: store.newId(), deviceHash, usedAt: new Date(now()), mergingSince: null };
+      if (!(known ? await markUsed(guest.id) : await insertIfNew(guestRecords, guest))) continue;
 
-      const record = await users.get(stay.id);
+      const record = await users.get(guest.id);
       if (record?.guest && !record.deletedAt) return { record, created: false };
       // The device token died when its guest became a user.
-      if (record) await stays.delete({ id: stay.id });
+      if (record) await guestRecords.delete({ id: guest.id });
       else {
         try {
           return {
             record: await users.insert(
               null,
               {
-                id: stay.id,
+                id: guest.id,
                 guest: true,
                 locale: catalogue.match(client.locale) ?? null,
               },
@@ -90,35 +90,35 @@ export function createGuests(
   }
 
   /** Claimed first, so that two sign-ins at once do not have the application move the guest's data twice. */
-  async function merge({ record, previous }: Entry): Promise<void> {
+  async function merge({ record, previous }: CompletedSignIn): Promise<void> {
     if (!previous?.record.guest || record.guest) return;
     const { id } = previous.record;
-    const { mergingSince = null } = (await stays.get('id', id)) ?? {};
+    const { mergingSince = null } = (await guestRecords.get('id', id)) ?? {};
     if (mergingSince && now() - mergingSince.getTime() < longestMerge) return;
-    if (!(await stays.update({ id, mergingSince }, { mergingSince: new Date(now()) }))) return;
+    if (!(await guestRecords.update({ id, mergingSince }, { mergingSince: new Date(now()) }))) return;
 
     if (await merged({ guest: users.user(previous.record), user: users.user(record) })) await erase(previous.record);
-    else await stays.update({ id }, { mergingSince: null });
+    else await guestRecords.update({ id }, { mergingSince: null });
   }
 
   async function removeUnused(): Promise<void> {
     const unused = new Match({ upTo: new Date(now() - idle) });
-    for await (const { id } of scan(stays, { usedAt: unused })) {
+    for await (const { id } of scan(guestRecords, { usedAt: unused })) {
       const record = await users.get(id);
       // A sign-up that is pending has a link that is still good.
       const waits = record?.guest && (await links.outstanding(id)).length > 0;
-      if (waits || (await stays.count({ id, usedAt: unused })) === 0) continue;
-      await (record?.guest ? erase(record) : stays.delete({ id }));
+      if (waits || (await guestRecords.count({ id, usedAt: unused })) === 0) continue;
+      await (record?.guest ? erase(record) : guestRecords.delete({ id }));
     }
   }
 
-  entrance.followUps.push(merge);
+  signIns.afterSignIn.push(merge);
   sessions.afterUse.push(async ({ record }) => record.guest && markUsed(record.id));
   users.afterSave.push(
-    async (before, after) => void (before.guest && !after.guest && (await stays.delete({ id: after.id }))),
+    async (before, after) => void (before.guest && !after.guest && (await guestRecords.delete({ id: after.id }))),
   );
-  removal.erasers.push((id) => stays.delete({ id }));
-  chores.add(removeUnused);
+  removal.erasers.push((id) => guestRecords.delete({ id }));
+  housekeeping.add(removeUnused);
 
   return async function signInAsGuest(
     input: z.input<typeof guestInput> = {},
@@ -127,7 +127,7 @@ export function createGuests(
     const { deviceToken } = readInput(guestInput, input);
     return limits.run('guest', client, async () => {
       const { record, created } = await findOrMake(deviceToken ? digest(deviceToken) : null, client);
-      return { ...(await entrance.admit(record, client)), created };
+      return { ...(await signIns.complete(record, client)), created };
     });
   };
 }

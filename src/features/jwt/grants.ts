@@ -1,4 +1,4 @@
-import { type Identity, isWhole } from '../../access/identity.js';
+import { type Identity, isUnscopedSession } from '../../access/identity.js';
 import { allows } from '../../access/permissions.js';
 import type { Client } from '../../core/client.js';
 import { permission } from '../../core/input.js';
@@ -35,22 +35,22 @@ function narrow(granted: readonly string[] | null, scope: string | undefined): r
   return asked;
 }
 
-export function createGrants({ sessions, identities, entrance }: Core, access: AccessTokens, refresh: RefreshTokens) {
+export function createGrants({ sessions, identities, signIns }: Core, access: AccessTokens, refresh: RefreshTokens) {
   const invalidGrant = () =>
     new OAuthError('invalid_grant', 'The refresh token is wrong, has expired or has been revoked.');
 
   async function answer(
-    holder: Omit<Identity, 'via'>,
+    identity: Omit<Identity, 'via'>,
     clientId: string | null,
     refreshToken?: string,
   ): Promise<TokenAnswer> {
-    const { token, lifetime } = await access.issue(holder, clientId);
+    const { token, lifetime } = await access.issue(identity, clientId);
     return {
       access_token: token,
       token_type: 'Bearer',
       expires_in: lifetime,
       ...(refreshToken && { refresh_token: refreshToken }),
-      ...(holder.scopes && { scope: holder.scopes.join(' ') }),
+      ...(identity.scopes && { scope: identity.scopes.join(' ') }),
     };
   }
 
@@ -65,7 +65,7 @@ export function createGrants({ sessions, identities, entrance }: Core, access: A
   return {
     /** Only a session's own token can be exchanged: an access token must not buy its way past its expiry. */
     async exchange(identity: Identity, scope: string | undefined): Promise<TokenAnswer> {
-      if (!isWhole(identity) || identity.via === 'jwt')
+      if (!isUnscopedSession(identity) || identity.via === 'jwt')
         throw new OAuthError('unauthorized_client', 'Only a session token or cookie can be exchanged.');
       const scopes = narrow(null, scope);
       // A script on the page must not get a credential that lasts: the cookie is its refresh token.
@@ -108,7 +108,7 @@ export function createGrants({ sessions, identities, entrance }: Core, access: A
       client: Client,
     ): Promise<TokenAnswer> {
       const scopes = narrow(null, scope);
-      const { token } = await entrance.admit(await entrance.byPassword({ login, password }, client), client);
+      const { token } = await signIns.complete(await signIns.byPassword({ login, password }, client), client);
       return withChain(await identities.require(token, client), scopes, by?.id ?? null);
     },
 
@@ -124,15 +124,15 @@ export function createGrants({ sessions, identities, entrance }: Core, access: A
     async introspect(token: string): Promise<object> {
       const found = await refresh.find(token);
       const caller = found?.isCurrent && (await sessions.checkId(found.chain.sessionId, {}));
-      const holder = found ? caller && { ...caller, ...found.chain } : await identities.check(token, {});
-      if (!holder) return { active: false };
-      const expiresAt = holder.expiresAt ?? (holder.session && sessions.view(holder.session).expiresAt);
+      const identity = found ? caller && { ...caller, ...found.chain } : await identities.check(token, {});
+      if (!identity) return { active: false };
+      const expiresAt = identity.expiresAt ?? (identity.session && sessions.view(identity.session).expiresAt);
       return {
         active: true,
-        sub: holder.record.id,
+        sub: identity.record.id,
         token_type: found ? 'refresh_token' : 'Bearer',
-        sid: holder.session?.id,
-        ...(holder.scopes ? { scope: holder.scopes.join(' ') } : { roles: holder.record.roles }),
+        sid: identity.session?.id,
+        ...(identity.scopes ? { scope: identity.scopes.join(' ') } : { roles: identity.record.roles }),
         ...(expiresAt && { exp: Math.floor(expiresAt.getTime() / 1000) }),
       };
     },

@@ -46,7 +46,7 @@ export const jwt = defineFeature({
       revoke: async (token, client = {}) => grants.revoke(readText('token', token), client),
       async revokeKeys() {
         await keys.revokeAll();
-        await core.journal.record('key.revoked', null, undefined, { name: 'JWT signing keys' });
+        await core.auditLog.record('key.revoked', null, undefined, { name: 'JWT signing keys' });
       },
     };
     return { calls: { jwt: calls }, routes: tokenRoutes(core, grants, keys, settings.passwordGrant) };

@@ -29,7 +29,7 @@ const shape = /^dwr_([\w-]{22})([\w-]{43})([\w-]{22})$/;
 const maxRecent = 20;
 
 export function createRefreshTokens(
-  { store, cipher, users, sessions, removal, events, journal, now }: Core,
+  { store, cipher, users, sessions, removal, events, auditLog, now }: Core,
   grace: number,
 ) {
   const reused = events.declare<JwtEvents<Model>['token.reused']>('token.reused');
@@ -116,7 +116,7 @@ export function createRefreshTokens(
         return successors.find((next) => digest(next) === chain.current || digest(next) in chain.recent);
       }
       if (!(await sessions.revoke({ id: sessionId }, client))) return;
-      await journal.record('token.reused', record.id, client, { sessionId });
+      await auditLog.record('token.reused', record.id, client, { sessionId });
       await reused({ user: users.user(record), sessionId });
     },
   };

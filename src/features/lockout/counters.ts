@@ -29,7 +29,12 @@ const spec: CollectionSpec<Counter> = {
 
 const idOfUser = (userId: string) => digest(userKey(userId));
 
-export const kept = keep({ option: 'lockout', spec, tie: { key: 'id', of: idOfUser }, only: ({ locked }) => locked });
+export const kept = keep({
+  option: 'lockout',
+  spec,
+  userKey: { key: 'id', of: idOfUser },
+  only: ({ locked }) => locked,
+});
 
 export interface LockoutSettings {
   attempts: number;

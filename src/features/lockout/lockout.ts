@@ -2,12 +2,12 @@ import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readText } from '../../core/input.js';
 import { type Duration, group, readOptions } from '../../core/options.js';
-import type { Letter } from '../../mail/letter.js';
+import type { MailTemplate } from '../../mail/template.js';
 import { isActive, type UserRecord } from '../../users/record.js';
 import type { Model } from '../../users/user.js';
 import { type Core, switchedOff } from '../feature.js';
 import { createCounters, type LockoutSettings } from './counters.js';
-import { createGate } from './gate.js';
+import { createLockoutMiddleware } from './middleware.js';
 import { lockDuration } from './options.js';
 import { texts } from './texts.js';
 
@@ -32,7 +32,7 @@ export interface LockoutEvents<M extends Model> {
 
 const linkTtl = 24 * 3_600_000;
 
-const unlockLetter: Letter = {
+const unlockMail: MailTemplate = {
   kind: 'unlock',
   subject: texts.mail_subject,
   body: texts.mail_body,
@@ -41,7 +41,7 @@ const unlockLetter: Letter = {
 };
 
 export function createLockout(core: Core, settings: LockoutSettings) {
-  const { users, credentials, links, mail, limits, events, journal, conceal, byAddress } = core;
+  const { users, credentials, links, mail, limits, events, auditLog, withMinimumDuration, withoutEnumeration } = core;
   const counters = createCounters(core, settings);
   const locked = events.declare<LockoutEvents<Model>['user.locked']>('user.locked');
   const idOfUser = (userId: string) => counters.idOfUser(readText('userId', userId));
@@ -49,21 +49,21 @@ export function createLockout(core: Core, settings: LockoutSettings) {
   async function lift(userId: string, by?: Client): Promise<void> {
     const wasLocked = await counters.isLocked(idOfUser(userId));
     await counters.clear(idOfUser(userId));
-    if (wasLocked) await journal.record('user.unlocked', userId, by);
+    if (wasLocked) await auditLog.record('user.unlocked', userId, by);
   }
 
   const read = (token: string, client: Client) => limits.run('token', client, () => links.read('unlock', token));
 
   async function sendLink(record: UserRecord, client: Client): Promise<void> {
-    if (isActive(record)) await mail?.queue(unlockLetter, record, { locale: client.locale, link: { ttl: linkTtl } });
+    if (isActive(record)) await mail?.queue(unlockMail, record, { locale: client.locale, link: { ttl: linkTtl } });
   }
 
-  credentials.gates.push(
-    createGate(counters, ({ record }, client) =>
-      conceal(async () => {
+  credentials.passwordMiddleware.push(
+    createLockoutMiddleware(counters, ({ record }, client) =>
+      withMinimumDuration(async () => {
         if (!record) return;
         await sendLink(record, client);
-        await journal.record('user.locked', record.id, client);
+        await auditLog.record('user.locked', record.id, client);
         // Not awaited: the time that listeners take would show that there is an account.
         void locked({ user: users.user(record) });
       }),
@@ -80,7 +80,7 @@ export function createLockout(core: Core, settings: LockoutSettings) {
     },
     resendUnlock: mail
       ? (address, client = {}) =>
-          byAddress(address, client, async (owner) => {
+          withoutEnumeration(address, client, async (owner) => {
             if (owner && (await counters.isLocked(idOfUser(owner.id)))) await sendLink(owner, client);
           })
       : switchedOff('mail'),
@@ -91,7 +91,7 @@ export function createLockout(core: Core, settings: LockoutSettings) {
         if (!record) throw new AuthError('not_found', { detail: 'There is no user with this id.' });
         await counters.lock(idOfUser(userId), duration);
         await sendLink(record, {});
-        await journal.record('user.locked', record.id, undefined);
+        await auditLog.record('user.locked', record.id, undefined);
         await locked({ user: users.user(record) });
       },
       unlock: (userId) => lift(userId),

@@ -3,7 +3,7 @@ import { someText } from '../../core/input.js';
 import { type Duration, duration, group, switchable } from '../../core/options.js';
 import { addressRoute } from '../../http/address-route.js';
 import { inputOf } from '../../http/input.js';
-import { answerSignIn, cookieChoice, entranceErrors, route } from '../../http/route.js';
+import { answerSignIn, cookieChoice, route, signInErrors } from '../../http/route.js';
 import { ref } from '../../http/schemas.js';
 import { allSwitchedOff, defineFeature, type Started } from '../feature.js';
 import { createMagicLinks, type MagicLinkCalls } from './magic-link.js';
@@ -22,13 +22,13 @@ export const magicLink = defineFeature({
   texts,
   needsMail: ({ magicLink }) => magicLink && 'magicLink',
   start(core, { magicLink: options }): Started<MagicLinkCalls> {
-    const { mail, means, slots } = core;
+    const { mail, authenticators, slots } = core;
     if (!options || !mail) return { calls: allSwitchedOff('magicLink', ['sendMagicLink', 'signInWithMagicLink']) };
 
     const magicLinks = createMagicLinks(core, mail, options.ttl);
     const { calls } = magicLinks;
-    means.opensByMail = (record) => !!record.confirmedAt && !!record[mail.contact.name];
-    slots.signInWays.push(askButton);
+    authenticators.signsInByMail = (record) => !!record.confirmedAt && !!record[mail.contact.name];
+    slots.signInMethods.push(askButton);
 
     return {
       calls,
@@ -46,7 +46,7 @@ export const magicLink = defineFeature({
           summary: 'Sign in with a mailed token',
           body: inputOf(z.object({ token: someText, ...cookieChoice })),
           answers: { 200: ref('SignedIn') },
-          errors: ['token_invalid', 'token_expired', 'invalid_credentials', ...entranceErrors, 'rate_limited'],
+          errors: ['token_invalid', 'token_expired', 'invalid_credentials', ...signInErrors, 'rate_limited'],
           handle: (exchange, { token, cookie }) =>
             answerSignIn(exchange, cookie, () => calls.signInWithMagicLink(token, exchange.client)),
         }),

@@ -1,9 +1,9 @@
-import { accountTexts } from '../../accounts/letters.js';
+import { accountTexts } from '../../accounts/notices.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
-import type { Letter } from '../../mail/letter.js';
 import { holdsLink } from '../../mail/links.js';
 import type { Mail } from '../../mail/mail.js';
+import type { MailTemplate } from '../../mail/template.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { SignedIn } from '../../sessions/calls.js';
 import { isActive } from '../../users/record.js';
@@ -20,7 +20,7 @@ export interface MagicLinkCalls<M extends Model = AnyModel> {
 
 export const redeemPath = '/ui/magic-link/redeem';
 
-const letter: Letter = {
+const template: MailTemplate = {
   kind: 'magic_link',
   subject: texts.mail_subject,
   body: texts.mail_body,
@@ -29,7 +29,7 @@ const letter: Letter = {
 };
 
 export function createMagicLinks(
-  { links, limits, byAddress, means, reclaim, entrance }: Core,
+  { links, limits, withoutEnumeration, authenticators, verifyEmailAndRevoke, signIns }: Core,
   mail: Mail,
   ttl: number,
 ) {
@@ -37,8 +37,8 @@ export function createMagicLinks(
 
   /** `data` goes with the link. */
   const send = (address: string, client: Client, data: Record<string, string> = {}) =>
-    byAddress(address, client, async (owner) => {
-      if (owner && isActive(owner)) await mail.queue(letter, owner, { locale: client.locale, link: { ttl, data } });
+    withoutEnumeration(address, client, async (owner) => {
+      if (owner && isActive(owner)) await mail.queue(template, owner, { locale: client.locale, link: { ttl, data } });
     });
 
   const calls: MagicLinkCalls = {
@@ -49,11 +49,11 @@ export function createMagicLinks(
       if (!(await links.spend(link))) throw new AuthError('token_invalid');
       // Until the second factor is passed, the mailbox alone changes nothing.
       const owner =
-        record.confirmedAt || (await means.factorsDemanded(record.id)).length > 0
+        record.confirmedAt || (await authenticators.factorsDemanded(record.id)).length > 0
           ? record
-          : await reclaim(record, { onlyIf: (current) => holdsLink(current, link), by: client });
+          : await verifyEmailAndRevoke(record, { onlyIf: (current) => holdsLink(current, link), by: client });
       if (!owner) throw new AuthError('token_invalid');
-      return entrance.admit(owner, client);
+      return signIns.complete(owner, client);
     },
   };
 

@@ -11,7 +11,7 @@ import { texts } from './texts.js';
 
 const askLink: Link = { label: texts.ask, path: '/ui/magic-link' };
 
-export const askButton = (view: View) => <ButtonLink view={view} link={askLink} look="quiet" />;
+export const askButton = (view: View) => <ButtonLink view={view} link={askLink} variant="quiet" />;
 
 export function magicLinkPages({ fields }: Core, { calls, read, send }: MagicLinks): Page[] {
   return [

@@ -36,7 +36,7 @@ export interface PasskeyCalls<M extends Model = AnyModel> {
     ): Promise<Passkey>;
     list(userId: string): Promise<Passkey[]>;
     rename(token: string, passkey: { id: string; name: string }, client?: Client): Promise<Passkey>;
-    /** @throws `forbidden` for the user's last way in */
+    /** @throws `forbidden` for the user's last sign-in method */
     remove(token: string, passkey: { id: string; password?: string }, client?: Client): Promise<void>;
     /** Begins a sign-in or, with the `challenge` of one, its second step. */
     requestOptions(step?: { challenge?: string }): Options;
@@ -72,13 +72,13 @@ export const passkeys = defineFeature({
           ...allSwitchedOff('passkeys', ['signInWithPasskey']),
         },
       };
-    const { means, slots } = core;
+    const { authenticators, slots } = core;
     const passkeys = createPasskeys(core, createWebAuthn(relyingParty(core, options.rpId)));
 
     const factor = { input: 'credential', schema: credentialInput, verify: passkeys.verify };
-    means.kinds.push({ name: 'passkey', of: passkeys.of, factor });
+    authenticators.kinds.push({ name: 'passkey', of: passkeys.of, factor });
     slots.scripts.push(script);
-    slots.signInWays.push((view) => signInForm(view, passkeys, true));
+    slots.signInMethods.push((view) => signInForm(view, passkeys, true));
     slots.factorForms.set('passkey', async (view, { userId, action, isFirst }) =>
       PasskeyForm({ view, action, options: await passkeys.requestOptions(userId), optional: !isFirst }),
     );

@@ -6,7 +6,7 @@ import { Icon } from '../../pages/icons.js';
 import { ButtonLink, Card, Time } from '../../pages/layout.js';
 import { backToAccount, enter, toAccount, toSignIn } from '../../pages/navigation.js';
 import { type Page, page, pathTo, type View } from '../../pages/page.js';
-import { proofPage } from '../../pages/proof-page.js';
+import { proofPage } from '../../pages/reauthentication-page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { Core } from '../feature.js';
 import { nameInput, type Passkey } from './passkey.js';
@@ -27,13 +27,13 @@ interface Ceremony {
   options: object;
   /** Left out: the form signs in. */
   creates?: Record<string, string>;
-  /** Beside another way in. It is there only for a browser that can use it. */
+  /** Beside another sign-in method. It is there only for a browser that can use it. */
   optional?: boolean;
 }
 
 export function PasskeyForm({ view, action, options, creates, optional }: Ceremony) {
-  const notice = (text: Text, marks: object) => (
-    <p class="notice bad" role="alert" {...marks}>
+  const notice = (text: Text, attributes: object) => (
+    <p class="notice bad" role="alert" {...attributes}>
       {view.t(text)}
     </p>
   );
@@ -43,7 +43,7 @@ export function PasskeyForm({ view, action, options, creates, optional }: Ceremo
       action={action}
       hidden={creates}
       submit={creates ? texts.create : texts.use}
-      look={optional ? 'quiet' : undefined}
+      variant={optional ? 'quiet' : undefined}
       needsScript={optional}
     >
       <input
@@ -101,7 +101,7 @@ export function passkeysCard(view: View, held: readonly Passkey[]) {
           ))}
         </ul>
       )}
-      <ButtonLink view={view} link={{ label: texts.add, path: paths.add }} look="quiet" />
+      <ButtonLink view={view} link={{ label: texts.add, path: paths.add }} variant="quiet" />
     </Card>
   );
 }
@@ -172,7 +172,7 @@ export function passkeyPages(core: Core, passkeys: Passkeys): Page[] {
       '/ui/passkeys/:id/remove',
       async (view) => {
         const { name } = await passkeys.own(view.caller, view.params.id);
-        return { title: fill(texts.remove, { name }), button: pageTexts.remove, look: 'danger' };
+        return { title: fill(texts.remove, { name }), button: pageTexts.remove, variant: 'danger' };
       },
       (view, proof) =>
         passkeys.remove(view.caller, { id: view.params.id, ...proof }, view.client).then(() => backToAccount(view)),

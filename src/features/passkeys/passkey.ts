@@ -37,7 +37,7 @@ export const passkeysSpec: CollectionSpec<PasskeyRecord> = {
   indexes: [{ keys: ['userId'] }],
 };
 
-export const kept = keep({ option: 'passkeys', spec: passkeysSpec, tie: { key: 'userId' } });
+export const kept = keep({ option: 'passkeys', spec: passkeysSpec, userKey: { key: 'userId' } });
 
 export function view({ id, name, secondFactor, createdAt, lastUsedAt }: PasskeyRecord): Passkey {
   return { id, name, secondFactor, createdAt, lastUsedAt };

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { Means } from '../../accounts/means.js';
-import { expectSessionToken, type Owner, proofInput } from '../../accounts/proof.js';
-import { stepIsOver } from '../../accounts/tickets.js';
+import type { Authenticator } from '../../accounts/authenticators.js';
+import { stepIsOver } from '../../accounts/flow-tokens.js';
+import { expectSessionToken, type Owner, proofInput } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { invalid, readInput, readText } from '../../core/input.js';
@@ -22,28 +22,28 @@ import {
   view,
 } from './passkey.js';
 import { texts } from './texts.js';
-import { ticketIn, type WebAuthn } from './webauthn.js';
+import { flowTokenIn, type WebAuthn } from './webauthn.js';
 
 const maxPerUser = 50;
 
 export const signInInput = z.object({ credential: credentialInput });
 
 export function createPasskeys(core: Core, webAuthn: WebAuthn) {
-  const { store, fields, users, custody, entrance, removal, journal, logger, defineTickets, now } = core;
+  const { store, fields, users, custody, signIns, removal, auditLog, logger, defineFlowTokens, now } = core;
   const collection = store.collection(passkeysSpec);
-  const creations = defineTickets<{ sessionId: string }>('passkey creation', 10 * 60_000);
+  const creations = defineFlowTokens<{ sessionId: string }>('passkey creation', 10 * 60_000);
   // Autofill waits for as long as the sign-in page is open.
-  const requests = defineTickets<null>('passkey request', 30 * 60_000);
+  const requests = defineFlowTokens<null>('passkey request', 30 * 60_000);
   removal.erasers.push((userId) => collection.delete({ userId }));
 
   const heldBy = (userId: string) => collection.find({ userId }, { sort: 'createdAt' });
-  const meansOf = (passkey: PasskeyRecord) =>
+  const authenticatorOf = (passkey: PasskeyRecord) =>
     ({
       label: texts.label,
-      opens: true,
+      signsIn: true,
       demandsFactor: passkey.secondFactor,
       drop: () => collection.delete({ id: passkey.id }),
-    }) satisfies Means;
+    }) satisfies Authenticator;
 
   async function own({ record }: Owner, id: unknown): Promise<PasskeyRecord> {
     const passkey = await collection.get('id', readText('id', id));
@@ -71,25 +71,25 @@ export function createPasskeys(core: Core, webAuthn: WebAuthn) {
 
   /** Whose passkey has answered. With `expected`, it has to be that user's. */
   async function identify(credential: Credential, client: Client, expected?: UserRecord): Promise<UserRecord> {
-    const ticket = ticketIn(credential);
-    const { spend } = requests.read(ticket);
+    const flowToken = flowTokenIn(credential);
+    const { spend } = requests.read(flowToken);
     const passkey = await collection.get('id', digest(credential.id));
     const record = passkey && (!expected || passkey.userId === expected.id) && (await users.get(passkey.userId));
     const counter =
-      record && (await webAuthn.verifyAssertion(ticket as string, credential, passkey).catch(noteRefusal));
+      record && (await webAuthn.verifyAssertion(flowToken as string, credential, passkey).catch(noteRefusal));
     if (record && typeof counter === 'number') {
       await spend();
       // After the user was read, so that a passkey that a reset has dropped gets no session under the new stamp.
       const unchanged = { id: passkey.id, userId: record.id, counter: passkey.counter };
       if (await collection.update(unchanged, { counter, lastUsedAt: new Date(now()) })) return record;
     }
-    if (expected) await journal.record('factor.wrong', expected.id, client, { kind: 'passkey' });
+    if (expected) await auditLog.record('factor.wrong', expected.id, client, { kind: 'passkey' });
     throw new AuthError('invalid_credentials', { detail: texts.refused });
   }
 
   return {
     own,
-    of: async (userId: string) => (await heldBy(userId)).map(meansOf),
+    of: async (userId: string) => (await heldBy(userId)).map(authenticatorOf),
     list: async (userId: string) => (await heldBy(userId)).map(view),
 
     async creationOptions(owner: Owner, input: unknown, client: Client) {
@@ -103,11 +103,11 @@ export function createPasskeys(core: Core, webAuthn: WebAuthn) {
     async add(owner: Owner, input: unknown, client: Client) {
       const { credential, name = 'Passkey', secondFactor = false } = readInput(newPasskeyInput, input);
       expectSessionToken(owner);
-      const ticket = ticketIn(credential);
-      const { data, spend } = creations.read(ticket);
+      const flowToken = flowTokenIn(credential);
+      const { data, spend } = creations.read(flowToken);
       if (data.sessionId !== owner.session.id) throw stepIsOver();
       await expectRoom(owner);
-      const made = await webAuthn.verifyCreation(ticket as string, credential).catch(noteRefusal);
+      const made = await webAuthn.verifyCreation(flowToken as string, credential).catch(noteRefusal);
       if (!made) throw invalid('credential', { code: 'invalid_value', message: texts.failed });
       await spend();
       if (secondFactor) await custody.endOtherSessions(owner);
@@ -122,7 +122,7 @@ export function createPasskeys(core: Core, webAuthn: WebAuthn) {
         lastUsedAt: null,
       };
       if (!(await insertIfNew(collection, passkey))) throw taken(['credential']);
-      await custody.added(owner, meansOf(passkey), ['factor.added', { kind: 'passkey', name }], client);
+      await custody.added(owner, authenticatorOf(passkey), ['factor.added', { kind: 'passkey', name }], client);
       return view(passkey);
     },
 
@@ -136,14 +136,14 @@ export function createPasskeys(core: Core, webAuthn: WebAuthn) {
     async remove(owner: Owner, { id, ...proof }: Values, client: Client): Promise<void> {
       const passkey = await own(owner, id);
       await custody.prove(owner, readInput(proofInput, proof).password, client);
-      const means = { ...meansOf(passkey), restore: () => insertIfNew(collection, passkey) };
-      await custody.remove(owner, means, ['factor.removed', { kind: 'passkey', name: passkey.name }], client);
+      const authenticator = { ...authenticatorOf(passkey), restore: () => insertIfNew(collection, passkey) };
+      await custody.remove(owner, authenticator, ['factor.removed', { kind: 'passkey', name: passkey.name }], client);
     },
 
     requestOptions,
     requestOptionsFor: async ({ challenge }: { challenge?: string | undefined } = {}) =>
       requestOptions(
-        challenge === undefined ? undefined : (await entrance.challenged(readText('challenge', challenge))).record.id,
+        challenge === undefined ? undefined : (await signIns.challenged(readText('challenge', challenge))).record.id,
       ),
 
     verify: async (record: UserRecord, credential: Credential, client: Client) =>
@@ -151,7 +151,7 @@ export function createPasskeys(core: Core, webAuthn: WebAuthn) {
 
     async signIn(input: unknown, client: Client = {}) {
       const record = await identify(readInput(signInInput, input).credential, client);
-      return entrance.admit(record, client, { secondFactor: true });
+      return signIns.complete(record, client, { secondFactor: true });
     },
   };
 }

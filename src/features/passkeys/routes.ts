@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { proofInput } from '../../accounts/proof.js';
+import { proofInput } from '../../accounts/reauthentication.js';
 import { someText } from '../../core/input.js';
 import { orNull } from '../../fields/json-schema.js';
 import { inputOf } from '../../http/input.js';
 import { empty, json } from '../../http/message.js';
-import { answerSignIn, cookieChoice, entranceErrors, proofErrors, type Route, route } from '../../http/route.js';
+import { answerSignIn, cookieChoice, proofErrors, type Route, route, signInErrors } from '../../http/route.js';
 import { boolean, listOf, objectOf, ref, text, time } from '../../http/schemas.js';
 import type { Core } from '../feature.js';
 import { nameInput, newPasskeyInput } from './passkey.js';
@@ -88,7 +88,7 @@ export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
       summary: 'Sign in with a passkey',
       body: inputOf(signInInput.extend(cookieChoice)),
       answers: { 200: ref('SignedIn') },
-      errors: ['invalid_credentials', ...stale, ...entranceErrors],
+      errors: ['invalid_credentials', ...stale, ...signInErrors],
       handle: (exchange, { cookie, ...input }) =>
         answerSignIn(exchange, cookie, () => passkeys.signIn(input, exchange.client)),
     }),

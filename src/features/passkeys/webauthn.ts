@@ -19,8 +19,8 @@ const descriptorOf = ({ credentialId: id, transports }: PasskeyRecord) => ({ id,
 /** An id may be too long for an authenticator, or tell who the user is (WebAuthn §14.6.1). */
 const handleOf = (userId: string) => hash('sha256', `doorward:${userId}`, 'base64url');
 
-/** The ticket that an authenticator was given as its challenge. Nothing has been verified yet. */
-export function ticketIn({ response }: Credential): string | undefined {
+/** The flow token that an authenticator was given as its challenge. Nothing has been verified yet. */
+export function flowTokenIn({ response }: Credential): string | undefined {
   try {
     const { challenge } = JSON.parse(Buffer.from(response.clientDataJSON, 'base64url').toString());
     return typeof challenge === 'string' ? challenge : undefined;
@@ -32,8 +32,8 @@ export function ticketIn({ response }: Credential): string | undefined {
 /** The two ceremonies of WebAuthn. Each has the authenticator verify its user, which makes a passkey two factors in one. */
 export function createWebAuthn({ id: rpID, name: rpName, origins }: RelyingParty) {
   const library = () => import('@simplewebauthn/server');
-  const expected = (ticket: string) => ({
-    expectedChallenge: ticket,
+  const expected = (flowToken: string) => ({
+    expectedChallenge: flowToken,
     expectedOrigin: origins,
     expectedRPID: rpID,
     requireUserVerification: true,
@@ -49,13 +49,13 @@ export function createWebAuthn({ id: rpID, name: rpName, origins }: RelyingParty
   }
 
   return {
-    creationOptions: async (ticket: string, user: { id: string; name: string }, held: PasskeyRecord[]) =>
+    creationOptions: async (flowToken: string, user: { id: string; name: string }, held: PasskeyRecord[]) =>
       (await library()).generateRegistrationOptions({
         rpID,
         rpName,
         timeout,
         supportedAlgorithmIDs,
-        challenge: decode(ticket),
+        challenge: decode(flowToken),
         userID: decode(handleOf(user.id)),
         userName: user.name,
         userDisplayName: user.name,
@@ -63,19 +63,19 @@ export function createWebAuthn({ id: rpID, name: rpName, origins }: RelyingParty
         authenticatorSelection: { residentKey: 'required', userVerification: 'required' },
       }),
 
-    requestOptions: async (ticket: string, held: PasskeyRecord[]) =>
+    requestOptions: async (flowToken: string, held: PasskeyRecord[]) =>
       (await library()).generateAuthenticationOptions({
         rpID,
         timeout,
-        challenge: decode(ticket),
+        challenge: decode(flowToken),
         userVerification: 'required',
         allowCredentials: held.map(descriptorOf),
       }),
 
     /** What there is to keep of a new credential. Rejects if it is not sound. */
-    async verifyCreation(ticket: string, credential: Credential) {
+    async verifyCreation(flowToken: string, credential: Credential) {
       const { registrationInfo } = await (await library()).verifyRegistrationResponse({
-        ...expected(ticket),
+        ...expected(flowToken),
         supportedAlgorithmIDs,
         response: await withoutAttestation(credential),
       });
@@ -86,11 +86,11 @@ export function createWebAuthn({ id: rpID, name: rpName, origins }: RelyingParty
     },
 
     /** Gives the authenticator's new count of signatures. Rejects if the answer is not sound. */
-    async verifyAssertion(ticket: string, credential: Credential, passkey: PasskeyRecord): Promise<number> {
+    async verifyAssertion(flowToken: string, credential: Credential, passkey: PasskeyRecord): Promise<number> {
       const { userHandle } = credential.response;
       if (userHandle && userHandle !== handleOf(passkey.userId)) throw new Error('The user handle is another’s.');
       const { verified, authenticationInfo } = await (await library()).verifyAuthenticationResponse({
-        ...expected(ticket),
+        ...expected(flowToken),
         response: credential as unknown as AuthenticationResponseJSON,
         credential: { id: passkey.credentialId, publicKey: decode(passkey.publicKey), counter: passkey.counter },
       });

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { passwordChanged } from '../../accounts/letters.js';
+import { passwordChanged } from '../../accounts/notices.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput, someText } from '../../core/input.js';

@@ -1,18 +1,18 @@
 import { ButtonLink, Card, forwardScreen, Time } from '../../pages/layout.js';
 import { backToAccount } from '../../pages/navigation.js';
 import type { Page, View } from '../../pages/page.js';
-import { proofPage } from '../../pages/proof-page.js';
+import { proofPage } from '../../pages/reauthentication-page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { Core } from '../feature.js';
 import type { ProviderLink } from './identities.js';
 import type { Provider } from './provider.js';
-import { type Providers, sendOff } from './providers.js';
+import { type Providers, redirectToProvider } from './providers.js';
 import { texts } from './texts.js';
 
 export const providerButton =
   ({ name, say }: Provider) =>
   (view: View) => (
-    <ButtonLink view={view} link={{ label: say(texts.continue_with), path: `/providers/${name}` }} look="quiet" />
+    <ButtonLink view={view} link={{ label: say(texts.continue_with), path: `/providers/${name}` }} variant="quiet" />
   );
 
 export function providersCard(view: View, links: readonly ProviderLink[]) {
@@ -54,14 +54,14 @@ export function accountPages(core: Core, { named, flow, identities }: Providers)
       },
       async (view, proof) => {
         const provider = named(view.params.name);
-        const url = sendOff(view, await flow.beginLink(view.caller, provider, proof, view.client));
+        const url = redirectToProvider(view, await flow.beginLink(view.caller, provider, proof, view.client));
         return forwardScreen(view, provider.say(texts.continue_with), url);
       },
     ),
     proofPage(
       core,
       '/ui/providers/:name/unlink',
-      ({ params }) => ({ title: named(params.name).say(texts.unlink_title), button: texts.unlink, look: 'danger' }),
+      ({ params }) => ({ title: named(params.name).say(texts.unlink_title), button: texts.unlink, variant: 'danger' }),
       (view, proof) =>
         identities.unlink(view.caller, named(view.params.name), proof, view.client).then(() => backToAccount(view)),
     ),

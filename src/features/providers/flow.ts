@@ -1,6 +1,6 @@
-import { accountTexts } from '../../accounts/letters.js';
-import { type Owner, proofInput } from '../../accounts/proof.js';
-import { stepIsOver } from '../../accounts/tickets.js';
+import { stepIsOver } from '../../accounts/flow-tokens.js';
+import { accountTexts } from '../../accounts/notices.js';
+import { type Owner, proofInput } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
@@ -9,13 +9,13 @@ import { isSame, newToken } from '../../core/tokens.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Core } from '../feature.js';
 import type { Identities } from './identities.js';
-import type { Newcomer } from './newcomers.js';
+import type { NewUser } from './new-users.js';
 import type { Attempt, Profile, Provider } from './provider.js';
 import { texts } from './texts.js';
 import { valuesOf, vouchedAddress } from './values.js';
 
 /** What the browser holds while it is away. */
-export interface Journey extends Attempt {
+export interface Authorization extends Attempt {
   provider: string;
   returnTo?: string | undefined;
   /** The session that has asked to link, with fresh proof. */
@@ -27,14 +27,19 @@ export interface Journey extends Attempt {
 export const returnWithin = 15 * 60_000;
 
 export function createFlow(core: Core, identities: Identities) {
-  const { site, fields, users, sessions, means, custody, reclaim, limits } = core;
-  const journeys = core.defineTickets<Journey>('provider journey', returnWithin);
+  const { site, fields, users, sessions, authenticators, custody, verifyEmailAndRevoke, limits } = core;
+  const authorizations = core.defineFlowTokens<Authorization>('provider journey', returnWithin);
 
-  async function depart(provider: Provider, wanted: unknown, more: Partial<Journey>) {
+  async function depart(provider: Provider, wanted: unknown, more: Partial<Authorization>) {
     const attempt = { state: newToken(), nonce: newToken(), verifier: newToken() };
     return {
       url: await provider.urlFor(attempt),
-      ticket: journeys.issue({ ...attempt, ...more, provider: provider.name, returnTo: site.safeTarget(wanted) }),
+      flowToken: authorizations.issue({
+        ...attempt,
+        ...more,
+        provider: provider.name,
+        returnTo: site.safeTarget(wanted),
+      }),
     };
   }
 
@@ -43,7 +48,7 @@ export function createFlow(core: Core, identities: Identities) {
     if (!owner) throw new AuthError('unauthenticated');
     custody.expectMayAdd(owner.record);
     if ((await identities.use(provider, subject))?.id === owner.record.id) return;
-    const added = identities.meansOf(await identities.claim(provider, subject, owner.record.id));
+    const added = identities.authenticatorOf(await identities.claim(provider, subject, owner.record.id));
     const by = { ...client, actorId: owner.record.id };
     await custody.added(owner, added, ['provider.linked', { provider: provider.name }], by);
   }
@@ -54,12 +59,12 @@ export function createFlow(core: Core, identities: Identities) {
     if (!provider.settings.trustEmail || found.deletedAt) throw refusal;
     if (found.disabledAt) throw new AuthError('disabled');
     // The provider's word would add a way in to an account whose owner has asked for more than one proof.
-    if ((await means.factorsDemanded(found.id)).length > 0) throw refusal;
+    if ((await authenticators.factorsDemanded(found.id)).length > 0) throw refusal;
     const onlyIf = (current: UserRecord) => current.linkStamp === found.linkStamp;
-    const record = found.confirmedAt ? found : await reclaim(found, { onlyIf, by: client });
+    const record = found.confirmedAt ? found : await verifyEmailAndRevoke(found, { onlyIf, by: client });
     if (!record) throw refusal;
     // It is refused if the account has another identity there, as when the provider has given the address to someone new.
-    const { label } = identities.meansOf(await identities.claim(provider, subject, record.id));
+    const { label } = identities.authenticatorOf(await identities.claim(provider, subject, record.id));
     const body = fill(accountTexts.added_body, { means: [label] });
     await custody.announce(record, body, ['provider.linked', { provider: provider.name }], client);
     return record;
@@ -82,32 +87,36 @@ export function createFlow(core: Core, identities: Identities) {
       return depart(provider, returnTo, { linkTo: owner.session.id });
     },
 
-    /** The journey that this answer ends. Only the browser that began it has the ticket. @throws `token_invalid`, `token_expired` */
-    async journeyOf(provider: Provider, ticket: string | undefined, query: URLSearchParams): Promise<Journey> {
-      const { data, spend } = journeys.read(ticket);
+    /** The authorization request that this answer ends. Only the browser that began it has the flow token. @throws `token_invalid`, `token_expired` */
+    async authorizationOf(
+      provider: Provider,
+      flowToken: string | undefined,
+      query: URLSearchParams,
+    ): Promise<Authorization> {
+      const { data, spend } = authorizations.read(flowToken);
       if (data.provider !== provider.name || !isSame(data.state, query.get('state') ?? '')) throw stepIsOver();
       // One fresh proof links one identity.
       if (data.linkTo) await spend();
       return data;
     },
 
-    /** Gives the user to sign in, somebody who has no account, or neither where the journey was to link. */
+    /** Gives the user to sign in, somebody who has no account, or neither where the request was to link. */
     async arrive(
       provider: Provider,
-      journey: Journey,
+      authorization: Authorization,
       query: URLSearchParams,
       client: Client,
-    ): Promise<{ record?: UserRecord; newcomer?: Newcomer }> {
-      const profile = await limits.run('token', client, () => provider.profileOf(query, journey));
+    ): Promise<{ record?: UserRecord; newUser?: NewUser }> {
+      const profile = await limits.run('token', client, () => provider.profileOf(query, authorization));
       const { subject } = profile;
-      if (journey.linkTo) return link(provider, profile, journey.linkTo, client).then(() => ({}));
+      if (authorization.linkTo) return link(provider, profile, authorization.linkTo, client).then(() => ({}));
 
       const record = await identities.use(provider, subject);
       if (record) return { record };
       const vouched = await vouchedAddress(fields, profile);
       const found = vouched && fields.contact && (await users.collection.get(fields.contact.name, vouched));
       if (found) return { record: await join(provider, subject, found, client) };
-      return { newcomer: { provider, subject, vouched, values: await valuesOf(fields, provider, profile) } };
+      return { newUser: { provider, subject, vouched, values: await valuesOf(fields, provider, profile) } };
     },
   };
 }

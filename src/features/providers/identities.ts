@@ -1,5 +1,5 @@
-import type { Means } from '../../accounts/means.js';
-import { type Owner, proofInput } from '../../accounts/proof.js';
+import type { Authenticator } from '../../accounts/authenticators.js';
+import { type Owner, proofInput } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
@@ -29,7 +29,7 @@ const spec: CollectionSpec<IdentityRecord> = {
   indexes: [{ keys: ['userId', 'issuer'], unique: true }],
 };
 
-export const kept = keep({ option: 'providers', spec, tie: { key: 'userId' } });
+export const kept = keep({ option: 'providers', spec, userKey: { key: 'userId' } });
 
 /** A provider, as it stands for one user. */
 export interface ProviderLink {
@@ -48,25 +48,25 @@ export function createIdentities({ store, users, custody, removal, now }: Core, 
   const collection = store.collection(spec);
   removal.erasers.push((userId) => collection.delete({ userId }));
 
-  async function holderOf(identity: IdentityRecord | null): Promise<UserRecord | null> {
+  async function ownerOf(identity: IdentityRecord | null): Promise<UserRecord | null> {
     const record = identity && (await users.get(identity.userId));
     return record && !record.guest && !record.deletedAt ? record : null;
   }
 
-  function meansOf({ id, issuer, userId }: IdentityRecord): Means {
+  function authenticatorOf({ id, issuer, userId }: IdentityRecord): Authenticator {
     const provider = providers.find((each) => each.issuer === issuer);
     return {
       label: fill(texts.label, { provider: provider?.label ?? issuer }),
-      opens: !!provider,
+      signsIn: !!provider,
       demandsFactor: false,
       drop: () => collection.delete({ id, userId }),
     };
   }
 
   return {
-    meansOf,
-    holderOf,
-    of: async (userId: string) => (await collection.find({ userId })).map(meansOf),
+    authenticatorOf,
+    ownerOf,
+    of: async (userId: string) => (await collection.find({ userId })).map(authenticatorOf),
 
     async list(userId: string): Promise<ProviderLink[]> {
       const held = await collection.find({ userId });
@@ -80,7 +80,7 @@ export function createIdentities({ store, users, custody, removal, now }: Core, 
     /** The user whom an identity signs in. */
     async use(provider: Provider, subject: string): Promise<UserRecord | null> {
       const id = idOf(provider, subject);
-      const record = await holderOf(await collection.get('id', id));
+      const record = await ownerOf(await collection.get('id', id));
       // After the user was read, so that an identity that a reset has dropped gets no session under the new stamp.
       return record && (await collection.update({ id, userId: record.id }, { lastUsedAt: new Date(now()) }))
         ? record
@@ -91,7 +91,7 @@ export function createIdentities({ store, users, custody, removal, now }: Core, 
     async claim(provider: Provider, subject: string, userId: string): Promise<IdentityRecord> {
       const id = idOf(provider, subject);
       const earlier = await collection.get('id', id);
-      if (earlier && now() - earlier.createdAt.getTime() > longestSignUp && !(await holderOf(earlier)))
+      if (earlier && now() - earlier.createdAt.getTime() > longestSignUp && !(await ownerOf(earlier)))
         await collection.delete({ id, createdAt: earlier.createdAt });
       const identity = { id, issuer: provider.issuer, subject, userId, createdAt: new Date(now()), lastUsedAt: null };
       if (await insertIfNew(collection, identity)) return identity;
@@ -102,8 +102,8 @@ export function createIdentities({ store, users, custody, removal, now }: Core, 
       const [identity] = await collection.find({ userId: owner.record.id, issuer });
       if (!identity) throw new AuthError('not_found');
       await custody.prove(owner, readInput(proofInput, proof).password, client);
-      const means = { ...meansOf(identity), restore: () => insertIfNew(collection, identity) };
-      await custody.remove(owner, means, ['provider.unlinked', { provider: name }], client);
+      const authenticator = { ...authenticatorOf(identity), restore: () => insertIfNew(collection, identity) };
+      await custody.remove(owner, authenticator, ['provider.unlinked', { provider: name }], client);
     },
   };
 }

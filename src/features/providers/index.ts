@@ -19,7 +19,7 @@ export interface ProviderCalls {
   readonly providers: {
     /** Every provider, with when this user linked it. */
     list(userId: string): Promise<ProviderLink[]>;
-    /** @throws `forbidden` for the user's last way in */
+    /** @throws `forbidden` for the user's last sign-in method */
     unlink(token: string, provider: { name: string; password?: string }, client?: Client): Promise<void>;
   };
 }
@@ -33,13 +33,13 @@ export const providers = defineFeature({
     if (all.length === 0) return { calls: { providers: allSwitchedOff('providers', ['list', 'unlink']) } };
     if (!core.hasPages)
       throw new SetupError('Option "providers": a sign-in through one needs "pages", which is false.');
-    const { means, slots } = core;
+    const { authenticators, slots } = core;
     const providers = createProviders(core, all);
     const { identities, named } = providers;
 
-    means.kinds.push({ name: 'provider', of: identities.of });
-    slots.signInWays.push(...all.map(providerButton));
-    slots.signUpWays.push(...all.filter(({ settings }) => settings.signUp !== false).map(providerButton));
+    authenticators.kinds.push({ name: 'provider', of: identities.of });
+    slots.signInMethods.push(...all.map(providerButton));
+    slots.signUpMethods.push(...all.filter(({ settings }) => settings.signUp !== false).map(providerButton));
     slots.accountCards.push(
       async (view) => !view.caller.record.guest && providersCard(view, await identities.list(view.caller.record.id)),
     );

@@ -1,5 +1,5 @@
 import type * as OAuth from 'oauth4webapi';
-import { stepIsOver } from '../../accounts/tickets.js';
+import { stepIsOver } from '../../accounts/flow-tokens.js';
 import { AuthError } from '../../core/errors.js';
 import { isCleanText } from '../../core/json.js';
 import { loggable } from '../../core/logger.js';

@@ -3,14 +3,14 @@ import type { Exchange } from '../../http/exchange.js';
 import type { Core } from '../feature.js';
 import { createFlow, returnWithin } from './flow.js';
 import { createIdentities } from './identities.js';
-import { createNewcomers } from './newcomers.js';
+import { createNewUsers } from './new-users.js';
 import type { Provider } from './provider.js';
 
-export const journeyCookie = ({ web }: Exchange) => web.stepCookie('provider');
+export const authorizationCookie = ({ web }: Exchange) => web.stepCookie('provider');
 
-/** Leaves the ticket in the browser, and gives the URL to send it to. */
-export function sendOff(exchange: Exchange, { url, ticket }: { url: string; ticket: string }): string {
-  exchange.cookies.push(journeyCookie(exchange).write(ticket, returnWithin));
+/** Leaves the flow token in the browser, and gives the URL to send it to. */
+export function redirectToProvider(exchange: Exchange, { url, flowToken }: { url: string; flowToken: string }): string {
+  exchange.cookies.push(authorizationCookie(exchange).write(flowToken, returnWithin));
   return url;
 }
 
@@ -21,7 +21,7 @@ export function createProviders(core: Core, all: readonly Provider[]) {
     all,
     identities,
     flow: createFlow(core, identities),
-    newcomers: createNewcomers(core, identities),
+    newUsers: createNewUsers(core, identities),
     named(name: unknown): Provider {
       const provider = all.find((each) => each.name === name);
       if (!provider) throw new AuthError('not_found');

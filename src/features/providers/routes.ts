@@ -1,4 +1,4 @@
-import { proofInput } from '../../accounts/proof.js';
+import { proofInput } from '../../accounts/reauthentication.js';
 import { someText } from '../../core/input.js';
 import { orNull } from '../../fields/json-schema.js';
 import { inputOf } from '../../http/input.js';
@@ -7,7 +7,7 @@ import { expectSameSite } from '../../http/origins.js';
 import { proofErrors, type Route, route } from '../../http/route.js';
 import { listOf, objectOf, text, time } from '../../http/schemas.js';
 import type { Core } from '../feature.js';
-import { type Providers, sendOff } from './providers.js';
+import { type Providers, redirectToProvider } from './providers.js';
 
 export function providerRoutes({ site, fields }: Core, { named, flow, identities }: Providers): Route[] {
   const proved = { access: {}, errors: [...proofErrors, 'not_found'] } as const;
@@ -33,7 +33,9 @@ export function providerRoutes({ site, fields }: Core, { named, flow, identities
         const { incoming, caller, params, client } = exchange;
         // Otherwise another site could have a visitor link their identity to an account of its own.
         expectSameSite(incoming, site);
-        return json(200, { url: sendOff(exchange, await flow.beginLink(caller, named(params.name), input, client)) });
+        return json(200, {
+          url: redirectToProvider(exchange, await flow.beginLink(caller, named(params.name), input, client)),
+        });
       },
     }),
     route({

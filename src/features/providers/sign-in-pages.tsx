@@ -1,5 +1,5 @@
-import { accountTexts } from '../../accounts/letters.js';
-import { stepIsOver } from '../../accounts/tickets.js';
+import { stepIsOver } from '../../accounts/flow-tokens.js';
+import { accountTexts } from '../../accounts/notices.js';
 import { isAuthError } from '../../core/errors.js';
 import { writable } from '../../fields/access.js';
 import { type Reply, redirect } from '../../http/message.js';
@@ -11,8 +11,8 @@ import { type Page, page, type View } from '../../pages/page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Core } from '../feature.js';
-import { confirmPath, finishWithin, type Newcomer } from './newcomers.js';
-import { journeyCookie, type Providers, sendOff } from './providers.js';
+import { confirmPath, finishWithin, type NewUser } from './new-users.js';
+import { authorizationCookie, type Providers, redirectToProvider } from './providers.js';
 import { texts } from './texts.js';
 import { offeredFields } from './values.js';
 
@@ -27,48 +27,51 @@ function isUnasked({ incoming, site }: View): boolean {
   );
 }
 
-export function signInPages(core: Core, { named, flow, newcomers }: Providers): Page[] {
-  const { fields, entrance } = core;
-  const tickets = core.defineTickets<Omit<Newcomer, 'provider'> & { name: string }>('provider newcomer', finishWithin);
+export function signInPages(core: Core, { named, flow, newUsers }: Providers): Page[] {
+  const { fields, signIns } = core;
+  const flowTokens = core.defineFlowTokens<Omit<NewUser, 'provider'> & { name: string }>(
+    'provider newcomer',
+    finishWithin,
+  );
   const cookieOf = ({ web }: View) => web.stepCookie('newcomer');
 
-  function remember(view: View, { provider: { name }, ...newcomer }: Newcomer): void {
-    view.cookies.push(cookieOf(view).write(tickets.issue({ ...newcomer, name }), finishWithin));
+  function remember(view: View, { provider: { name }, ...newUser }: NewUser): void {
+    view.cookies.push(cookieOf(view).write(flowTokens.issue({ ...newUser, name }), finishWithin));
   }
 
-  function recall(view: View): Newcomer | undefined {
-    const ticket = cookieOf(view).read(view.incoming);
-    const data = ticket ? tickets.read(ticket).data : undefined;
+  function recall(view: View): NewUser | undefined {
+    const flowToken = cookieOf(view).read(view.incoming);
+    const data = flowToken ? flowTokens.read(flowToken).data : undefined;
     return data && { subject: data.subject, values: data.values, vouched: data.vouched, provider: named(data.name) };
   }
 
-  function expectNewcomer(view: View): Newcomer {
-    const newcomer = recall(view);
-    if (!newcomer) throw stepIsOver();
-    return newcomer;
+  function expectNewUser(view: View): NewUser {
+    const newUser = recall(view);
+    if (!newUser) throw stepIsOver();
+    return newUser;
   }
 
   function admit(view: View, record: UserRecord): Promise<Reply> {
     if (cookieOf(view).read(view.incoming)) view.cookies.push(cookieOf(view).clear());
-    return enter(view, () => entrance.admit(record, view.client));
+    return enter(view, () => signIns.complete(record, view.client));
   }
 
   /** Makes the account at once if the provider has given all that it takes. */
-  async function welcome(view: View, newcomer: Newcomer): Promise<Reply> {
-    newcomers.expectOpen(newcomer);
+  async function welcome(view: View, newUser: NewUser): Promise<Reply> {
+    newUsers.expectOpen(newUser);
     const record =
-      newcomers.toAsk(newcomer).length === 0 &&
-      (await newcomers.apply(newcomer, {}, undefined, view.client).catch((error) => {
+      newUsers.toAsk(newUser).length === 0 &&
+      (await newUsers.apply(newUser, {}, undefined, view.client).catch((error) => {
         if (!isAuthError(error, 'taken', 'invalid_fields') || !error.fields) throw error;
-        for (const name of Object.keys(error.fields)) delete newcomer.values[name];
+        for (const name of Object.keys(error.fields)) delete newUser.values[name];
       }));
     if (record) return admit(view, record);
-    remember(view, newcomer);
+    remember(view, newUser);
     return redirect(onward(view, finishPath));
   }
 
-  const askedOf = (view: View, newcomer: Newcomer) => [
-    ...new Set([...newcomers.toAsk(newcomer), ...inQuestion(view, offeredFields(fields))]),
+  const askedOf = (view: View, newUser: NewUser) => [
+    ...new Set([...newUsers.toAsk(newUser), ...inQuestion(view, offeredFields(fields))]),
   ];
   const correctable = writable(fields, 'user', 'correction');
 
@@ -79,7 +82,7 @@ export function signInPages(core: Core, { named, flow, newcomers }: Providers): 
       async show(view) {
         const provider = named(view.params.name);
         if (!isUnasked(view))
-          return redirect(sendOff(view, await flow.begin(provider, view.value('returnTo'), view.client)));
+          return redirect(redirectToProvider(view, await flow.begin(provider, view.value('returnTo'), view.client)));
         const link = { label: pageTexts.continue, path: `/providers/${provider.name}` };
         return {
           title: provider.say(texts.continue_with),
@@ -94,17 +97,25 @@ export function signInPages(core: Core, { named, flow, newcomers }: Providers): 
       described: { name: 'returnFromProvider', summary: 'Where a provider sends the browser back to' },
       async show(arrival) {
         const provider = named(arrival.params.name);
-        const journey = await flow.journeyOf(provider, journeyCookie(arrival).read(arrival.incoming), arrival.query);
-        arrival.cookies.push(journeyCookie(arrival).clear());
-        const client = { ...arrival.client, token: journey.token ?? arrival.client.token };
+        const authorization = await flow.authorizationOf(
+          provider,
+          authorizationCookie(arrival).read(arrival.incoming),
+          arrival.query,
+        );
+        arrival.cookies.push(authorizationCookie(arrival).clear());
+        const client = { ...arrival.client, token: authorization.token ?? arrival.client.token };
         // Of the query, the provider's answer is all that counts.
-        const view: View = { ...arrival, client, value: (name) => (name === 'returnTo' && journey.returnTo) || '' };
+        const view: View = {
+          ...arrival,
+          client,
+          value: (name) => (name === 'returnTo' && authorization.returnTo) || '',
+        };
 
-        const { record, newcomer } = await flow.arrive(provider, journey, view.query, client);
+        const { record, newUser } = await flow.arrive(provider, authorization, view.query, client);
         const reply = record
           ? await admit(view, record)
-          : newcomer
-            ? await welcome(view, newcomer)
+          : newUser
+            ? await welcome(view, newUser)
             : redirect(destination(view));
         return view.web.cookie.isStrict
           ? forwardScreen(view, pageTexts.continue, reply.headers.location as string)
@@ -117,29 +128,29 @@ export function signInPages(core: Core, { named, flow, newcomers }: Providers): 
       show(view) {
         if (view.query.has('sent'))
           return { title: pageTexts.check_inbox, icon: 'mail', lead: view.t(texts.sent), links: [toSignIn] };
-        const newcomer = expectNewcomer(view);
-        const controls = askedOf(view, newcomer).map((field) =>
-          controlFor(view, fields, field, newcomer.values[field.name]),
+        const newUser = expectNewUser(view);
+        const controls = askedOf(view, newUser).map((field) =>
+          controlFor(view, fields, field, newUser.values[field.name]),
         );
         const content = <Form view={view} action={finishPath} controls={controls} submit={pageTexts.continue} />;
         return {
           title: texts.finish_title,
-          lead: view.t(newcomer.provider.say(texts.finish_lead)),
+          lead: view.t(newUser.provider.say(texts.finish_lead)),
           content,
           links: [toSignIn],
         };
       },
       async submit(view) {
-        const newcomer = expectNewcomer(view);
+        const newUser = expectNewUser(view);
         const returnTo = view.site.safeTarget(view.value('returnTo'));
-        const record = await newcomers.apply(
-          newcomer,
-          enteredValues(view, fields, askedOf(view, newcomer)),
+        const record = await newUsers.apply(
+          newUser,
+          enteredValues(view, fields, askedOf(view, newUser)),
           returnTo,
           view.client,
         );
         if (record) return admit(view, record);
-        remember(view, newcomer);
+        remember(view, newUser);
         return redirect(onward(view, finishPath, { sent: '1' }));
       },
     }),
@@ -148,7 +159,7 @@ export function signInPages(core: Core, { named, flow, newcomers }: Providers): 
       path: confirmPath,
       async show(view) {
         const token = linkToken(view);
-        const { returnTo } = await newcomers.readLink(recall(view), token, view.client);
+        const { returnTo } = await newUsers.readLink(recall(view), token, view.client);
         const controls = inQuestion(view, correctable).map((field) => controlFor(view, fields, field));
         const content = (
           <Form
@@ -163,7 +174,7 @@ export function signInPages(core: Core, { named, flow, newcomers }: Providers): 
       },
       async submit(view) {
         const entered = enteredValues(view, fields, inQuestion(view, correctable));
-        return admit(view, await newcomers.confirm(recall(view), linkToken(view), entered, view.client));
+        return admit(view, await newUsers.confirm(recall(view), linkToken(view), entered, view.client));
       },
     }),
   ];

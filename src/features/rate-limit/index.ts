@@ -38,7 +38,7 @@ function join(core: Core, settings: LimitSettings): void {
     return working;
   }
 
-  core.credentials.gates.push((_subject, client, check) =>
+  core.credentials.passwordMiddleware.push((_subject, client, check) =>
     within('signIn', client, check, (outcome) => outcome === false || isAuthError(outcome, 'locked')),
   );
   core.limits.limiters.push((action, client, work) =>

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { accountTexts, passwordChanged } from '../../accounts/letters.js';
+import { accountTexts, passwordChanged } from '../../accounts/notices.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput, someText } from '../../core/input.js';
 import { fill } from '../../core/text.js';
-import type { Letter } from '../../mail/letter.js';
 import { holdsLink } from '../../mail/links.js';
 import type { Mail } from '../../mail/mail.js';
+import type { MailTemplate } from '../../mail/template.js';
 import { isActive } from '../../users/record.js';
 import type { Core } from '../feature.js';
 import { texts } from './texts.js';
@@ -18,7 +18,7 @@ export interface RecoveryCalls {
   resetPassword(input: { token: string; password: string }, client?: Client): Promise<void>;
 }
 
-const resetLetter: Letter = {
+const resetMail: MailTemplate = {
   kind: 'reset_password',
   subject: texts.forgot_title,
   body: texts.mail_body,
@@ -29,7 +29,7 @@ const resetLetter: Letter = {
 const resetInput = z.object({ token: someText, password: someText });
 
 export function createRecovery(
-  { users, links, limits, means, reclaim, byAddress, onRecovery, journal }: Core,
+  { users, links, limits, authenticators, verifyEmailAndRevoke, withoutEnumeration, onRecovery, auditLog }: Core,
   mail: Mail,
   ttl: number,
 ) {
@@ -38,10 +38,10 @@ export function createRecovery(
 
   const calls: RecoveryCalls = {
     forgotPassword: (address, client = {}) =>
-      byAddress(address, client, async (owner) => {
+      withoutEnumeration(address, client, async (owner) => {
         const sent =
-          owner && isActive(owner) && (await mail.queue(resetLetter, owner, { locale: client.locale, link: { ttl } }));
-        if (sent) await journal.record('password.reset_requested', owner.id, client);
+          owner && isActive(owner) && (await mail.queue(resetMail, owner, { locale: client.locale, link: { ttl } }));
+        if (sent) await auditLog.record('password.reset_requested', owner.id, client);
       }),
 
     async resetPassword(input, client = {}) {
@@ -51,9 +51,13 @@ export function createRecovery(
       // While the link is still good, so that a retry completes whatever a crash cuts short.
       for (const follow of onRecovery) await follow(before);
       // This write replaces the stamps, which spends the link; a rejected password leaves it usable.
-      const record = await reclaim(before, { values, onlyIf: (current) => holdsLink(current, link), by: client });
+      const record = await verifyEmailAndRevoke(before, {
+        values,
+        onlyIf: (current) => holdsLink(current, link),
+        by: client,
+      });
       if (!record) throw new AuthError('token_invalid');
-      const remaining = (await means.of(record.id)).map(({ label }) => label);
+      const remaining = (await authenticators.of(record.id)).map(({ label }) => label);
       const body = remaining.length > 0 ? fill(texts.done_with_means, { means: remaining }) : passwordChanged.body;
       await mail.queue({ ...passwordChanged, body }, record, { locale: client.locale });
     },

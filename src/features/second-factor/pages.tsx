@@ -7,15 +7,15 @@ import type { Core } from '../feature.js';
 import type { SecondFactor } from './second-factor.js';
 import { texts } from './texts.js';
 
-export function challengePage({ entrance, means, slots }: Core, { kinds, signIn }: SecondFactor): Page {
+export function challengePage({ signIns, authenticators, slots }: Core, { kinds, signIn }: SecondFactor): Page {
   const cookieOf = ({ web }: View) => web.stepCookie('challenge');
   const isAnswered = (view: View, input: string) => Object.hasOwn(view.body.values, input);
 
   return page({
     path: secondFactorPath,
     async show(view) {
-      const { record } = await entrance.challenged(cookieOf(view).read(view.incoming));
-      const offered = await means.factorsDemanded(record.id);
+      const { record } = await signIns.challenged(cookieOf(view).read(view.incoming));
+      const offered = await authenticators.factorsDemanded(record.id);
       const [first, ...others] = await Promise.all(
         kinds
           .filter(({ name }) => offered.includes(name))
@@ -42,9 +42,9 @@ export function challengePage({ entrance, means, slots }: Core, { kinds, signIn 
 }
 
 /** Shows what a user has in the admin console, and gives the page behind its button. */
-export function joinConsole({ means, slots }: Core, { kinds, resetAsAdmin }: SecondFactor): Page {
+export function joinConsole({ authenticators, slots }: Core, { kinds, resetAsAdmin }: SecondFactor): Page {
   slots.adminUserCards.push(async (view, { id }) => {
-    const [all, ...factors] = await Promise.all([means.of(id), ...kinds.map((kind) => kind.of(id))]);
+    const [all, ...factors] = await Promise.all([authenticators.of(id), ...kinds.map((kind) => kind.of(id))]);
     return (
       all.length > 0 && (
         <Card title={view.t(texts.card)}>

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { expectSessionToken, type Owner } from '../../accounts/proof.js';
+import { expectSessionToken, type Owner } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { faults, invalid, readInput, someText } from '../../core/input.js';
@@ -8,8 +8,8 @@ import type { SignedIn } from '../../sessions/calls.js';
 import type { Core } from '../feature.js';
 import { texts } from './texts.js';
 
-export function createSecondFactor({ users, means, entrance, custody }: Core) {
-  const kinds = means.kinds.flatMap(({ factor, ...kind }) => (factor ? { ...kind, ...factor } : []));
+export function createSecondFactor({ users, authenticators, signIns, custody }: Core) {
+  const kinds = authenticators.kinds.flatMap(({ factor, ...kind }) => (factor ? { ...kind, ...factor } : []));
   const input = z.object({
     challenge: someText,
     ...Object.fromEntries(kinds.map(({ input, schema }) => [input, schema.optional()])),
@@ -37,11 +37,11 @@ export function createSecondFactor({ users, means, entrance, custody }: Core) {
       if (!kind) throw invalid(kinds[0]?.input ?? 'code', faults.required);
       if (another) throw invalid(another.input, { code: 'invalid_value', message: texts.one_answer });
 
-      const { record, spend } = await entrance.challenged(answers.challenge);
+      const { record, spend } = await signIns.challenged(answers.challenge);
       // A wrong answer leaves the challenge good for another.
       await kind.verify(record, answers[kind.input] as never, client);
       await spend();
-      return entrance.admit(record, client, { secondFactor: true });
+      return signIns.complete(record, client, { secondFactor: true });
     },
 
     reset,

@@ -27,7 +27,7 @@ export function signInPages({ fields, identities, slots }: Core, { signIn, signO
     page({
       path: signInLink.path,
       async show(view) {
-        const ways = await Promise.all(slots.signInWays.map((way) => way({ ...view, problem: undefined })));
+        const ways = await Promise.all(slots.signInMethods.map((way) => way({ ...view, problem: undefined })));
         const controls = [
           loginControl(view, fields.logins),
           knownPassword(view, fields.password.param, fields.password.label),

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { someText } from '../../core/input.js';
 import { inputOf } from '../../http/input.js';
 import { empty } from '../../http/message.js';
-import { answerSignIn, cookieChoice, entranceErrors, type Route, route } from '../../http/route.js';
+import { answerSignIn, cookieChoice, type Route, route, signInErrors } from '../../http/route.js';
 import { ref } from '../../http/schemas.js';
 import type { Core } from '../feature.js';
 import type { SignInCalls } from './sign-in.js';
@@ -18,7 +18,7 @@ export function signInRoutes({ fields }: Core, { signIn, signOut }: SignInCalls)
       summary: 'Sign in with a password',
       body: inputOf(z.object({ login: someText.optional(), ...byName, password: someText, ...cookieChoice }), fields),
       answers: { 200: ref('SignedIn') },
-      errors: ['invalid_credentials', ...entranceErrors, 'locked', 'rate_limited'],
+      errors: ['invalid_credentials', ...signInErrors, 'locked', 'rate_limited'],
       handle: (exchange, { cookie, ...credentials }) =>
         answerSignIn(exchange, cookie, () => signIn(credentials, exchange.client)),
     }),

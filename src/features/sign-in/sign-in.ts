@@ -25,7 +25,7 @@ export interface SignInCalls<M extends Model = AnyModel> {
   ): Promise<Omit<Authenticated<M>, 'client' | 'tenant'> | null>;
 }
 
-export function createCalls({ fields, users, identities, sessions, entrance }: Core): SignInCalls {
+export function createCalls({ fields, users, identities, sessions, signIns }: Core): SignInCalls {
   const names = ['login', ...fields.logins.map((field) => field.name)];
   const input = z.object({
     ...Object.fromEntries(names.map((name) => [name, someText.optional()])),
@@ -40,7 +40,7 @@ export function createCalls({ fields, users, identities, sessions, entrance }: C
       if (second) throw invalid(second[0], { code: 'invalid_value', message: texts.one_login });
 
       const field = first[0] === 'login' ? undefined : first[0];
-      return entrance.admit(await entrance.byPassword({ login: first[1] as string, field, password }, client), client);
+      return signIns.complete(await signIns.byPassword({ login: first[1] as string, field, password }, client), client);
     },
 
     async signOut(token, { all = false } = {}, client = {}) {

@@ -9,7 +9,7 @@ import type { Model, Values } from '../../users/user.js';
 import type { Core } from '../feature.js';
 import type { ConfirmationSettings } from './options.js';
 import type { Pending, Pendings } from './pending.js';
-import { welcomeLetter } from './sending.js';
+import { welcomeMail } from './sending.js';
 import { texts } from './texts.js';
 
 export interface ConfirmationEvents<M extends Model> {
@@ -21,7 +21,7 @@ export interface ConfirmationEvents<M extends Model> {
 const welcomeWithin = 30 * 60_000;
 
 /** What a link stands for at this moment. */
-type Standing =
+type LinkState =
   | { state: 'confirmed'; record: UserRecord }
   | { state: 'unconfirmed'; record: UserRecord; needsPassword: boolean }
   | { state: 'pending'; pending: Pending; needsPassword: boolean };
@@ -32,12 +32,12 @@ interface Extras {
 }
 
 export function createConfirm(core: Core, mail: Mail, pendings: Pendings, settings: ConfirmationSettings) {
-  const { users, links, credentials, identities, reclaim, enrolment, limits, events, now } = core;
+  const { users, links, credentials, identities, verifyEmailAndRevoke, registrations, limits, events, now } = core;
   const confirmed = events.declare<ConfirmationEvents<Model>['user.confirmed']>('user.confirmed');
   const wrongPassword = () => new AuthError('invalid_credentials', { detail: texts.wrong_password });
   const superseded = () => new AuthError('token_invalid', { detail: texts.superseded });
 
-  async function standingOf(link: Link): Promise<Standing> {
+  async function stateOf(link: Link): Promise<LinkState> {
     // In this order: a confirmation that runs meanwhile makes the user before it drops the sign-up.
     const pending = link.data.signUp ? await pendings.get(link.data.signUp) : null;
     const record = await users.get(link.userId);
@@ -75,7 +75,7 @@ export function createConfirm(core: Core, mail: Mail, pendings: Pendings, settin
 
   async function confirmUser(
     link: Link,
-    { record, needsPassword }: Standing & { state: 'unconfirmed' },
+    { record, needsPassword }: LinkState & { state: 'unconfirmed' },
     extras: Extras,
     client: Client,
   ) {
@@ -83,21 +83,27 @@ export function createConfirm(core: Core, mail: Mail, pendings: Pendings, settin
     if (needsPassword && !(await proves(subjectOf(record), record, extras.password, client))) throw wrongPassword();
     const onlyIf = (current: UserRecord) => holdsLink(current, link) && !current.confirmedAt;
     if (record.password !== null)
-      return users.save(record.id, null, { by: client, onlyIf, marks: () => ({ confirmedAt: new Date(now()) }) });
+      return users.save(record.id, null, {
+        by: client,
+        onlyIf,
+        systemFields: () => ({ confirmedAt: new Date(now()) }),
+      });
     // No password will ever be reset, so this is when a stranger who signed up with the address is put out.
     const own = await identities.callerOf(client.token, client);
-    return reclaim(record, { by: client, onlyIf, keepSession: own?.record.id === record.id ? own.session : undefined });
+    return verifyEmailAndRevoke(record, {
+      by: client,
+      onlyIf,
+      keepSession: own?.record.id === record.id ? own.session : undefined,
+    });
   }
 
-  async function confirmSignUp(standing: Standing & { state: 'pending' }, extras: Extras, client: Client) {
-    const pending = standing.needsPassword
-      ? await signUpWith(extras.password, standing.pending, client)
-      : standing.pending;
+  async function confirmSignUp(found: LinkState & { state: 'pending' }, extras: Extras, client: Client) {
+    const pending = found.needsPassword ? await signUpWith(extras.password, found.pending, client) : found.pending;
     const corrections = await users.prepare(extras.fields ?? {}, 'user', 'correction');
     const values = { ...pending.values, ...corrections };
-    if (Object.keys(corrections).length > 0) await enrolment.vet(values, client);
+    if (Object.keys(corrections).length > 0) await registrations.check(values, client);
     try {
-      return await enrolment.enrol({ ...pending, values }, client, { confirmedAt: new Date(now()) });
+      return await registrations.register({ ...pending, values }, client, { confirmedAt: new Date(now()) });
     } catch (error) {
       // This link or another got there first. Any other value that is taken leaves the link good for another try.
       if (isAuthError(error, 'taken') && (error.fields?.id || error.fields?.[mail.contact.name])) return null;
@@ -108,7 +114,7 @@ export function createConfirm(core: Core, mail: Mail, pendings: Pendings, settin
   /** Safe to repeat, so that a second use of the link completes what a crash cut short. */
   async function finish(link: Link, record: UserRecord): Promise<void> {
     const isRecent = now() - Number(record.confirmedAt) < welcomeWithin;
-    if (settings.welcome && isRecent) await mail.queue(welcomeLetter, record, { once: `welcome:${record.linkStamp}` });
+    if (settings.welcome && isRecent) await mail.queue(welcomeMail, record, { once: `welcome:${record.linkStamp}` });
     await pendings.dropAll(link.data.address as string);
   }
 
@@ -118,20 +124,20 @@ export function createConfirm(core: Core, mail: Mail, pendings: Pendings, settin
     client: Client,
   ): Promise<{ status: 'confirmed' | 'already_confirmed' }> {
     const link = await links.find('confirm', token);
-    let standing = await standingOf(link);
-    if (standing.state !== 'confirmed') {
-      const record = await (standing.state === 'pending'
-        ? confirmSignUp(standing, extras, client)
-        : confirmUser(link, standing, extras, client));
+    let found = await stateOf(link);
+    if (found.state !== 'confirmed') {
+      const record = await (found.state === 'pending'
+        ? confirmSignUp(found, extras, client)
+        : confirmUser(link, found, extras, client));
       if (record) {
         await finish(link, record);
         await confirmed({ user: users.user(record) });
         return { status: 'confirmed' };
       }
-      standing = await standingOf(link);
-      if (standing.state !== 'confirmed') throw superseded();
+      found = await stateOf(link);
+      if (found.state !== 'confirmed') throw superseded();
     }
-    await finish(link, standing.record);
+    await finish(link, found.record);
     return { status: 'already_confirmed' };
   }
 
@@ -140,7 +146,7 @@ export function createConfirm(core: Core, mail: Mail, pendings: Pendings, settin
       limits.run('token', client, () => confirm(token, extras, client)),
     /** What the link's page has to show. It changes nothing. */
     inspect: (token: string, client: Client) =>
-      limits.run('token', client, async () => standingOf(await links.find('confirm', token))),
+      limits.run('token', client, async () => stateOf(await links.find('confirm', token))),
   };
 }
 

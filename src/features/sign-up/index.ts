@@ -45,14 +45,14 @@ function startConfirmation(core: Core, mail: Mail, settings: ConfirmationSetting
   const sending = createSending(core, mail, pendings, ttl);
   const confirming = createConfirm(core, mail, pendings, settings);
 
-  core.enrolment.confirms = true;
+  core.registrations.confirms = true;
   // Until then the account may be a stranger's, who must not leave a way back in.
   core.custody.beforeAdding.push((record) => {
     if (!record.confirmedAt && record[mail.contact.name]) throw new AuthError('not_confirmed');
   });
   if (required) {
-    core.entrance.wrongCredentials = texts.wrong_or_unconfirmed;
-    core.entrance.checks.push((record) => {
+    core.signIns.wrongCredentials = texts.wrong_or_unconfirmed;
+    core.signIns.checks.push((record) => {
       if (!record.confirmedAt && !record.guest) throw new AuthError('not_confirmed');
     });
     core.slots.signInLinks.push({ ...resendLink, when: ['invalid_credentials', 'not_confirmed'] });
@@ -114,7 +114,7 @@ export const signUp = defineFeature({
         : undefined;
     const signUp = canSignUp ? createSignUp(core, confirmation) : undefined;
     if (signUp) {
-      core.enrolment.isOpen = true;
+      core.registrations.isOpen = true;
       slots.signInLinks.push(signUpLink);
       slots.accountLinks.push({ ...signUpLink, note: texts.guest_note, when: ({ record }) => record.guest });
     }

@@ -1,4 +1,4 @@
-import { accountTexts } from '../../accounts/letters.js';
+import { accountTexts } from '../../accounts/notices.js';
 import { writable } from '../../fields/access.js';
 import { tidy } from '../../fields/validate.js';
 import { redirect } from '../../http/message.js';
@@ -25,7 +25,7 @@ export function signUpPages({ fields, cipher, slots }: Core, signUp: SignUp): Pa
     path: signUpLink.path,
     show(view) {
       const controls = offered.map((field) => controlFor(view, fields, field));
-      const ways = slots.signUpWays.map((way) => way(view));
+      const ways = slots.signUpMethods.map((way) => way(view));
       const content = (
         <>
           <Form view={view} action={signUpLink.path} controls={controls} submit={texts.button} />
@@ -66,16 +66,16 @@ export function confirmPage({ fields }: Core, { confirm, inspect }: Confirm, ren
     renew,
     async show(view) {
       const token = linkToken(view);
-      const standing = await inspect(token, view.client);
-      if (standing.state === 'confirmed') return done(view, true);
+      const found = await inspect(token, view.client);
+      if (found.state === 'confirmed') return done(view, true);
 
       const controls = inQuestion(view, correctable).map((field) => controlFor(view, fields, field));
-      if (standing.needsPassword) controls.push(knownPassword(view, fields.password.param, fields.password.label));
-      const values = standing.state === 'pending' ? standing.pending.values : standing.record;
+      if (found.needsPassword) controls.push(knownPassword(view, fields.password.param, fields.password.label));
+      const values = found.state === 'pending' ? found.pending.values : found.record;
       return {
         title: accountTexts.confirm_title,
         icon: 'mail',
-        lead: view.t(standing.needsPassword ? texts.needs_password : texts.confirm_lead),
+        lead: view.t(found.needsPassword ? texts.needs_password : texts.confirm_lead),
         content: (
           <Form
             view={view}
@@ -84,7 +84,7 @@ export function confirmPage({ fields }: Core, { confirm, inspect }: Confirm, ren
             controls={controls}
             submit={accountTexts.confirm_button}
           >
-            {standing.needsPassword && <AccountName fields={fields} user={values} />}
+            {found.needsPassword && <AccountName fields={fields} user={values} />}
           </Form>
         ),
         links: view.problem ? renew : [],

@@ -1,4 +1,4 @@
-import type { Application } from '../../accounts/enrolment.js';
+import type { Registration } from '../../accounts/registrations.js';
 import { fold } from '../../core/fold.js';
 import { digest } from '../../core/tokens.js';
 import type { Mail } from '../../mail/mail.js';
@@ -6,7 +6,7 @@ import type { Prepared } from '../../users/prepare.js';
 import type { Core } from '../feature.js';
 
 /** A sign-up that waits for its link, apart from the users. It reserves nothing. */
-export interface Pending extends Application {
+export interface Pending extends Registration {
   id: string;
   /** See `addressKey`. */
   address: string;
@@ -55,11 +55,11 @@ export function createPendings({ store, fields, removal, now }: Core, { contact 
     newest,
     dropOf,
 
-    async add(application: Application): Promise<Pending> {
-      const address = addressKey(application.values[contact.name]);
+    async add(registration: Registration): Promise<Pending> {
+      const address = addressKey(registration.values[contact.name]);
       const contested = (await newest(address, 1)).length > 0;
       const pending = {
-        ...application,
+        ...registration,
         id: store.newId(),
         address,
         contested,
@@ -68,7 +68,7 @@ export function createPendings({ store, fields, removal, now }: Core, { contact 
       };
       await collection.insert(pending);
       // Of a guest's tries that ran at the same time, only the latest stays.
-      const rivals = application.upgrade ? await collection.find({ userId: application.userId }) : [];
+      const rivals = registration.upgrade ? await collection.find({ userId: registration.userId }) : [];
       for (const { id } of rivals.slice(0, -1)) await collection.delete({ id });
       return pending;
     },

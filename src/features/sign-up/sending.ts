@@ -1,14 +1,14 @@
-import type { Application } from '../../accounts/enrolment.js';
-import { accountExists, accountTexts, signInAction } from '../../accounts/letters.js';
+import { accountExists, accountTexts, signInAction } from '../../accounts/notices.js';
+import type { Registration } from '../../accounts/registrations.js';
 import type { Client } from '../../core/client.js';
-import type { Letter } from '../../mail/letter.js';
 import type { Mail } from '../../mail/mail.js';
+import type { MailTemplate } from '../../mail/template.js';
 import { isActive, type UserRecord } from '../../users/record.js';
 import type { Core } from '../feature.js';
 import type { Pending, Pendings } from './pending.js';
 import { texts } from './texts.js';
 
-const confirmLetter: Letter = {
+const confirmationMail: MailTemplate = {
   kind: 'confirm',
   subject: accountTexts.confirm_title,
   body: texts.mail_body,
@@ -16,7 +16,7 @@ const confirmLetter: Letter = {
   note: accountTexts.ignore,
 };
 
-export const welcomeLetter: Letter = {
+export const welcomeMail: MailTemplate = {
   kind: 'welcome',
   subject: texts.welcome_subject,
   body: texts.welcome_body,
@@ -27,35 +27,40 @@ export const welcomeLetter: Letter = {
 const resendAtMost = 3;
 
 /** Gets confirmation links to people. */
-export function createSending({ users, conceal, byAddress }: Core, mail: Mail, pendings: Pendings, ttl: number) {
+export function createSending(
+  { users, withMinimumDuration, withoutEnumeration }: Core,
+  mail: Mail,
+  pendings: Pendings,
+  ttl: number,
+) {
   const { contact } = mail;
 
   function toApplicant({ id, userId, address, values }: Pending): Promise<boolean> {
-    return mail.queue(confirmLetter, { ...values, id: userId }, { link: { ttl, data: { address, signUp: id } } });
+    return mail.queue(confirmationMail, { ...values, id: userId }, { link: { ttl, data: { address, signUp: id } } });
   }
 
   function toUser(record: UserRecord, client: Client): Promise<boolean> {
     const data = { address: pendings.addressKey(record[contact.name]) };
-    return mail.queue(confirmLetter, record, { locale: client.locale, link: { ttl, data } });
+    return mail.queue(confirmationMail, record, { locale: client.locale, link: { ttl, data } });
   }
 
   return {
     toUser,
 
     /** Keeps a sign-up until its link is used. If the address has an account, only its owner learns that. */
-    hold(application: Application, client: Client): Promise<void> {
-      return conceal(async () => {
+    hold(registration: Registration, client: Client): Promise<void> {
+      return withMinimumDuration(async () => {
         // A guest's earlier try may have gone to a mistyped address, whose owner must not get the guest's account.
-        if (application.upgrade) await pendings.dropOf(application.userId);
-        const owner = await users.collection.get(contact.name, application.values[contact.name] as string);
+        if (registration.upgrade) await pendings.dropOf(registration.userId);
+        const owner = await users.collection.get(contact.name, registration.values[contact.name] as string);
         if (owner) return mail.queue(accountExists(owner), owner, { locale: client.locale });
-        const pending = await pendings.add(application);
+        const pending = await pendings.add(registration);
         return (await toApplicant(pending)) || pendings.markUnsent(pending);
       });
     },
 
     resend(address: string, client: Client = {}): Promise<void> {
-      return byAddress(address, client, async (owner, stored) => {
+      return withoutEnumeration(address, client, async (owner, stored) => {
         if (owner && !owner.confirmedAt && isActive(owner)) await toUser(owner, client);
         for (const pending of owner ? [] : await pendings.newest(pendings.addressKey(stored), resendAtMost)) {
           if (await pendings.extend(pending)) await toApplicant(pending);

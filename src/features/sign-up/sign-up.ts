@@ -8,7 +8,7 @@ import type { Core } from '../feature.js';
 import type { Sending } from './sending.js';
 
 export function createSignUp(core: Core, confirmation: { required: boolean; sending: Sending } | undefined) {
-  const { store, fields, catalogue, users, identities, enrolment, entrance, limits } = core;
+  const { store, fields, catalogue, users, identities, registrations, signIns, limits } = core;
 
   // Saying that a private value is taken would tell a stranger that somebody has it. That waits for the link.
   const publicUniques = fields.indexes
@@ -20,11 +20,11 @@ export function createSignUp(core: Core, confirmation: { required: boolean; send
   async function refuseTakenPublicValues(values: Values, userId: string): Promise<void> {
     const inUse: string[] = [];
     for (const names of publicUniques.filter((each) => each.every((name) => (values[name] ?? null) !== null))) {
-      const [holder] = await users.collection.find(
+      const [owner] = await users.collection.find(
         Object.fromEntries(names.map((name) => [name, values[name] as Scalar])),
         { limit: 1 },
       );
-      if (holder && holder.id !== userId) inUse.push(...names);
+      if (owner && owner.id !== userId) inUse.push(...names);
     }
     if (inUse.length > 0) throw taken(inUse);
   }
@@ -33,21 +33,21 @@ export function createSignUp(core: Core, confirmation: { required: boolean; send
     const values = await users.check(given, 'user', 'creation');
     const locale = values.locale ?? catalogue.match(client.locale);
     if (locale) values.locale = locale;
-    await enrolment.vet(values, client);
+    await registrations.check(values, client);
 
     const current = (await identities.callerOf(client.token, client))?.record;
     const userId = current?.guest ? current.id : store.newId();
     await refuseTakenPublicValues(values, userId);
-    const application = { userId, upgrade: userId === current?.id, values: await users.hash(values, 'user') };
+    const registration = { userId, upgrade: userId === current?.id, values: await users.hash(values, 'user') };
 
     if (confirmation?.required) {
-      await confirmation.sending.hold(application, client);
+      await confirmation.sending.hold(registration, client);
       return { status: 'pending' };
     }
-    const record = await enrolment.enrol(application, client);
+    const record = await registrations.register(registration, client);
     if (!record) throw new AuthError('unauthenticated');
     await confirmation?.sending.toUser(record, client);
-    return entrance.admit(record, client);
+    return signIns.complete(record, client);
   }
 
   return (values: unknown, client: Client = {}) => limits.run('signUp', client, () => signUp(values, client));

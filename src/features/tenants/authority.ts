@@ -39,9 +39,9 @@ export function createAuthorities({ roles: { inTenant } }: Core, records: Record
   return {
     /** To anyone but a member, a tenant does not exist. */
     async ofMember(tenantId: string, userId: string): Promise<Authority> {
-      const standing = await records.standing(tenantId, userId);
-      if (!standing) throw new AuthError('not_found');
-      return authority(standing.tenant, userId, standing.roles);
+      const membership = await records.membership(tenantId, userId);
+      if (!membership) throw new AuthError('not_found');
+      return authority(membership.tenant, userId, membership.roles);
     },
     /** An owner's say without being a member: server code's or, with their id, that of an admin of the whole site. */
     async fromOutside(tenantId: string, adminId: string | null = null): Promise<Authority> {

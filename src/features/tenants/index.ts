@@ -80,8 +80,8 @@ export const tenants = defineFeature({
     const invitations = mail && createInvitations(core, mail, { records, members, authorities }, options.invitationTtl);
 
     core.identities.membership = async (tenantId, userId) => {
-      const standing = await records.standing(tenantId, userId);
-      return standing ? { id: tenantId, name: standing.tenant.name, roles: [...standing.roles] } : null;
+      const membership = await records.membership(tenantId, userId);
+      return membership ? { id: tenantId, name: membership.tenant.name, roles: [...membership.roles] } : null;
     };
     slots.accountCards.push(async (shown) => tenantsCard(shown, await tenants.listOf(shown.caller.record.id)));
 

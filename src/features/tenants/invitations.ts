@@ -1,8 +1,8 @@
 import type { Client } from '../../core/client.js';
 import { AuthError, isAuthError } from '../../core/errors.js';
 import { readInput, readObject } from '../../core/input.js';
-import type { Letter } from '../../mail/letter.js';
 import type { Mail } from '../../mail/mail.js';
+import type { MailTemplate } from '../../mail/template.js';
 import { isActive, loginOf, type UserRecord } from '../../users/record.js';
 import type { Core } from '../feature.js';
 import type { Authorities, Authority } from './authority.js';
@@ -13,7 +13,7 @@ import { texts } from './texts.js';
 
 export const acceptPath = '/ui/invitations/accept';
 
-const letter: Letter = {
+const template: MailTemplate = {
   kind: 'invitation',
   subject: texts.mail_subject,
   body: texts.mail_body,
@@ -26,7 +26,7 @@ export function createInvitations(
   parts: { records: Records; members: Members; authorities: Authorities },
   ttl: number,
 ) {
-  const { store, fields, users, links, limits, byAddress, journal, now } = core;
+  const { store, fields, users, links, limits, withoutEnumeration, auditLog, now } = core;
   const {
     records: { invitations },
     members,
@@ -74,7 +74,7 @@ export function createInvitations(
         createdAt: new Date(now()),
         expiresAt: new Date(now() + ttl),
       };
-      await byAddress(typed, client, async (owner, address) => {
+      await withoutEnumeration(typed, client, async (owner, address) => {
         if (owner && (await members.rolesOf(tenantId, owner.id)))
           throw new AuthError('taken', {
             detail: texts.is_member,
@@ -84,7 +84,7 @@ export function createInvitations(
         authority.expectAbove(earlier.flatMap((each) => each.roles));
         await invitations.insert(Object.assign(invitation, { address }));
         const params = { tenant, inviter: loginOf(fields, inviter) };
-        const sent = await mail.queue(letter, inviter, {
+        const sent = await mail.queue(template, inviter, {
           to: address,
           params,
           link: { ttl, data: { invitation: invitation.id } },
@@ -93,7 +93,7 @@ export function createInvitations(
         // Every address has this limit, with an account or without, so saying so gives nothing away.
         if (!sent) throw new AuthError('rate_limited');
       });
-      await journal.record('member.invited', null, client, { tenantId, invitationId: invitation.id, roles });
+      await auditLog.record('member.invited', null, client, { tenantId, invitationId: invitation.id, roles });
       return shown(invitation);
     },
 
@@ -107,7 +107,7 @@ export function createInvitations(
       const tenantId = authority.tenant.id;
       authority.expectAbove((await invitations.find({ id, tenantId })).flatMap((each) => each.roles));
       if ((await invitations.delete({ id, tenantId })) === 0) throw new AuthError('not_found');
-      await journal.record('member.uninvited', null, client, { tenantId, invitationId: id });
+      await auditLog.record('member.uninvited', null, client, { tenantId, invitationId: id });
     },
 
     /** It takes both the mailed token and an account with the address that it went to. */

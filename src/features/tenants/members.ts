@@ -20,7 +20,7 @@ export interface Member {
 const lastOwner = () => new AuthError('forbidden', { detail: texts.last_owner });
 
 export function createMembers(
-  { fields, users, roles: { inTenant }, changes, journal, now }: Core,
+  { fields, users, roles: { inTenant }, cacheInvalidation, auditLog, now }: Core,
   { tenants, members, invitations, withTenants }: Records,
 ) {
   const rolesInput = z.object({ roles: z.array(z.enum(inTenant.names)).transform((list) => [...new Set(list)]) });
@@ -71,8 +71,8 @@ export function createMembers(
       if (!(await rolesOf(tenantId, userId)) && !(await dropOwner(tenantId, userId)))
         await write(tenantId, userId, roles, true);
     }
-    await Promise.all([changes.publish([memberId(tenantId, userId)]), dropInvitations(tenantId, userId)]);
-    await journal.record('member.changed', userId, by, { tenantId, roles });
+    await Promise.all([cacheInvalidation.publish([memberId(tenantId, userId)]), dropInvitations(tenantId, userId)]);
+    await auditLog.record('member.changed', userId, by, { tenantId, roles });
   }
 
   return {
@@ -137,9 +137,9 @@ export function createMembers(
       // They may have been made an owner in between.
       const isOut = await dropOwner(tenantId, userId);
       if (!isOut) await write(tenantId, userId, [], true);
-      await changes.publish([memberId(tenantId, userId)]);
+      await cacheInvalidation.publish([memberId(tenantId, userId)]);
       if (!isOut || !roles) throw isOut ? new AuthError('not_found') : lastOwner();
-      await journal.record('member.removed', userId, by, { tenantId });
+      await auditLog.record('member.removed', userId, by, { tenantId });
     },
   };
 }

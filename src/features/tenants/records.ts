@@ -31,7 +31,7 @@ export interface InvitationRecord {
 }
 
 /** A membership with its tenant, and all the member's roles there. */
-export interface Standing extends MemberRecord {
+export interface Membership extends MemberRecord {
   tenant: TenantRecord;
 }
 
@@ -52,7 +52,7 @@ const membersSpec: CollectionSpec<MemberRecord> = {
 };
 
 export const kept = [
-  keep({ option: 'tenants', spec: membersSpec, tie: { key: 'userId' } }),
+  keep({ option: 'tenants', spec: membersSpec, userKey: { key: 'userId' } }),
   keep({ option: 'tenants', spec: tenantsSpec, loose: {} }),
 ];
 
@@ -74,7 +74,7 @@ export function createRecords({ store, defineLookUp }: Core) {
   });
 
   /** A membership whose tenant is gone counts for nothing. */
-  async function withTenants(found: readonly MemberRecord[]): Promise<Standing[]> {
+  async function withTenants(found: readonly MemberRecord[]): Promise<Membership[]> {
     const byId = new Map(
       (await tenants.getMany('id', [...new Set(found.map((member) => member.tenantId))])).map((tenant) => [
         tenant.id,
@@ -93,7 +93,7 @@ export function createRecords({ store, defineLookUp }: Core) {
     });
   }
 
-  const lookUp = defineLookUp<Standing>({
+  const lookUp = defineLookUp<Membership>({
     collection: { getMany: async (_key, ids) => withTenants(await members.getMany('id', ids)) },
     by: 'id',
     namesOf: ({ id, tenantId }) => [id, tenantId],
@@ -106,7 +106,7 @@ export function createRecords({ store, defineLookUp }: Core) {
     members,
     invitations,
     withTenants,
-    standing: async (tenantId: string, userId: string) =>
+    membership: async (tenantId: string, userId: string) =>
       isCleanText(tenantId) ? (await lookUp(memberId(tenantId, userId)))?.credential : undefined,
   };
 }

@@ -26,50 +26,54 @@ const ownsAlone = ({ id, name }: TenantRecord) =>
   new AuthError('forbidden', { detail: fill(texts.owns_alone, { id, name }) });
 
 export function createTenants(
-  { store, fields, changes, journal, removal, now }: Core,
+  { store, fields, cacheInvalidation, auditLog, removal, now }: Core,
   records: Records,
   { dropOwner }: Members,
   maxPerUser: number,
 ) {
   const { tenants, members, invitations, withTenants } = records;
-  const standingsOf = async (userId: string) => withTenants(await members.find({ userId }));
+  const membershipsOf = async (userId: string) => withTenants(await members.find({ userId }));
 
   /** The tenant goes first, which ends every membership at once. */
   async function erase(tenantId: string, by?: Client): Promise<void> {
     await tenants.delete({ id: tenantId });
-    await Promise.all([changes.publish([tenantId]), members.delete({ tenantId }), invitations.delete({ tenantId })]);
-    await journal.record('tenant.removed', null, by, { tenantId });
+    await Promise.all([
+      cacheInvalidation.publish([tenantId]),
+      members.delete({ tenantId }),
+      invitations.delete({ tenantId }),
+    ]);
+    await auditLog.record('tenant.removed', null, by, { tenantId });
   }
 
   // A user who is the last owner of a tenant that others are in cannot go. One that is theirs alone goes with them.
   removal.checks.push(async (record) => {
-    const owned = (await standingsOf(record.id)).filter(({ roles }) => roles.includes('owner'));
+    const owned = (await membershipsOf(record.id)).filter(({ roles }) => roles.includes('owner'));
     const isShared = async ({ tenantId }: { tenantId: string }) =>
       (await members.find({ tenantId }, { limit: 2 })).length > 1;
-    for (const standing of owned)
-      if (standing.tenant.owners.length === 1 && (await isShared(standing))) throw ownsAlone(standing.tenant);
-    for (const standing of owned)
-      if (!(await dropOwner(standing.tenantId, record.id)) && (await isShared(standing)))
-        throw ownsAlone(standing.tenant);
+    for (const membership of owned)
+      if (membership.tenant.owners.length === 1 && (await isShared(membership))) throw ownsAlone(membership.tenant);
+    for (const membership of owned)
+      if (!(await dropOwner(membership.tenantId, record.id)) && (await isShared(membership)))
+        throw ownsAlone(membership.tenant);
     const address = fields.contact && record[fields.contact.name];
     if (typeof address === 'string') await invitations.delete({ address });
   });
   removal.erasers.push(async (userId) => {
-    for (const { tenantId } of await standingsOf(userId))
+    for (const { tenantId } of await membershipsOf(userId))
       if (!(await dropOwner(tenantId, userId))) await erase(tenantId);
     await Promise.all([members.delete({ userId }), invitations.delete({ invitedBy: userId })]);
   });
 
   return {
     listOf: async (userId: string) =>
-      (await standingsOf(userId))
+      (await membershipsOf(userId))
         .map(({ tenant, roles }) => ({ ...view(tenant), roles }))
         .sort((a, b) => +a.createdAt - +b.createdAt),
 
     async create(owner: UserRecord, input: unknown, by: Client): Promise<Tenant> {
       const { name } = readInput(nameInput, input);
       if (owner.guest) throw new AuthError('forbidden');
-      const owned = (await standingsOf(owner.id)).filter(({ roles }) => roles.includes('owner'));
+      const owned = (await membershipsOf(owner.id)).filter(({ roles }) => roles.includes('owner'));
       if (owned.length >= maxPerUser)
         throw new AuthError('forbidden', { detail: fill(texts.too_many, { max: maxPerUser }) });
 
@@ -84,7 +88,7 @@ export function createTenants(
         revision: newStamp(),
       });
       await tenants.insert(tenant);
-      await journal.record('tenant.created', owner.id, by, { tenantId: tenant.id });
+      await auditLog.record('tenant.created', owner.id, by, { tenantId: tenant.id });
       return view(tenant);
     },
 
@@ -93,8 +97,8 @@ export function createTenants(
       const changed = readInput(nameInput, input);
       const renamed = await revise(tenants, authority.tenant.id, () => changed);
       if (!renamed) throw new AuthError('not_found');
-      await changes.publish([renamed.after.id]);
-      await journal.record('tenant.renamed', null, by, { tenantId: renamed.after.id });
+      await cacheInvalidation.publish([renamed.after.id]);
+      await auditLog.record('tenant.renamed', null, by, { tenantId: renamed.after.id });
       return view(renamed.after);
     },
 

@@ -14,7 +14,7 @@ const waitAfter = (failures: number) => Math.min(15 * 60_000 * 2 ** (failures / 
 type Judge = (current: TotpRecord, isBarred: boolean) => Partial<TotpRecord> | undefined;
 
 /** A guess is judged inside the swap that counts it, so no number of them at once gets past the limit. */
-export function createAttempts({ journal, custody, now }: Core, records: Records) {
+export function createAttempts({ auditLog, custody, now }: Core, records: Records) {
   return async function attempt(user: UserRecord, client: Client, judge: Judge): Promise<TotpRecord> {
     let wait = 0;
     const written = await records.change(user.id, (current) => {
@@ -30,7 +30,7 @@ export function createAttempts({ journal, custody, now }: Core, records: Records
 
     if (written?.after.barredUntil && written.after.seed)
       await custody.announce(user, texts.guessed_body, ['factor.wrong', { kind: 'totp' }], client);
-    else await journal.record('factor.wrong', user.id, client, { kind: 'totp' });
+    else await auditLog.record('factor.wrong', user.id, client, { kind: 'totp' });
     const message = texts.wrong;
     throw new AuthError('invalid_credentials', { detail: message, fields: { code: { code: 'wrong', message } } });
   };

@@ -39,11 +39,11 @@ export const totp = defineFeature({
   keeps: [kept],
   start(core, { totp: options }): Started<TotpCalls> {
     if (!options) return { calls: { totp: allSwitchedOff('totp', callNames) } };
-    const { site, means, slots } = core;
+    const { site, authenticators, slots } = core;
     const totp = createTotp(core, options.issuer ?? site.appName?.replaceAll(':', '') ?? new URL(site.origin).hostname);
 
     const factor = { input: 'code', schema: codeInput.shape.code, verify: totp.verify };
-    means.kinds.push({ name: 'totp', of: totp.of, factor });
+    authenticators.kinds.push({ name: 'totp', of: totp.of, factor });
     slots.factorForms.set('totp', codeForm);
     slots.accountCards.push(
       async (view) => !view.caller.record.guest && totpCard(view, await totp.status(view.caller.record.id)),

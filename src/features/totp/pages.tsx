@@ -3,7 +3,7 @@ import { type Control, Form } from '../../pages/form.js';
 import { ButtonLink, Card } from '../../pages/layout.js';
 import { backToAccount, toAccount } from '../../pages/navigation.js';
 import { type Page, page, type Screen, type View } from '../../pages/page.js';
-import { proofPage } from '../../pages/proof-page.js';
+import { proofPage } from '../../pages/reauthentication-page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { Core } from '../feature.js';
 import { texts } from './texts.js';
@@ -44,7 +44,7 @@ export function totpCard(view: View, { active, recoveryCodesLeft: count }: Await
       <p class="meta">{view.t(active ? texts.on : texts.off, { count })}</p>
       <div class="actions">
         {links.map((link) => (
-          <ButtonLink view={view} link={link} look="quiet" />
+          <ButtonLink view={view} link={link} variant="quiet" />
         ))}
       </div>
     </Card>
@@ -90,7 +90,7 @@ export function totpPages(core: Core, totp: Totp): Page[] {
       path: paths.activate,
       access: {},
       async show(view) {
-        const { secret, uri } = await totp.enrolment(view.caller);
+        const { secret, uri } = await totp.pendingEnrollment(view.caller);
         const content = (
           <>
             {await qrCode(view.t(texts.qr), uri)}
@@ -115,7 +115,7 @@ export function totpPages(core: Core, totp: Totp): Page[] {
     proofPage(
       core,
       paths.remove,
-      () => ({ title: texts.turn_off, lead: texts.turn_off_lead, look: 'danger' }),
+      () => ({ title: texts.turn_off, lead: texts.turn_off_lead, variant: 'danger' }),
       (view, proof) => totp.remove(view.caller, proof, view.client).then(() => backToAccount(view)),
     ),
   ];

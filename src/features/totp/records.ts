@@ -50,14 +50,14 @@ const purposeOf = (id: string) => `totp:${id}`;
 export const kept = keep({
   option: 'totp',
   spec,
-  tie: { key: 'id' },
+  userKey: { key: 'id' },
   only: ({ seed }) => seed !== null,
   opens: ({ id, seed }, cipher) => cipher.open(seed ?? '', purposeOf(id)) !== null,
 });
 
 type Edit = (current: TotpRecord) => Partial<TotpRecord> | null;
 
-export function createRecords({ store, cipher, removal, chores, logger }: Core) {
+export function createRecords({ store, cipher, removal, housekeeping, logger }: Core) {
   const collection = store.collection(spec);
   const [currentSecret = null, ...olderSecrets] = cipher.pseudonyms('totp');
   const seal = (id: string, seed: string) => ({ seed: cipher.seal(seed, purposeOf(id)), sealedUnder: currentSecret });
@@ -72,7 +72,7 @@ export function createRecords({ store, cipher, removal, chores, logger }: Core) 
 
   removal.erasers.push(drop);
   // Moves seeds to the first secret, so that an old one can be dropped.
-  chores.add(async () => {
+  housekeeping.add(async () => {
     for (const sealedUnder of olderSecrets)
       for await (const { id } of scan(collection, { sealedUnder }))
         await revise(collection, id, (current) => {

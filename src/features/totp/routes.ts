@@ -1,4 +1,4 @@
-import { proofInput } from '../../accounts/proof.js';
+import { proofInput } from '../../accounts/reauthentication.js';
 import { inputOf } from '../../http/input.js';
 import { empty, json } from '../../http/message.js';
 import { proofErrors, type Route, route } from '../../http/route.js';

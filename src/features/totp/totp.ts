@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Means } from '../../accounts/means.js';
-import { expectSessionToken, type Owner, proofInput } from '../../accounts/proof.js';
+import type { Authenticator } from '../../accounts/authenticators.js';
+import { expectSessionToken, type Owner, proofInput } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { faults, invalid, readInput, readText, someText } from '../../core/input.js';
@@ -17,14 +17,14 @@ export const codeInput = z.object({ code: someText.max(100) });
 const activateWithin = 15 * 60_000;
 
 export function createTotp(core: Core, issuer: string) {
-  const { fields, users, custody, journal, now } = core;
+  const { fields, users, custody, auditLog, now } = core;
   const records = createRecords(core);
   const attempt = createAttempts(core, records);
   const about = { kind: 'totp' };
 
-  const meansOf = (userId: string): Means => ({
+  const authenticatorOf = (userId: string): Authenticator => ({
     label: texts.label,
-    opens: false,
+    signsIn: false,
     demandsFactor: true,
     drop: () => records.drop(userId),
   });
@@ -40,7 +40,7 @@ export function createTotp(core: Core, issuer: string) {
   }
 
   /** What the app has to be given. @throws `token_invalid` where this session is not enrolling */
-  async function enrolment(owner: Owner) {
+  async function pendingEnrollment(owner: Owner) {
     expectSessionToken(owner);
     const secret = pendingSeed(owner, (await records.get(owner.record.id)) ?? {});
     if (!secret) throw new AuthError('token_invalid', { detail: texts.not_enrolling });
@@ -55,8 +55,8 @@ export function createTotp(core: Core, issuer: string) {
 
   return {
     status,
-    enrolment,
-    of: async (userId: string) => ((await status(userId)).active ? [meansOf(userId)] : []),
+    pendingEnrollment,
+    of: async (userId: string) => ((await status(userId)).active ? [authenticatorOf(userId)] : []),
 
     /** An app that is set up already goes on working until the new one is activated. */
     async enroll(owner: Owner, input: unknown, client: Client) {
@@ -67,13 +67,13 @@ export function createTotp(core: Core, issuer: string) {
       await records.put(record.id, () => ({
         pending: { seed, sessionId: session.id, until: new Date(now() + activateWithin) },
       }));
-      return enrolment(owner);
+      return pendingEnrollment(owner);
     },
 
     async activate(owner: Owner, input: unknown, client: Client) {
       const { record } = owner;
       const stepOf = await stepFinder(tidy(readInput(codeInput, input).code), now());
-      if (stepOf((await enrolment(owner)).secret) !== null) await custody.endOtherSessions(owner);
+      if (stepOf((await pendingEnrollment(owner)).secret) !== null) await custody.endOtherSessions(owner);
       const recoveryCodes = newRecoveryCodes();
       await attempt(record, client, (current, isBarred) => {
         const seed = isBarred ? null : pendingSeed(owner, current);
@@ -83,7 +83,12 @@ export function createTotp(core: Core, issuer: string) {
         return { ...records.seal(record.id, seed), pending: null, spentSteps: [step], recoveryHashes };
       });
       // If the session has just ended, the app stays: dropping it would leave no factor where there may have been one.
-      await custody.added(owner, { ...meansOf(record.id), drop: async () => {} }, ['factor.added', about], client);
+      await custody.added(
+        owner,
+        { ...authenticatorOf(record.id), drop: async () => {} },
+        ['factor.added', about],
+        client,
+      );
       return { recoveryCodes };
     },
 
@@ -113,7 +118,7 @@ export function createTotp(core: Core, issuer: string) {
 
     async remove(owner: Owner, input: unknown, client: Client): Promise<void> {
       await proveActive(owner, input, client);
-      await custody.remove(owner, meansOf(owner.record.id), ['factor.removed', about], client);
+      await custody.remove(owner, authenticatorOf(owner.record.id), ['factor.removed', about], client);
     },
 
     async import(userId: string, secret: string): Promise<void> {
@@ -123,7 +128,7 @@ export function createTotp(core: Core, issuer: string) {
       if (!record || record.guest || record.deletedAt)
         throw new AuthError('not_found', { detail: 'There is no user with this id.' });
       await records.put(userId, () => ({ ...records.seal(userId, seed), pending: null }));
-      await journal.record('factor.added', userId, undefined, about);
+      await auditLog.record('factor.added', userId, undefined, about);
     },
   };
 }

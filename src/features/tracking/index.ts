@@ -11,9 +11,9 @@ export interface TrackingCalls {
 /** Keeps the count of a user's sign-ins, and the time and address of the last two. */
 export const tracking = defineFeature({
   options: {},
-  start({ users, entrance, now }): Started<TrackingCalls> {
+  start({ users, signIns, now }): Started<TrackingCalls> {
     const track = (user: string | UserRecord, { ip = null }: Client = {}) =>
-      users.note(user, (current) => ({
+      users.updateMetadata(user, (current) => ({
         signInCount: current.signInCount + 1,
         lastSignInAt: current.currentSignInAt,
         lastSignInIp: current.currentSignInIp,
@@ -21,8 +21,8 @@ export const tracking = defineFeature({
         currentSignInIp: ip,
       }));
 
-    entrance.followUps.push(async (entry) => {
-      entry.record = (await track(entry.record, entry.client)) ?? entry.record;
+    signIns.afterSignIn.push(async (signIn) => {
+      signIn.record = (await track(signIn.record, signIn.client)) ?? signIn.record;
     });
     return { calls: { trackSignIn: async (userId, client) => void (await track(readText('userId', userId), client)) } };
   },

@@ -84,8 +84,8 @@ export function argon2(hash: string): Check {
   const [m, t, p] = ['m', 't', 'p'].map((name) => Number(partsOf(costs, RegExp(`${name}=(\\d+)`))[0]));
   expectAffordable(Number(m) * 1024, Number(t));
   expectAtMost('parallelism', Number(p), Math.min(64, Number(m) / 8));
-  const isWhole = (text: string) => bytesOf(text, 'base64').toString('base64').replace(/=+$/, '') === text;
-  if (!isWhole(salt) || !isWhole(key) || !isUsualKey(bytesOf(key, 'base64'))) throw damaged();
+  const isComplete = (text: string) => bytesOf(text, 'base64').toString('base64').replace(/=+$/, '') === text;
+  if (!isComplete(salt) || !isComplete(key) || !isUsualKey(bytesOf(key, 'base64'))) throw damaged();
   // With no version it is the first, where the library would assume the latest.
   const versioned = version ? hash : hash.replace(costs, `v=16$$${costs}`);
   return (password) => verifyArgon2(versioned, password);

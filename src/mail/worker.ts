@@ -17,7 +17,7 @@ export interface MailEvents {
 }
 
 /** Takes messages from the outbox to the transport, apart from any request. */
-export interface Courier {
+export interface MailWorker {
   /** Looks at the outbox now and every second from now on, without keeping the process alive. */
   start(): void;
   /** Looks at the outbox soon. */
@@ -28,17 +28,17 @@ export interface Courier {
 }
 
 /** With no transport it leaves the outbox to the processes that have one. */
-export function createCourier(parts: {
+export function createMailWorker(parts: {
   outbox: Outbox;
   transport: Transport | undefined;
   events: Events;
   logger: Logger;
-}): Courier {
+}): MailWorker {
   const { outbox, transport, events, logger } = parts;
   const gaveUp = events.declare<MailEvents['mail.failed']>('mail.failed');
   const sending = new Set<Promise<void>>();
   const abandon = new AbortController();
-  let looking: Promise<unknown> = Promise.resolve();
+  let polling: Promise<unknown> = Promise.resolve();
   let awake = false;
   let troubled = false;
   let timer: NodeJS.Timeout | undefined;
@@ -89,8 +89,8 @@ export function createCourier(parts: {
   }
 
   /** Starts as many deliveries as there is room for, one look at a time. Says whether anything was due. */
-  function look(): Promise<boolean> {
-    const looked = looking.then(async () => {
+  function poll(): Promise<boolean> {
+    const polled = polling.then(async () => {
       awake = false;
       if (!transport || sending.size >= atOnce || abandon.signal.aborted) return false;
       const { claimed, sawAny } = await outbox.claim(atOnce - sending.size);
@@ -106,18 +106,18 @@ export function createCourier(parts: {
       }
       return sawAny;
     });
-    looking = looked.catch(report);
-    return looked;
+    polling = polled.catch(report);
+    return polled;
   }
 
   function wake(): void {
     if (awake || !timer) return;
     awake = true;
-    setImmediate(() => timer && look().catch(() => {}));
+    setImmediate(() => timer && poll().catch(() => {}));
   }
 
   async function flush(): Promise<void> {
-    while ((await look()) || sending.size > 0) if (sending.size > 0) await Promise.race(sending);
+    while ((await poll()) || sending.size > 0) if (sending.size > 0) await Promise.race(sending);
   }
 
   return {
@@ -128,7 +128,7 @@ export function createCourier(parts: {
       wake();
     },
     async stop() {
-      // A command that never started the courier leaves the mail to the servers.
+      // A command that never started the mail worker leaves the mail to the servers.
       if (!timer) abandon.abort();
       clearInterval(timer);
       timer = undefined;

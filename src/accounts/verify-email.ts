@@ -4,8 +4,8 @@ import type { Mail } from '../mail/mail.js';
 import type { Prepared } from '../users/prepare.js';
 import type { UserRecord } from '../users/record.js';
 import type { SaveOptions, Users } from '../users/users.js';
-import { accountTexts, securityNotice } from './letters.js';
-import type { AllMeans } from './means.js';
+import type { Authenticators } from './authenticators.js';
+import { accountTexts, securityNotice } from './notices.js';
 
 /**
  * Gives an account to whoever has just proved its address, and ends its sessions and keys. If it was unconfirmed it may
@@ -14,7 +14,7 @@ import type { AllMeans } from './means.js';
  * A second factor stays, or the mailbox alone would get round it. It may be the stranger's, and a passkey lets them in
  * by itself, so such an account stays unconfirmed.
  */
-export type Reclaim = (
+export type VerifyEmailAndRevoke = (
   record: UserRecord,
   how: Pick<SaveOptions, 'onlyIf' | 'keepSession'> & { values?: Prepared; by: Client },
 ) => Promise<UserRecord | null>;
@@ -22,17 +22,17 @@ export type Reclaim = (
 interface Parts {
   fields: Fields;
   users: Users;
-  means: AllMeans;
+  authenticators: Authenticators;
   mail: Mail | null;
   now: () => number;
 }
 
-export function createReclaim({ fields, users, means, mail, now }: Parts): Reclaim {
+export function createVerifyEmailAndRevoke({ fields, users, authenticators, mail, now }: Parts): VerifyEmailAndRevoke {
   const chosen = fields.all.filter(({ hashed, sources }) => hashed && sources.includes('user'));
   const blanks = Object.fromEntries(chosen.map(({ name }) => [name, null]));
 
-  async function dropWaysIn(userId: string) {
-    const all = await means.of(userId);
+  async function dropAuthenticators(userId: string) {
+    const all = await authenticators.of(userId);
     for (const each of all) if (!each.demandsFactor) await each.drop();
     return { hadAny: all.length > 0, hasFactor: all.some((each) => each.demandsFactor) };
   }
@@ -42,13 +42,13 @@ export function createReclaim({ fields, users, means, mail, now }: Parts): Recla
     if (before.confirmedAt) return users.save(before.id, values ?? null, ending);
 
     // Before the write in case of a crash, and after it for what was added in between.
-    const { hadAny, hasFactor } = await dropWaysIn(before.id);
+    const { hadAny, hasFactor } = await dropAuthenticators(before.id);
     const record = await users.save(before.id, { ...blanks, ...values } as Prepared, {
       ...ending,
-      marks: ({ confirmedAt }) => ({ confirmedAt: confirmedAt ?? (hasFactor ? null : new Date(now())) }),
+      systemFields: ({ confirmedAt }) => ({ confirmedAt: confirmedAt ?? (hasFactor ? null : new Date(now())) }),
     });
     if (!record) return null;
-    await dropWaysIn(record.id);
+    await dropAuthenticators(record.id);
     // Whoever has just set a password is told by the flow that did it.
     if (!values && (hadAny || before.password !== null))
       await mail?.queue(securityNotice(accountTexts.reclaimed_body), record, { locale: how.by.locale });

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Redis } from 'ioredis';
 import { type EngineOptions, inTime, loadDriver, patience, tableOf, unavailable, unreachable } from '../engine.js';
-import type { RedisHolder } from '../home.js';
+import type { RedisEngine } from '../home.js';
 import { createRedisBackend, type Run } from './backend.js';
 import { scripts } from './scripts.js';
 
@@ -33,7 +33,7 @@ async function connect(url: string): Promise<Redis> {
   }
 }
 
-export async function openRedis(redis: string | object, { prefix, now }: EngineOptions): Promise<RedisHolder> {
+export async function openRedis(redis: string | object, { prefix, now }: EngineOptions): Promise<RedisEngine> {
   const client = typeof redis === 'string' ? await connect(redis) : (redis as Redis);
   const { host, port, path, db = 0, name, keyPrefix } = client.options;
   const sweepers: Run[] = [];

@@ -2,30 +2,31 @@ import type { Cipher } from '../core/cipher.js';
 import { AuthError } from '../core/errors.js';
 import { fromJson, toJson } from '../core/json.js';
 import { newStamp } from '../core/tokens.js';
-import { accountTexts } from './letters.js';
 import type { Nonces } from './nonces.js';
+import { accountTexts } from './notices.js';
 
 /**
  * Carries a flow from one step to the next in the client's hands. It is encrypted, and nothing is stored until it is
  * spent, so strangers who begin flows fill no table.
  */
-export interface Tickets<Data> {
+export interface FlowTokens<Data> {
   issue(data: Data): string;
   /** @throws `token_invalid`, `token_expired` */
-  read(ticket: string | undefined): { data: Data; spend(): Promise<void>; isSpent(): Promise<boolean> };
+  read(flowToken: string | undefined): { data: Data; spend(): Promise<void>; isSpent(): Promise<boolean> };
 }
 
-export type DefineTickets = <Data>(purpose: string, ttl: number) => Tickets<Data>;
+export type DefineFlowTokens = <Data>(purpose: string, ttl: number) => FlowTokens<Data>;
 
 export const stepIsOver = (code: 'token_invalid' | 'token_expired' = 'token_invalid') =>
   new AuthError(code, { detail: accountTexts.step_over });
 
-export function createTickets(parts: { cipher: Cipher; nonces: Nonces; now: () => number }): DefineTickets {
+export function createFlowTokens(parts: { cipher: Cipher; nonces: Nonces; now: () => number }): DefineFlowTokens {
   const { cipher, nonces, now } = parts;
-  return <Data>(purpose: string, ttl: number): Tickets<Data> => ({
+  return <Data>(purpose: string, ttl: number): FlowTokens<Data> => ({
+    // "ticket" is part of the stored format: tokens in links and cookies were sealed under it.
     issue: (data) => cipher.seal(toJson([newStamp(), now() + ttl, data]), `ticket:${purpose}`),
-    read(ticket) {
-      const json = ticket && cipher.open(ticket, `ticket:${purpose}`);
+    read(flowToken) {
+      const json = flowToken && cipher.open(flowToken, `ticket:${purpose}`);
       if (!json) throw stepIsOver();
       const [id, until, data] = fromJson(json) as [string, number, Data];
       if (until <= now()) throw stepIsOver('token_expired');

@@ -4,11 +4,11 @@ import type { Fields } from '../fields/fields.js';
 import type { Prepared } from '../users/prepare.js';
 import { isActive, type UserRecord } from '../users/record.js';
 import type { Values } from '../users/user.js';
-import type { Marks, Users } from '../users/users.js';
+import type { SystemFields, Users } from '../users/users.js';
 import { type Hooks, runHook } from './hooks.js';
 
 /** Somebody's request for an account, checked and hashed. */
-export interface Application {
+export interface Registration {
   /** Chosen beforehand, so that making the user a second time fails and is harmless. */
   userId: string;
   /** Whether `userId` is a guest's, who keeps it. */
@@ -17,32 +17,39 @@ export interface Application {
 }
 
 /** The one place where a visitor becomes a user, with a password or without. */
-export interface Enrolment {
+export interface Registrations {
   /** Whether visitors may make accounts. */
   isOpen: boolean;
   /** Whether they are asked to confirm their address. */
   confirms: boolean;
   /** Lets the application refuse. */
-  vet(values: Values, client: Client): Promise<void>;
+  check(values: Values, client: Client): Promise<void>;
   /** Makes the user. Gives `null` if the guest to upgrade is one no longer. @throws `taken` */
-  enrol(application: Application, by: Client, marks?: Marks): Promise<UserRecord | null>;
+  register(registration: Registration, by: Client, systemFields?: SystemFields): Promise<UserRecord | null>;
 }
 
-export function createEnrolment(hooks: Hooks, parts: { fields: Fields; users: Users; roles: Roles }): Enrolment {
+export function createRegistrations(
+  hooks: Hooks,
+  parts: { fields: Fields; users: Users; roles: Roles },
+): Registrations {
   const { fields, users, roles } = parts;
   return {
     isOpen: false,
     confirms: false,
-    vet(values, client) {
+    check(values, client) {
       const readable = Object.entries(values).filter(([name]) => !fields.get(name)?.hashed);
       return runHook(hooks.beforeSignUp, structuredClone(Object.fromEntries(readable)), client);
     },
-    enrol({ userId, upgrade, values }, by, marks = {}) {
-      if (!upgrade) return users.insert(values, { ...marks, id: userId }, by);
+    register({ userId, upgrade, values }, by, systemFields = {}) {
+      if (!upgrade) return users.insert(values, { ...systemFields, id: userId }, by);
       return users.save(userId, values, {
         by,
         onlyIf: (current) => current.guest && isActive(current),
-        marks: (current) => ({ ...marks, guest: false, roles: [...new Set([...current.roles, ...roles.defaults])] }),
+        systemFields: (current) => ({
+          ...systemFields,
+          guest: false,
+          roles: [...new Set([...current.roles, ...roles.defaults])],
+        }),
       });
     },
   };

@@ -14,7 +14,7 @@ interface Asking {
   title: Text;
   lead?: Text;
   button?: Text;
-  look?: 'danger';
+  variant?: 'danger';
   controls?: readonly Control[];
 }
 
@@ -32,10 +32,10 @@ export function proofPage(
     async show(view) {
       // Before the form, so that nobody fills it in only to be sent to sign in.
       await custody.expectFreshEnough(view.caller);
-      const { title, lead, button = title, look, controls = [] } = await ask(view);
+      const { title, lead, button = title, variant, controls = [] } = await ask(view);
       const all = [...controls, ...proofControls(view, param)];
       const content = (
-        <Form view={view} action={pathTo(path, view)} controls={all} submit={button} look={look}>
+        <Form view={view} action={pathTo(path, view)} controls={all} submit={button} variant={variant}>
           <AccountName fields={fields} user={view.caller.record} />
         </Form>
       );

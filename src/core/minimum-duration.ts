@@ -1,28 +1,28 @@
 import { setTimeout } from 'node:timers/promises';
 import { type Logger, warnOnce } from './logger.js';
 
-const fixedTime = 100;
+const minimumDuration = 100;
 
 /** Runs work that differs for a known and an unknown address, and takes the same time for both. */
-export type Conceal = (work: () => Promise<unknown>) => Promise<void>;
+export type WithMinimumDuration = (work: () => Promise<unknown>) => Promise<void>;
 
 export type Sleep = (ms: number) => Promise<unknown>;
 
 /** Tests put a `Sleep` that does not wait under this key of the options. It is no option, so that no config can set it. */
 export const sleepKey = Symbol.for('doorward.sleep');
 
-export function createConceal(logger: Logger, sleep: Sleep = setTimeout): Conceal {
+export function createWithMinimumDuration(logger: Logger, sleep: Sleep = setTimeout): WithMinimumDuration {
   const warn = warnOnce(
     logger,
-    `Queueing a mail took over ${fixedTime} ms. While the database is this slow, timing can show which addresses have accounts.`,
+    `Queueing a mail took over ${minimumDuration} ms. While the database is this slow, timing can show which addresses have accounts.`,
   );
 
   return async (work) => {
     const started = performance.now();
-    const waited = sleep(fixedTime);
+    const waited = sleep(minimumDuration);
     try {
       await work();
-      if (performance.now() - started > fixedTime) warn();
+      if (performance.now() - started > minimumDuration) warn();
     } finally {
       await waited;
     }

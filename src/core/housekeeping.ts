@@ -1,31 +1,31 @@
 import { type Logger, loggable } from './logger.js';
 
 /** Housekeeping: work that frees space, moves to a new secret, or finishes what a crash cut short. */
-export interface Chores {
-  add(chore: () => Promise<unknown>): void;
-  /** Runs every chore once, after any round that is under way. */
+export interface Housekeeping {
+  add(task: () => Promise<unknown>): void;
+  /** Runs every task once, after any round that is under way. */
   run(): Promise<void>;
   /** Runs them every minute from now on, without keeping the process alive. */
   start(): void;
   stop(): Promise<void>;
 }
 
-export function createChores(logger: Logger): Chores {
-  const chores: (() => Promise<unknown>)[] = [];
+export function createHousekeeping(logger: Logger): Housekeeping {
+  const tasks: (() => Promise<unknown>)[] = [];
   let round = Promise.resolve();
   let timer: NodeJS.Timeout | undefined;
 
   function run(): Promise<void> {
     round = round.then(async () => {
-      for (const chore of chores) {
-        await chore().catch((error) => logger.error({ error: loggable(error) }, 'Housekeeping failed.'));
+      for (const task of tasks) {
+        await task().catch((error) => logger.error({ error: loggable(error) }, 'Housekeeping failed.'));
       }
     });
     return round;
   }
 
   return {
-    add: (chore) => void chores.push(chore),
+    add: (task) => void tasks.push(task),
     run,
     start() {
       timer = setTimeout(() => run().then(() => timer?.refresh()), 60_000).unref();

@@ -4,19 +4,19 @@ import type { Text } from '../core/text.js';
 import type { UserRecord } from '../users/record.js';
 
 /** One thing that a user proves themselves with, beside their password: an authenticator app, a passkey, a provider. */
-export interface Means {
+export interface Authenticator {
   /** What a notice calls it. Never a name that the user gave it, who may be an intruder. */
   readonly label: Text;
   /** Whether it signs the user in by itself. */
-  readonly opens: boolean;
+  readonly signsIn: boolean;
   /** Whether every sign-in has to pass a second factor on its account. */
   readonly demandsFactor: boolean;
   drop(): Promise<unknown>;
 }
 
-export interface MeansKind {
+export interface AuthenticatorKind {
   readonly name: string;
-  of(userId: string): Promise<Means[]>;
+  of(userId: string): Promise<Authenticator[]>;
   /** Where it can be a second factor: the name and form of its answer, and the check, which throws on a wrong one. */
   readonly factor?: {
     readonly input: string;
@@ -26,19 +26,19 @@ export interface MeansKind {
 }
 
 /** Where features say what a user has, so that none of them has to know the others. */
-export interface AllMeans {
-  readonly kinds: MeansKind[];
+export interface Authenticators {
+  readonly kinds: AuthenticatorKind[];
   /** Set where a mailed link signs in. */
-  opensByMail?(record: UserRecord): boolean;
-  of(userId: string): Promise<Means[]>;
+  signsInByMail?(record: UserRecord): boolean;
+  of(userId: string): Promise<Authenticator[]>;
   /** The kinds that a user can answer with, if a sign-in has to pass a second factor; otherwise none. */
   factorsDemanded(userId: string): Promise<string[]>;
-  countWaysIn(record: UserRecord): Promise<number>;
+  countSignInMethods(record: UserRecord): Promise<number>;
 }
 
-export function createMeans(): AllMeans {
-  const kinds: MeansKind[] = [];
-  const means: AllMeans = {
+export function createAuthenticators(): Authenticators {
+  const kinds: AuthenticatorKind[] = [];
+  const authenticators: Authenticators = {
     kinds,
     of: async (userId) => (await Promise.all(kinds.map((kind) => kind.of(userId)))).flat(),
     async factorsDemanded(userId) {
@@ -48,10 +48,10 @@ export function createMeans(): AllMeans {
       const isDemanded = held.some(({ all }) => all.some((each) => each.demandsFactor));
       return isDemanded ? held.filter(({ all }) => all.length > 0).map(({ name }) => name) : [];
     },
-    async countWaysIn(record) {
-      const others = (await means.of(record.id)).map((each) => each.opens);
-      return [record.password !== null, means.opensByMail?.(record), ...others].filter(Boolean).length;
+    async countSignInMethods(record) {
+      const others = (await authenticators.of(record.id)).map((each) => each.signsIn);
+      return [record.password !== null, authenticators.signsInByMail?.(record), ...others].filter(Boolean).length;
     },
   };
-  return means;
+  return authenticators;
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '../../core/client.js';
 import { AuthError, isAuthError } from '../../core/errors.js';
-import type { PasswordGate, Subject } from '../../users/credentials.js';
+import type { PasswordMiddleware, Subject } from '../../users/credentials.js';
 import type { Counters } from './counters.js';
 
 const maxWaiting = 1000;
@@ -11,10 +11,10 @@ const longestWait = 10_000;
  * Books each check before it runs and counts it afterwards, so that however many arrive together, no more than
  * `attempts` wrong passwords are tried. The others wait their turn: a crowd of right passwords locks nothing.
  */
-export function createGate(
+export function createLockoutMiddleware(
   counters: Counters,
   onLock: (subject: Subject, client: Client) => Promise<void>,
-): PasswordGate {
+): PasswordMiddleware {
   /** The end of the line for each counter. Only the first in line asks the database. */
   const lines = new Map<string, Promise<unknown>>();
   let waiting = 0;

@@ -40,7 +40,7 @@ function grown(slots: Uint32Array): Uint32Array {
 }
 
 /** The line on which each unique value of a file first stood. It takes about 24 bytes a value, where a `Map` takes over 100. */
-export function createSeen() {
+export function createUniqueIndex() {
   const shards: Shard[] = Array.from({ length: shardCount }, () => ({ slots: new Uint32Array(4 * width), used: 0 }));
   return {
     lineOf([index, high, low]: Fingerprint): number | undefined {

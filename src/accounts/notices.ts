@@ -1,5 +1,5 @@
 import { defineTexts, type Text } from '../core/text.js';
-import type { Letter } from '../mail/letter.js';
+import type { MailTemplate } from '../mail/template.js';
 
 export const accountTexts = defineTexts('account_mail', {
   exists_subject: {
@@ -98,7 +98,7 @@ export const accountTexts = defineTexts('account_mail', {
 
 export const signInAction = { label: accountTexts.sign_in, page: '/ui/sign-in' };
 
-export const passwordChanged: Letter = {
+export const passwordChanged: MailTemplate = {
   kind: 'password_changed',
   subject: accountTexts.password_subject,
   body: accountTexts.password_body,
@@ -106,7 +106,7 @@ export const passwordChanged: Letter = {
   note: accountTexts.not_you,
 };
 
-export function securityNotice(body: Text): Letter {
+export function securityNotice(body: Text): MailTemplate {
   return {
     kind: 'security_notice',
     subject: accountTexts.notice_subject,
@@ -117,9 +117,9 @@ export function securityNotice(body: Text): Letter {
 }
 
 /** Tells an address's owner what a stranger is not told. */
-export function accountExists({ deletedAt }: { deletedAt: Date | null }): Letter {
-  const letter = { kind: 'account_exists', subject: accountTexts.exists_subject, note: accountTexts.ignore } as const;
+export function accountExists({ deletedAt }: { deletedAt: Date | null }): MailTemplate {
+  const template = { kind: 'account_exists', subject: accountTexts.exists_subject, note: accountTexts.ignore } as const;
   return deletedAt
-    ? { ...letter, body: accountTexts.closed_body }
-    : { ...letter, body: accountTexts.exists_body, action: signInAction };
+    ? { ...template, body: accountTexts.closed_body }
+    : { ...template, body: accountTexts.exists_body, action: signInAction };
 }

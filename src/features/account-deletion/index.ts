@@ -1,4 +1,4 @@
-import { proofInput } from '../../accounts/proof.js';
+import { proofInput } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
@@ -7,21 +7,25 @@ import { empty } from '../../http/message.js';
 import { route } from '../../http/route.js';
 import type { Caller } from '../../sessions/session.js';
 import { byToken, defineFeature, type Started } from '../feature.js';
-import { leavingPage, path } from './page.js';
+import { deletionPage, path } from './page.js';
 import { texts } from './texts.js';
 
-export interface LeavingCalls {
+export interface AccountDeletionCalls {
   /** Removes the token's user, as `deletion` says. It takes their password or, if they have none, a recent sign-in. */
   deleteAccount(token: string, input: { password?: string }, client?: Client): Promise<void>;
 }
 
-export const leaving = defineFeature({
+export const accountDeletion = defineFeature({
   options: {},
   texts,
-  start(core): Started<LeavingCalls> {
+  start(core): Started<AccountDeletionCalls> {
     const { fields, removal, prove, slots } = core;
 
-    async function leave(caller: Caller, input: { password?: string } | undefined, client: Client): Promise<void> {
+    async function deleteAccount(
+      caller: Caller,
+      input: { password?: string } | undefined,
+      client: Client,
+    ): Promise<void> {
       const { password } = readInput(proofInput, input ?? {});
       // A guest's session is all that they have to show.
       if (!caller.record.guest) await prove(caller, { name: 'password', password }, client);
@@ -36,8 +40,8 @@ export const leaving = defineFeature({
     slots.accountLinks.push({ label: texts.title, note: texts.lead, path, when: () => true });
 
     return {
-      calls: { deleteAccount: byToken(core, leave) },
-      pages: [leavingPage(core, leave)],
+      calls: { deleteAccount: byToken(core, deleteAccount) },
+      pages: [deletionPage(core, deleteAccount)],
       routes: [
         route({
           method: 'DELETE',
@@ -49,7 +53,7 @@ export const leaving = defineFeature({
           answers: { 204: null },
           errors: ['invalid_credentials', 'reauthentication_required', 'locked', 'rate_limited'],
           async handle(exchange, input) {
-            await leave(exchange.caller, input, exchange.client);
+            await deleteAccount(exchange.caller, input, exchange.client);
             exchange.dropCookie();
             return empty(204);
           },

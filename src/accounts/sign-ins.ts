@@ -7,15 +7,15 @@ import type { Text } from '../core/text.js';
 import type { SignedIn } from '../sessions/calls.js';
 import type { Caller } from '../sessions/session.js';
 import type { Sessions } from '../sessions/sessions.js';
+import type { AuditLog } from '../users/audit-log.js';
 import type { Credentials } from '../users/credentials.js';
-import type { Journal } from '../users/journal.js';
 import type { UserRecord } from '../users/record.js';
 import { holdsSession, type Users } from '../users/users.js';
+import type { Authenticators } from './authenticators.js';
+import { type DefineFlowTokens, stepIsOver } from './flow-tokens.js';
 import { type Hooks, runHook } from './hooks.js';
-import type { AllMeans } from './means.js';
-import { type DefineTickets, stepIsOver } from './tickets.js';
 
-export interface Entry extends Caller {
+export interface CompletedSignIn extends Caller {
   /** A follow-up that writes to the user leaves the result here. */
   record: UserRecord;
   client: Client;
@@ -24,53 +24,54 @@ export interface Entry extends Caller {
 }
 
 /** The one place where a sign-in completes, however the user was proved. */
-export interface Entrance {
+export interface SignIns {
   /** Each may refuse the sign-in by throwing. */
   readonly checks: ((record: UserRecord, client: Client) => void | Promise<void>)[];
   /** Called once there is a session, before its token is handed out. */
-  readonly followUps: ((entry: Entry) => Promise<unknown>)[];
+  readonly afterSignIn: ((signIn: CompletedSignIn) => Promise<unknown>)[];
   /** The one answer to a wrong login or password. A feature may add to its wording, for everyone alike. */
   wrongCredentials: Text;
   /** Whose sign-in waits for its second factor. A new password or a ban since then has ended it. @throws `token_invalid`, `token_expired` */
   challenged(challenge: string | undefined): Promise<{ record: UserRecord; spend(): Promise<void> }>;
   /** The user whose login and password these are. `field` says which login it has to be. @throws `invalid_credentials` */
   byPassword(given: { login: string; field?: string; password: string }, client: Client): Promise<UserRecord>;
-  /** Every check of `admit`, with no session after it. */
-  vet(record: UserRecord, client: Client): Promise<void>;
+  /** Every check of `complete`, with no session after it. */
+  check(record: UserRecord, client: Client): Promise<void>;
   /** `record` is the user as they were when proved: a reset or a ban since then refuses the sign-in. @throws `second_factor_required` */
-  admit(record: UserRecord, client: Client, how?: { secondFactor: boolean }): Promise<SignedIn>;
+  complete(record: UserRecord, client: Client, how?: { secondFactor: boolean }): Promise<SignedIn>;
 }
 
-export function createEntrance(
+export function createSignIns(
   hooks: Hooks,
   parts: {
     users: Users;
     sessions: Sessions;
     identities: Identities;
     credentials: Credentials;
-    journal: Journal;
+    auditLog: AuditLog;
     catalogue: Catalogue;
-    means: AllMeans;
-    defineTickets: DefineTickets;
+    authenticators: Authenticators;
+    defineFlowTokens: DefineFlowTokens;
   },
-): Entrance {
-  const { users, sessions, identities, credentials, journal, catalogue, means, defineTickets } = parts;
-  const challenges = defineTickets<{ userId: string; stamp: string }>('second factor', 5 * 60_000);
-  const checks: Entrance['checks'] = [];
-  const followUps: Entrance['followUps'] = [];
+): SignIns {
+  const { users, sessions, identities, credentials, auditLog, catalogue, authenticators, defineFlowTokens } = parts;
+  const challenges = defineFlowTokens<{ userId: string; stamp: string }>('second factor', 5 * 60_000);
+  const checks: SignIns['checks'] = [];
+  const afterSignIn: SignIns['afterSignIn'] = [];
 
-  async function rememberLanguage(entry: Entry): Promise<void> {
-    const locale = catalogue.match(entry.client.locale);
-    if (!locale || entry.record.locale) return;
-    entry.record = (await users.note(entry.record, (current) => (current.locale ? null : { locale }))) ?? entry.record;
+  async function rememberLanguage(signIn: CompletedSignIn): Promise<void> {
+    const locale = catalogue.match(signIn.client.locale);
+    if (!locale || signIn.record.locale) return;
+    signIn.record =
+      (await users.updateMetadata(signIn.record, (current) => (current.locale ? null : { locale }))) ?? signIn.record;
   }
-  followUps.push(rememberLanguage);
+  afterSignIn.push(rememberLanguage);
 
-  async function vet(proved: UserRecord, client: Client, { secondFactor } = { secondFactor: false }): Promise<void> {
+  async function check(proved: UserRecord, client: Client, { secondFactor } = { secondFactor: false }): Promise<void> {
     if (proved.deletedAt) throw new AuthError('invalid_credentials');
     if (proved.disabledAt) throw new AuthError('disabled');
-    for (const check of checks) await check(proved, client);
-    const factors = secondFactor ? [] : await means.factorsDemanded(proved.id);
+    for (const run of checks) await run(proved, client);
+    const factors = secondFactor ? [] : await authenticators.factorsDemanded(proved.id);
     if (factors.length > 0) {
       const challenge = challenges.issue({ userId: proved.id, stamp: proved.sessionStamp });
       throw new AuthError('second_factor_required', { halfway: { challenge, factors } });
@@ -78,11 +79,11 @@ export function createEntrance(
     await runHook(hooks.beforeSignIn, users.user(proved), client);
   }
 
-  const entrance: Entrance = {
+  const signIns: SignIns = {
     checks,
-    followUps,
+    afterSignIn,
     wrongCredentials: details.invalid_credentials,
-    vet,
+    check,
     async challenged(challenge) {
       const { data, spend, isSpent } = challenges.read(challenge);
       const record = await users.get(data.userId);
@@ -94,13 +95,13 @@ export function createEntrance(
       const subject = await credentials.identify(login);
       const isNamedRight = field === undefined || subject.through.some(({ name }) => name === field);
       const right = await credentials.verify(subject, { password }, client, isNamedRight ? undefined : {});
-      if (!right || !subject.record) throw new AuthError('invalid_credentials', { detail: entrance.wrongCredentials });
+      if (!right || !subject.record) throw new AuthError('invalid_credentials', { detail: signIns.wrongCredentials });
       return subject.record;
     },
-    async admit(proved, client, how) {
-      await vet(proved, client, how).catch(async (error) => {
+    async complete(proved, client, how) {
+      await check(proved, client, how).catch(async (error) => {
         if (isAuthError(error, 'second_factor_required')) throw error;
-        await journal.record('session.refused', proved.id, client, {
+        await auditLog.record('session.refused', proved.id, client, {
           reason: error instanceof AuthError ? error.code : 'internal_error',
         });
         throw error;
@@ -113,10 +114,10 @@ export function createEntrance(
         throw new AuthError('invalid_credentials');
       }
 
-      const entry = { record, session, client, previous };
-      for (const follow of followUps) await follow(entry);
-      return { user: users.user(entry.record), session: sessions.view(session), token };
+      const signIn = { record, session, client, previous };
+      for (const follow of afterSignIn) await follow(signIn);
+      return { user: users.user(signIn.record), session: sessions.view(session), token };
     },
   };
-  return entrance;
+  return signIns;
 }

@@ -5,8 +5,8 @@ import type { Collection, Scalar, Where } from '../store/contract.js';
 import { insertIfNew } from '../store/revise.js';
 import type { Prepared } from '../users/prepare.js';
 import type { UserRecord } from '../users/record.js';
-import type { Belonging, Candidate } from './candidate.js';
-import { comparable } from './doubles.js';
+import type { Candidate, RelatedRecord } from './candidate.js';
+import { comparable } from './duplicates.js';
 
 export type Outcome = 'imported' | 'existing' | Rejection;
 
@@ -15,15 +15,15 @@ type WithUser = Candidate & { user: UserRecord };
 const takenBy = (what: string) => new Rejection(`another user has the same ${what}`);
 
 /** Puts checked rows into the database. It only ever adds, so it can be run again. */
-export function createPlacing({ fields, users, store }: Core, dryRun: boolean) {
+export function createInsertRows({ fields, users, store }: Core, dryRun: boolean) {
   const unique = fields.all.filter((field) => field.unique);
   const composite = fields.indexes.filter((index) => index.unique && index.fields.length > 1);
   const mayShadow = fields.logins.some((one) =>
     fields.logins.some((other) => one !== other && one.address === other.address),
   );
-  const collectionOf = ({ kept }: Belonging) => store.declared(kept.spec) as Collection<Belonging['record']>;
+  const collectionOf = ({ kept }: RelatedRecord) => store.declared(kept.spec) as Collection<RelatedRecord['record']>;
 
-  async function holdersOf(key: string, values: unknown[], field?: Field) {
+  async function ownersOf(key: string, values: unknown[], field?: Field) {
     const form = (value: unknown) => (field ? comparable(field, value) : String(value));
     const found = await users.collection.getMany(key, values.filter((value) => value !== null) as Scalar[]);
     const byValue = new Map(found.map((record) => [form(record[key]), record]));
@@ -33,12 +33,12 @@ export function createPlacing({ fields, users, store }: Core, dryRun: boolean) {
   /** For each, what the users who are there already mean for it; `undefined` if they leave room. */
   async function compare(batch: readonly WithUser[]): Promise<(Outcome | undefined)[]> {
     const [byId, ...byFields] = await Promise.all([
-      holdersOf(
+      ownersOf(
         'id',
         batch.map(({ user, hasId }) => (hasId ? user.id : null)),
       ),
       ...unique.map((field) =>
-        holdersOf(
+        ownersOf(
           field.name,
           batch.map(({ user }) => user[field.name]),
           field,
@@ -46,16 +46,16 @@ export function createPlacing({ fields, users, store }: Core, dryRun: boolean) {
       ),
     ]);
     return batch.map(({ user, hasId }) => {
-      const holders = byFields.map((holderOf) => holderOf(user));
+      const owners = byFields.map((ownerOf) => ownerOf(user));
       const login = fields.logins.find(({ name }) => user[name] !== null);
-      const namesake = login && holders[unique.indexOf(login)];
-      const holder = hasId ? byId?.(user) : namesake;
+      const namesake = login && owners[unique.indexOf(login)];
+      const owner = hasId ? byId?.(user) : namesake;
       // They may have changed their address since an earlier run. Two systems may also have given out the same id.
-      if (holder)
-        return holder.id === namesake?.id || Number(holder.createdAt) === Number(user.createdAt)
+      if (owner)
+        return owner.id === namesake?.id || Number(owner.createdAt) === Number(user.createdAt)
           ? 'existing'
           : takenBy('id');
-      const clash = unique.find((_, position) => holders[position]);
+      const clash = unique.find((_, position) => owners[position]);
       return clash && takenBy(clash.name);
     });
   }
@@ -78,16 +78,16 @@ export function createPlacing({ fields, users, store }: Core, dryRun: boolean) {
   }
 
   /** Gives those that are new. One that is there for the same user is from a run that was cut short. */
-  async function add(belongings: readonly Belonging[]): Promise<{ added: Belonging[]; clash?: Rejection }> {
-    const added: Belonging[] = [];
-    for (const each of belongings) {
+  async function add(related: readonly RelatedRecord[]): Promise<{ added: RelatedRecord[]; clash?: Rejection }> {
+    const added: RelatedRecord[] = [];
+    for (const each of related) {
       const { kept, record } = each;
       const collection = collectionOf(each);
       if (dryRun ? !(await collection.get('id', record.id)) : await insertIfNew(collection, record)) added.push(each);
       else if (
         (await collection.count({
           id: record.id,
-          ...(kept.tie && { [kept.tie.key]: record[kept.tie.key] as Scalar }),
+          ...(kept.userKey && { [kept.userKey.key]: record[kept.userKey.key] as Scalar }),
         })) === 0
       )
         return { added, clash: takenBy(`entry in ${kept.spec.name}`) };
@@ -95,11 +95,11 @@ export function createPlacing({ fields, users, store }: Core, dryRun: boolean) {
     return { added };
   }
 
-  async function undo(added: readonly Belonging[]): Promise<void> {
+  async function undo(added: readonly RelatedRecord[]): Promise<void> {
     for (const each of dryRun ? [] : added) await collectionOf(each).delete({ id: each.record.id });
   }
 
-  return async function place(batch: readonly Candidate[]): Promise<Outcome[]> {
+  return async function insertRows(batch: readonly Candidate[]): Promise<Outcome[]> {
     const outcomes = new Map<Candidate, Outcome>();
     const withUsers = batch.filter((each): each is WithUser => each.user !== null);
     const first = await compare(withUsers);
@@ -107,11 +107,11 @@ export function createPlacing({ fields, users, store }: Core, dryRun: boolean) {
     const second = (await compare(withUsers.filter((_, position) => first[position] instanceof Rejection))).values();
     const verdicts = first.map((verdict) => (verdict instanceof Rejection ? second.next().value : verdict));
 
-    // Belongings go in first: by themselves they are nothing, while a user by themselves would lack their second factor.
-    const fresh = new Map<WithUser, Belonging[]>();
+    // Related records go in first: by themselves they are nothing, while a user by themselves would lack their second factor.
+    const fresh = new Map<WithUser, RelatedRecord[]>();
     for (const [position, each] of withUsers.entries()) {
       const verdict = verdicts[position] ?? (mayShadow || composite.length > 0 ? await otherClash(each) : undefined);
-      const { added = [], clash } = verdict || each.belongings.length === 0 ? {} : await add(each.belongings);
+      const { added = [], clash } = verdict || each.related.length === 0 ? {} : await add(each.related);
       if (clash) await undo(added);
       if (verdict ?? clash) outcomes.set(each, (verdict ?? clash) as Outcome);
       else fresh.set(each, added);
@@ -128,7 +128,7 @@ export function createPlacing({ fields, users, store }: Core, dryRun: boolean) {
     }
 
     for (const each of batch.filter(({ user }) => !user)) {
-      const { added, clash } = await add(each.belongings);
+      const { added, clash } = await add(each.related);
       outcomes.set(each, clash ?? (added.length > 0 ? 'imported' : 'existing'));
     }
     return batch.map((each) => outcomes.get(each) ?? 'imported');

@@ -3,15 +3,15 @@ import { fold } from '../core/fold.js';
 import type { Field } from '../fields/field.js';
 import type { Fields } from '../fields/fields.js';
 import type { Candidate } from './candidate.js';
-import { createSeen, fingerprint } from './seen.js';
+import { createUniqueIndex, fingerprint } from './unique-index.js';
 
 /** A value in the form in which the database compares it. */
 export const comparable = (field: Field, value: unknown) =>
   field.login && !field.address ? fold(String(value)) : String(value instanceof Date ? value.getTime() : value);
 
 /** Refuses a row that shares an id or a unique value with an earlier one. The database could not tell that from a second run. */
-export function createDoubleCheck(fields: Fields) {
-  const seen = createSeen();
+export function createDuplicateCheck(fields: Fields) {
+  const uniqueIndex = createUniqueIndex();
   const indexes = fields.indexes
     .filter(({ unique }) => unique)
     .map(({ fields: parts }) => {
@@ -30,9 +30,9 @@ export function createDoubleCheck(fields: Fields) {
       }));
     if (hasId) values.push({ name: 'id', print: fingerprint(`id\0${user.id}`) });
     for (const { name, print } of values) {
-      const earlier = seen.lineOf(print);
+      const earlier = uniqueIndex.lineOf(print);
       if (earlier) throw new Rejection(`line ${earlier} has the same ${name}`);
     }
-    for (const { print } of values) seen.add(print, line);
+    for (const { print } of values) uniqueIndex.add(print, line);
   };
 }

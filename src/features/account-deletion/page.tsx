@@ -9,9 +9,9 @@ import { texts } from './texts.js';
 
 export const path = '/ui/account/delete';
 
-export function leavingPage(
+export function deletionPage(
   { fields }: Core,
-  leave: (caller: Caller, input: { password?: string }, client: Client) => Promise<void>,
+  deleteAccount: (caller: Caller, input: { password?: string }, client: Client) => Promise<void>,
 ): Page {
   const { param } = fields.password;
   return page({
@@ -22,14 +22,14 @@ export function leavingPage(
       icon: 'alert',
       lead: view.t(texts.lead),
       content: (
-        <Form view={view} action={path} controls={proofControls(view, param)} submit={texts.button} look="danger">
+        <Form view={view} action={path} controls={proofControls(view, param)} submit={texts.button} variant="danger">
           <AccountName fields={fields} user={view.caller.record} />
         </Form>
       ),
       links: [toAccount],
     }),
     async submit(view) {
-      await leave(view.caller, { password: view.value(param) || undefined }, view.client);
+      await deleteAccount(view.caller, { password: view.value(param) || undefined }, view.client);
       view.dropCookie();
       return { title: texts.done_title, icon: 'done', lead: view.t(texts.done), links: [toSignIn], signedOut: true };
     },

@@ -6,7 +6,7 @@ import { faultTexts } from '../core/fault-texts.js';
 import { readText, someText } from '../core/input.js';
 import type { Caller } from '../sessions/session.js';
 import { type Credentials, subjectOf } from '../users/credentials.js';
-import { accountTexts } from './letters.js';
+import { accountTexts } from './notices.js';
 
 export const proofInput = z.object({ password: someText.optional() });
 

@@ -22,7 +22,7 @@ interface ChangeRecord extends Revised {
 }
 
 /** The record through which processes tell each other what to drop from their caches. */
-export interface Changes {
+export interface ChangeLog {
   /** Call it after storing a change. When it returns, no process accepts the state from before. */
   publish(names: Names): Promise<void>;
   /** What has been published since the read that gave `position`. */
@@ -30,11 +30,11 @@ export interface Changes {
 }
 
 /** A store that every request reads directly has nothing to tell, and no `since`. */
-export type Announcer = Pick<Changes, 'publish'> & Partial<Changes>;
+export type CacheInvalidation = Pick<ChangeLog, 'publish'> & Partial<ChangeLog>;
 
-export function openChanges(store: Store): Announcer {
+export function openCacheInvalidation(store: Store): CacheInvalidation {
   if (store.local) return { publish: async () => {} };
-  const { publish, since } = createChanges(
+  const { publish, since } = createChangeLog(
     store.collection<ChangeRecord>({
       name: 'changes',
       columns: { publications: 'json', revision: 'text' },
@@ -56,7 +56,7 @@ interface Batch {
 
 const sizeOf = (names: Names) => (names === 'everything' ? 1 : Math.max(1, names.length));
 
-export function createChanges(collection: Collection<ChangeRecord>): Changes {
+export function createChangeLog(collection: Collection<ChangeRecord>): ChangeLog {
   let gathering: Batch | undefined;
   let writing: Promise<unknown> = Promise.resolve();
 

@@ -4,7 +4,7 @@ import type { PageOptions } from './options.js';
 import { style } from './style.js';
 
 /** How one application's pages look. */
-export interface Look extends Omit<PageOptions, 'colors'> {
+export interface Theme extends Omit<PageOptions, 'colors'> {
   readonly style: string;
   /** In the style sheet's URL, so that it can be cached for good. */
   readonly styleVersion: string;
@@ -18,7 +18,7 @@ function scheme(name: 'light' | 'dark', accent: string | undefined, background: 
   return accent || background ? `@media (prefers-color-scheme: ${name}) { :root { ${rules.join('')} } }\n` : '';
 }
 
-export function createLook({ colors = {}, ...others }: PageOptions): Look {
+export function createTheme({ colors = {}, ...others }: PageOptions): Theme {
   const { accent, background, darkAccent = accent && lightened(accent), darkBackground } = colors;
   const whole = style + scheme('light', accent, background) + scheme('dark', darkAccent, darkBackground);
   return { ...others, style: whole, styleVersion: digest(whole).slice(0, 10) };

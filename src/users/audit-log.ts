@@ -76,7 +76,7 @@ export const auditQuery = z.object({
 });
 
 /** The audit log. With `audit: false` it records and finds nothing. */
-export interface Journal {
+export interface AuditLog {
   readonly isOn: boolean;
   /** Called once the thing has happened, so a failure is logged and does not undo or hide it. */
   record(kind: AuditKind, userId: string | null, by: Client | undefined, data?: AuditEvent['data']): Promise<void>;
@@ -87,10 +87,10 @@ export interface Journal {
   forget(userId: string): Promise<void>;
 }
 
-export function createJournal(
+export function createAuditLog(
   options: z.output<typeof auditOptions>,
   { store, logger, now }: { store: Store; logger: Logger; now: () => number },
-): Journal {
+): AuditLog {
   // Declared even when off, so that what was recorded before is still erased and swept.
   const collection = store.collection<AuditEvent & { forgetAt: Date }>({
     name: 'audit',

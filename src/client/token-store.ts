@@ -1,12 +1,16 @@
-import type { Browser, Held, TokenStorage } from './types.js';
+import type { Browser, StoredToken, TokenStorage } from './types.js';
 
 /** Keeps the token, and renews it once however many calls and tabs need that. */
-export function createKeeper(key: string, storage: TokenStorage | undefined, renew: (held: Held) => Promise<Held>) {
+export function createTokenStore(
+  key: string,
+  storage: TokenStorage | undefined,
+  renew: (held: StoredToken) => Promise<StoredToken>,
+) {
   const locks = storage && (globalThis as Browser).navigator?.locks;
-  let inMemory: Held = {};
-  let renewing: Promise<Held> | undefined;
+  let inMemory: StoredToken = {};
+  let renewing: Promise<StoredToken> | undefined;
 
-  async function read(): Promise<Held> {
+  async function read(): Promise<StoredToken> {
     const text = await storage?.getItem(key);
     try {
       return storage ? { ...JSON.parse(text as string) } : inMemory;
@@ -15,12 +19,12 @@ export function createKeeper(key: string, storage: TokenStorage | undefined, ren
     }
   }
 
-  async function write(held: Held): Promise<void> {
+  async function write(held: StoredToken): Promise<void> {
     if (storage) await (held.token ? storage.setItem(key, JSON.stringify(held)) : storage.removeItem(key));
     else inMemory = held;
   }
 
-  async function replace(stale: Held): Promise<Held> {
+  async function replace(stale: StoredToken): Promise<StoredToken> {
     const held = await read();
     if (held.token !== stale.token) return held;
     const next = await renew(held);
@@ -32,8 +36,8 @@ export function createKeeper(key: string, storage: TokenStorage | undefined, ren
   }
 
   // A write takes a moment to reach other tabs, so the lock outlasts it.
-  const inTurn = (stale: Held) =>
-    new Promise<Held>((resolve, reject) =>
+  const inTurn = (stale: StoredToken) =>
+    new Promise<StoredToken>((resolve, reject) =>
       locks
         ?.request(key, () =>
           replace(stale)
@@ -46,7 +50,7 @@ export function createKeeper(key: string, storage: TokenStorage | undefined, ren
   return {
     read,
     write,
-    renew: (stale: Held) =>
+    renew: (stale: StoredToken) =>
       (renewing ??= (locks ? inTurn : replace)(stale).finally(() => {
         renewing = undefined;
       })),

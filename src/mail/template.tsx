@@ -4,7 +4,7 @@ import { defineTexts, type Params, type Text } from '../core/text.js';
 import type { Content, MailKind } from './options.js';
 
 /** A kind of message, as a feature declares it. */
-export interface Letter {
+export interface MailTemplate {
   kind: MailKind;
   subject: Text;
   body: Text;
@@ -14,7 +14,7 @@ export interface Letter {
   note?: Text;
 }
 
-export const letterTexts = defineTexts('mail', {
+export const mailTexts = defineTexts('mail', {
   lifetime: {
     en: 'The link works for {ttl}.',
     de: 'Der Link ist {ttl} lang gültig.',
@@ -45,10 +45,13 @@ const styles = {
   small: 'margin:16px 0 0;color:#5a615d;font-size:13px;overflow-wrap:anywhere',
 };
 
-export function compose(letter: Letter, { t, locale, url, params, accent = defaultAccent }: Particulars): Content {
-  const subject = t(letter.subject, params);
-  const body = t(letter.body, params);
-  const note = [params.ttl && letterTexts.lifetime, letter.note]
+export function compose(
+  template: MailTemplate,
+  { t, locale, url, params, accent = defaultAccent }: Particulars,
+): Content {
+  const subject = t(template.subject, params);
+  const body = t(template.body, params);
+  const note = [params.ttl && mailTexts.lifetime, template.note]
     .flatMap((text) => (text ? t(text, params) : []))
     .join(' ');
 
@@ -64,15 +67,15 @@ export function compose(letter: Letter, { t, locale, url, params, accent = defau
           <p style={`margin:0 0 20px;color:${accent};font-weight:600`}>{params.site}</p>
           <h1 style="margin:0 0 12px;font-size:22px;line-height:1.25">{subject}</h1>
           <p style="margin:0 0 24px">{body}</p>
-          {letter.action && (
+          {template.action && (
             <a href={url} style={`${styles.button};background:${accent};color:${inkOn(accent)}`}>
-              {t(letter.action.label)}
+              {t(template.action.label)}
             </a>
           )}
           {note && <p style={styles.small}>{note}</p>}
           {url && (
             <p style={styles.small}>
-              {t(letterTexts.fallback)} {url}
+              {t(mailTexts.fallback)} {url}
             </p>
           )}
         </div>
