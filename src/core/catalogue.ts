@@ -1,12 +1,26 @@
 import { parseAccept } from 'hono/utils/accept';
 import { SetupError } from './errors.js';
 import { didYouMean } from './options.js';
-import { builtInLocales, type Params, render, type Text } from './text.js';
+import { type Params, render, type Text } from './text.js';
 
 /** An application's own wordings: by language, then by key. */
 export type Messages = Readonly<Record<string, Readonly<Record<string, string>>>>;
 
 export type Translate = (text: Text, params?: Params) => string;
+
+export interface Translator {
+  readonly locale: string;
+  readonly t: Translate;
+}
+
+/** Each is loaded when somebody first needs it. */
+const translations = new Map([
+  ['de', () => import('./locales/de.js')],
+  ['fr', () => import('./locales/fr.js')],
+  ['es', () => import('./locales/es.js')],
+]);
+
+export const builtInLocales = ['en', ...translations.keys()];
 
 export interface Catalogue {
   readonly locales: readonly string[];
@@ -15,7 +29,7 @@ export interface Catalogue {
   /** The best language on offer for an `Accept-Language` header. */
   negotiate(header: string | undefined): string | undefined;
   /** Speaks the language that serves this tag, or else the fallback language. */
-  translator(tag: string | null | undefined): { locale: string; t: Translate };
+  translator(tag: string | null | undefined): Promise<Translator>;
 }
 
 export function createCatalogue(options: { locale: string; messages: Messages }, texts: readonly Text[]): Catalogue {
@@ -35,6 +49,12 @@ export function createCatalogue(options: { locale: string; messages: Messages },
     throw new SetupError(`Option "locale": there are no texts in "${options.locale}". Add them under "messages".`);
   }
 
+  async function open(locale: string): Promise<(text: Text) => string | undefined> {
+    const builtIn = (await translations.get(locale)?.())?.wordings;
+    return ({ key, wordings, isBuiltIn }) =>
+      own.get(locale)?.get(key) ?? wordings[locale] ?? (isBuiltIn ? builtIn?.[key] : undefined);
+  }
+
   const match = (tag: string | null | undefined) => (tag ? serving(tag)[0] : undefined);
 
   return {
@@ -45,11 +65,13 @@ export function createCatalogue(options: { locale: string; messages: Messages },
       const wishes = parseAccept(header?.slice(0, 256) ?? '').filter((wish) => wish.q > 0);
       return wishes.map((wish) => match(wish.type)).find(Boolean);
     },
-    translator(tag) {
+    async translator(tag) {
       const locale = match(tag) ?? fallback;
       const chain = [...serving(locale), ...serving(fallback), 'en'];
+      // English has every text, so no language after it is ever read.
+      const languages = await Promise.all(chain.slice(0, chain.indexOf('en') + 1).map(open));
       const t: Translate = (text, params) => {
-        const wording = chain.map((each) => own.get(each)?.get(text.key) ?? text.wordings[each]).find(Boolean);
+        const wording = languages.map((wordingOf) => wordingOf(text)).find(Boolean);
         return render(wording ?? text.wordings.en, { ...text.params, ...params }, locale, t);
       };
       return { locale, t };

@@ -6,18 +6,15 @@ export interface Text {
   readonly key: string;
   readonly wordings: { readonly en: string; readonly [locale: string]: string | undefined };
   readonly params?: Params;
+  /** @internal An application's label may have the key of a built-in one, and must not get its translations. */
+  readonly isBuiltIn?: boolean;
 }
 
-/** The languages that every built-in text comes in. All but English are model-translated. */
-export const builtInLocales = ['en', 'de', 'fr', 'es'] as const;
-
-type Wordings = Record<(typeof builtInLocales)[number], string>;
-
-/** Gives each text the key `group.name`. */
-export function defineTexts<Name extends string>(group: string, texts: Record<Name, Wordings>): Record<Name, Text> {
-  const entries = Object.entries<Wordings>(texts).map(([name, wordings]) => [
+/** Gives each English text the key `group.name`. Its translations are in `locales/`, under that key. */
+export function defineTexts<Name extends string>(group: string, texts: Record<Name, string>): Record<Name, Text> {
+  const entries = Object.entries<string>(texts).map(([name, en]) => [
     name,
-    { key: `${group}.${name}`, wordings },
+    { key: `${group}.${name}`, wordings: { en }, isBuiltIn: true },
   ]);
   return Object.fromEntries(entries);
 }

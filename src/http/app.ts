@@ -91,7 +91,7 @@ export function createApp(
     } catch (thrown) {
       const error = web.explain(thrown);
       const fail = entry ? entry.endpoint.fail : failUnder(path ?? '');
-      reply = fail?.(error, exchange) ?? web.problem(error, incoming);
+      reply = await (fail?.(error, exchange) ?? web.problem(error, incoming));
     }
 
     if (!entry && matches.length > 0)

@@ -23,7 +23,7 @@ export interface Endpoint {
   readonly access?: GuardRules;
   run(exchange: Exchange): Promise<Reply>;
   /** How it answers a refusal. Left out: with a problem document. */
-  fail?(error: AuthError, exchange: Exchange): Reply;
+  fail?(error: AuthError, exchange: Exchange): Reply | Promise<Reply>;
 }
 
 /** One request to an endpoint. */

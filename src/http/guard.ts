@@ -126,7 +126,12 @@ export function createGuards({ web, roles, identities, users, sessions, now }: P
     return { identity, tenant, client };
   };
 
-  function refuse(rules: Rules, incoming: Incoming, credential: Credential | undefined, error: AuthError): Reply {
+  async function refuse(
+    rules: Rules,
+    incoming: Incoming,
+    credential: Credential | undefined,
+    error: AuthError,
+  ): Promise<Reply> {
     const canSignIn =
       credential?.ambient !== false && isAuthError(error, 'unauthenticated', 'reauthentication_required');
     if (!rules.redirect || !canSignIn) return web.problem(error, incoming);
@@ -170,7 +175,7 @@ export function createGuards({ web, roles, identities, users, sessions, now }: P
           return { headers, auth: admission && present(admission) };
         } catch (thrown) {
           const error = web.explain(thrown);
-          return { error, reply: withHeaders(refuse(rules, incoming, credential, error), headers) };
+          return { error, reply: withHeaders(await refuse(rules, incoming, credential, error), headers) };
         }
       };
     },

@@ -25,7 +25,7 @@ export interface Web {
   /** The headers that go with a refusal, in any format. */
   refusalHeaders(error: AuthError, incoming: Incoming): ReplyHeaders;
   /** A refusal as RFC 9457 has it, in the client's language. */
-  problem(error: AuthError, incoming: Incoming): Reply;
+  problem(error: AuthError, incoming: Incoming): Promise<Reply>;
 }
 
 interface Options {
@@ -89,8 +89,8 @@ export function createWeb(
       return error;
     },
 
-    problem(error, incoming) {
-      const { t, locale } = catalogue.translator(catalogue.negotiate(incoming.header('accept-language')));
+    async problem(error, incoming) {
+      const { t, locale } = await catalogue.translator(catalogue.negotiate(incoming.header('accept-language')));
       const reply = json(error.status, error.translate(t), 'application/problem+json');
       return {
         ...reply,

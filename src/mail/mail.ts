@@ -88,7 +88,7 @@ export function createMail(
         link &&
         (await links.issue({ kind, userId: user.id, stamp: user.linkStamp ?? null, data: link.data ?? {} }, link.ttl));
       const url = action && urlOf(kind, action, token);
-      const { t, locale } = catalogue.translator(user.locale ?? sending.locale);
+      const { t, locale } = await catalogue.translator(user.locale ?? sending.locale);
       const params = { ...sending.params, site: site.title, ...(link && { ttl: { duration: link.ttl } }) };
       const message = { kind, to, url, token, locale, ...compose(template, { t, locale, url, params, accent }) };
 

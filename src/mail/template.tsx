@@ -15,18 +15,8 @@ export interface MailTemplate {
 }
 
 export const mailTexts = defineTexts('mail', {
-  lifetime: {
-    en: 'The link works for {ttl}.',
-    de: 'Der Link ist {ttl} lang gültig.',
-    fr: 'Le lien est valable {ttl}.',
-    es: 'El enlace es válido durante {ttl}.',
-  },
-  fallback: {
-    en: 'If the button does not work, copy this address into your browser:',
-    de: 'Falls die Schaltfläche nicht funktioniert, kopieren Sie diese Adresse in Ihren Browser:',
-    fr: 'Si le bouton ne fonctionne pas, copiez cette adresse dans votre navigateur :',
-    es: 'Si el botón no funciona, copia esta dirección en tu navegador:',
-  },
+  lifetime: 'The link works for {ttl}.',
+  fallback: 'If the button does not work, copy this address into your browser:',
 });
 
 interface Particulars {

@@ -5,15 +5,11 @@ import type { Admitted } from '../http/route.js';
 import { type Page, page, type Screen, type Slots, type View } from './page.js';
 
 export const consoleTexts = defineTexts('console', {
-  title: { en: 'Admin', de: 'Verwaltung', fr: 'Administration', es: 'Administración' },
-  forbidden: {
-    en: 'This is for admins, and there is none by default. Whoever runs this server makes the first with: doorward users grant EMAIL admin',
-    de: 'Dieser Bereich ist für Admins, und anfangs gibt es keinen. Wer den Server betreibt, ernennt den ersten mit: doorward users grant EMAIL admin',
-    fr: 'Cet espace est réservé aux administrateurs, et il n’y en a aucun par défaut. La personne qui gère le serveur nomme le premier avec : doorward users grant EMAIL admin',
-    es: 'Esto es para administradores, y no hay ninguno por defecto. Quien gestione el servidor nombra al primero con: doorward users grant EMAIL admin',
-  },
-  more: { en: 'Next page', de: 'Nächste Seite', fr: 'Page suivante', es: 'Página siguiente' },
-  nothing: { en: 'There is nothing here.', de: 'Hier ist nichts.', fr: 'Il n’y a rien ici.', es: 'Aquí no hay nada.' },
+  title: 'Admin',
+  forbidden:
+    'This is for admins, and there is none by default. Whoever runs this server makes the first with: doorward users grant EMAIL admin',
+  more: 'Next page',
+  nothing: 'There is nothing here.',
 });
 
 export const adminOnly = { role: 'admin' } as const;

@@ -36,8 +36,8 @@ function securityHeaders({ site, theme, web }: View) {
   };
 }
 
-function viewOf(theme: Theme, exchange: Exchange, error?: AuthError): View {
-  const { t, locale } = exchange.web.catalogue.translator(exchange.client.locale);
+async function viewOf(theme: Theme, exchange: Exchange, error?: AuthError): Promise<View> {
+  const { t, locale } = await exchange.web.catalogue.translator(exchange.client.locale);
   const query = queryOf(exchange.incoming.url);
   const { values } = exchange.body;
   return {
@@ -68,8 +68,8 @@ function respond(view: View, result: Screen | Reply, error?: AuthError): Reply {
 }
 
 /** A refusal that no form can show. */
-export function failPage(theme: Theme, error: AuthError, exchange: Exchange, page?: Page): Reply {
-  const view = viewOf(theme, exchange);
+export async function failPage(theme: Theme, error: AuthError, exchange: Exchange, page?: Page): Promise<Reply> {
+  const view = await viewOf(theme, exchange);
   if (isAuthError(error, 'unauthenticated', 'reauthentication_required')) {
     const returnTo = page?.show && page.path !== toAccount.path ? view.site.path(pathTo(page.path, view)) : undefined;
     return redirect(view.site.path(toSignIn.path, { returnTo, again: view.caller && '1' }));
@@ -85,12 +85,12 @@ function endpointsOf(page: Page, fields: Fields, theme: Theme): Endpoint[] {
   const fail = (error: AuthError, exchange: Exchange) => failPage(theme, error, exchange, page);
 
   async function get(exchange: Exchange, error?: AuthError): Promise<Reply> {
-    const view = viewOf(theme, exchange, error);
+    const view = await viewOf(theme, exchange, error);
     return respond(view, await (show as NonNullable<Page['show']>)(view), error);
   }
 
   async function post(exchange: Exchange): Promise<Reply> {
-    const view = viewOf(theme, exchange);
+    const view = await viewOf(theme, exchange);
     expectSameSite(view.incoming, view.site);
     try {
       return respond(view, await inParams(fields, async () => (submit as NonNullable<Page['submit']>)(view)));

@@ -1,6 +1,6 @@
+import { builtInLocales } from '../core/catalogue.js';
 import { Rejection } from '../core/errors.js';
 import { isCleanDate } from '../core/json.js';
-import { builtInLocales } from '../core/text.js';
 
 type Order = 'dmy' | 'mdy' | undefined;
 

@@ -8,15 +8,19 @@ import { root } from '../support/folders.js';
 
 const speaking = (languages) => ({ 'accept-language': languages });
 
-test('every text exists in every language, with the same placeholders, under a key of its own', () => {
+test.each(['de', 'fr', 'es'])('%s has every text and no other, with the same placeholders', async (locale) => {
+  const { wordings } = await import(`../../src/core/locales/${locale}.ts`);
   const placeholders = (wording) => [...new Set(wording.match(/\{\w+\}/g))].sort();
-  for (const { key, wordings } of builtInTexts) {
-    for (const locale of ['en', 'de', 'fr', 'es']) {
-      expect(wordings[locale], `${key} in ${locale}`).toMatch(/\S/);
-      expect(placeholders(wordings[locale]), `${key} in ${locale}`).toEqual(placeholders(wordings.en));
-    }
+  expect(Object.keys(wordings).sort()).toEqual(builtInTexts.map(({ key }) => key).sort());
+  for (const { key, wordings: english } of builtInTexts) {
+    expect([english.en, wordings[key]], key).toEqual([expect.stringMatching(/\S/), expect.stringMatching(/\S/)]);
+    expect(placeholders(wordings[key]), key).toEqual(placeholders(english.en));
   }
-  expect(new Set(builtInTexts.map(({ key }) => key)).size).toBe(builtInTexts.length);
+});
+
+test('a label of the application’s own is not replaced by the translation of the built-in one', async () => {
+  const { client } = await startApp({ fields: { email: { label: 'Work address' } } });
+  expect((await client.get('/ui/sign-up', speaking('de'))).text).toMatch(/>Work address<.*>Passwort</);
 });
 
 test('every feature’s texts are in the catalogue', async () => {
