@@ -1,5 +1,6 @@
 import type { Client } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
+import { kindOfToken } from '../core/token-kinds.js';
 import { digest } from '../core/tokens.js';
 import type { Caller, SessionRecord } from '../sessions/session.js';
 import type { Sessions } from '../sessions/sessions.js';
@@ -35,22 +36,24 @@ export interface Identity {
   readonly expiresAt?: Date | null;
 }
 
-/** A kind of bearer token other than a session's. */
-export interface TokenKind {
-  recognises(token: string): boolean;
+/** What verifies API keys and client keys, where they are on. */
+export interface KeyVerifier {
+  check(key: string, client: Client): Promise<Identity | null>;
+  /** The key that a verified JWT names. */
+  checkId(id: string, client: Client): Promise<Identity | null>;
+  clientApp(clientKey: string, client: Client): Promise<ClientApp | null>;
+}
+
+/** What verifies JWT access tokens, where they are on. */
+export interface JwtVerifier {
   check(token: string, client: Client): Promise<Identity | null>;
   /** The session that a genuine token stands for, wherever it is sent from. */
-  sessionIdOf?(token: string): Promise<string | undefined>;
+  sessionIdOf(token: string): Promise<string | undefined>;
 }
 
 export interface Identities {
-  readonly kinds: TokenKind[];
-  /** Set where keys are on. */
-  keys?: {
-    byId(id: string, client: Client): Promise<Identity | null>;
-    /** `undefined` if the text is no client key at all, and `null` if it is a wrong one. */
-    clientApp(token: string, client: Client): Promise<ClientApp | null> | undefined;
-  };
+  keys?: KeyVerifier;
+  jwt?: JwtVerifier;
   /** Set where tenants are on. */
   membership?(tenantId: string, userId: string): Promise<Membership | null>;
   /** Whose bearer token this is, of whatever kind. */
@@ -69,21 +72,29 @@ export function isUnscopedSession(identity: Identity): identity is Identity & Ca
 }
 
 export function createIdentities({ sessions }: { sessions: Sessions }): Identities {
-  const kinds: TokenKind[] = [];
-
-  async function check(token: unknown, client: Client): Promise<Identity | null> {
-    if (typeof token !== 'string') return null;
-    const kind = kinds.find((each) => each.recognises(token));
-    if (kind) return kind.check(token, client);
+  async function checkSession(token: string, client: Client): Promise<Identity | null> {
     const caller = await sessions.check(token, client);
     return caller && { record: caller.record, session: caller.session, via: 'bearer', scopes: null };
   }
 
-  return {
-    kinds,
+  async function check(token: unknown, client: Client): Promise<Identity | null> {
+    if (typeof token !== 'string') return null;
+    switch (kindOfToken(token)) {
+      case 'session':
+        return checkSession(token, client);
+      case 'jwt':
+        return identities.jwt?.check(token, client) ?? null;
+      case 'apiKey':
+        return identities.keys?.check(token, client) ?? null;
+      default:
+        return null;
+    }
+  }
+
+  const identities: Identities = {
     check,
     async endSession(token, by) {
-      const id = await kinds.find((each) => each.recognises(token))?.sessionIdOf?.(token);
+      const id = kindOfToken(token) === 'jwt' && (await identities.jwt?.sessionIdOf(token));
       return sessions.revoke(id ? { id } : { tokenHash: digest(token) }, by);
     },
     async callerOf(token, client) {
@@ -96,4 +107,5 @@ export function createIdentities({ sessions }: { sessions: Sessions }): Identiti
       return identity;
     },
   };
+  return identities;
 }

@@ -1,7 +1,7 @@
-import type { ClientApp, Identities, Identity } from '../access/identity.js';
+import type { Identities, Identity } from '../access/identity.js';
 import type { Client } from '../core/client.js';
-import { AuthError } from '../core/errors.js';
 import { isPlainObject } from '../core/json.js';
+import { kindOfToken } from '../core/token-kinds.js';
 import type { Cookie } from './cookies.js';
 import { type Incoming, queryOf } from './message.js';
 
@@ -27,10 +27,10 @@ export interface Credential {
 }
 
 export interface CredentialReader {
-  /** The user's credential. A request that names two gets in by neither: a bad one is never passed over. */
+  /** The user's credential. Two in one request give 401, so that a bad one is never passed over. A header overrides the cookie. */
   read(incoming: Incoming, body?: unknown): Credential | undefined;
-  /** The application that a client key names. @throws `unauthenticated` for a wrong key. */
-  clientApp(incoming: Incoming, client: Client): Promise<ClientApp> | undefined;
+  /** The client key that a request presents, where keys are on. It has not been checked. */
+  clientKey(incoming: Incoming): string | undefined;
   /** The names in a body, and in a query, that hold a token and nothing else. */
   readonly bodyNames: readonly string[];
   readonly queryNames: readonly string[];
@@ -108,13 +108,13 @@ export function createCredentialReader(
     bodyNames: namesIn('body:'),
     queryNames: namesIn('query:'),
     read: (incoming, body) => named(incoming, body) ?? inCookie(incoming),
-    clientApp(incoming, client) {
-      const { keys } = identities;
-      const own = keys && incoming.header('x-client-key');
-      const token = own ?? (keys && incoming.header('x-api-key'));
-      const checking =
-        token !== undefined && (keys?.clientApp(token, client) ?? (own !== undefined && Promise.resolve(null)));
-      return checking ? checking.then((app) => app ?? Promise.reject(new AuthError('unauthenticated'))) : undefined;
+    clientKey(incoming) {
+      if (!identities.keys) return undefined;
+      const own = incoming.header('x-client-key');
+      if (own !== undefined) return own;
+      // X-API-Key may hold a user's key instead, which is a credential.
+      const shared = incoming.header('x-api-key');
+      return shared !== undefined && kindOfToken(shared) === 'clientKey' ? shared : undefined;
     },
   };
 }

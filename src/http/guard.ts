@@ -96,10 +96,16 @@ const sentUnasked = new Set<Via>(['cookie', 'basic', 'digest']);
 export function createGuards({ web, roles, identities, users, sessions, now }: Parts): Guards {
   const { site, credentials } = web;
 
+  async function requireClientApp(clientKey: string, visitor: Client): Promise<ClientApp> {
+    const app = await identities.keys?.clientApp(clientKey, visitor);
+    if (!app) throw new AuthError('unauthenticated');
+    return app;
+  }
+
   const decide: Guards['decide'] = async (rules, incoming, credential, request) => {
     const visitor = new LazyClient(web, incoming);
-    const naming = credentials.clientApp(incoming, visitor);
-    const client = naming ? await naming : null;
+    const clientKey = credentials.clientKey(incoming);
+    const client = clientKey === undefined ? null : await requireClientApp(clientKey, visitor);
     const identity = await credential?.check(visitor);
     // A browser goes on sending a cookie after its session has ended, and must still get a page that is open to all.
     const isNobody = identity ? identity.record.guest && !rules.guests : credential?.ambient !== false;

@@ -2,6 +2,7 @@ import { writeBestEffort } from '../core/best-effort.js';
 import type { Client } from '../core/client.js';
 import type { Events } from '../core/events.js';
 import type { Logger } from '../core/logger.js';
+import { kindOfToken } from '../core/token-kinds.js';
 import { digest, newStamp, newToken } from '../core/tokens.js';
 import { type Collection, Match, type Store, type Where } from '../store/contract.js';
 import { revise } from '../store/revise.js';
@@ -138,7 +139,8 @@ export function createSessions(
 
   return {
     afterUse,
-    check: async (token, client) => (token.length === 43 ? use(await byToken(digest(token)), client) : null),
+    check: async (token, client) =>
+      kindOfToken(token) === 'session' ? use(await byToken(digest(token)), client) : null,
     checkId: async (id, client) => use(await byId(id), client),
     list,
     view,

@@ -2,11 +2,12 @@ import { z } from 'zod';
 import { AuthError } from '../../core/errors.js';
 import { readInput, readText } from '../../core/input.js';
 import { type Duration, group, switchable } from '../../core/options.js';
+import { kindOfToken } from '../../core/token-kinds.js';
 import { isActive } from '../../users/record.js';
 import { allSwitchedOff, type Core, defineFeature, type Started } from '../feature.js';
 import { joinAdmin } from './admin.js';
 import { digestScheme } from './digest.js';
-import { type ApiKey, clientKeyInput, kept, prefixes } from './key.js';
+import { type ApiKey, clientKeyInput, kept } from './key.js';
 import { createKeys, type Keys } from './keys.js';
 import { createOwn } from './own.js';
 import { keyPages, keysCard } from './pages.js';
@@ -48,20 +49,15 @@ export interface ApiKeyCalls {
 
 function join(core: Core, keys: Keys): void {
   const { identities, schemes, nonces } = core;
-  const isClientKey = (token: string) => token.startsWith(prefixes.client) && token.length === 47;
-
-  // A session's token may begin like a key by chance, but is shorter.
-  identities.kinds.push({ recognises: (token) => token.length === 47 && token.startsWith('dw'), check: keys.check });
-  identities.keys = {
-    byId: keys.checkId,
-    clientApp: (token, client) => (isClientKey(token) ? keys.clientApp(token, client) : undefined),
-  };
+  identities.keys = keys;
   schemes.push(
     {
       described: ['apiKey', { type: 'apiKey', in: 'header', name: 'X-API-Key' }],
       isIn(incoming) {
         const token = incoming.header('x-api-key');
-        return token !== undefined && !(isClientKey(token) && incoming.header('x-client-key') === undefined);
+        return (
+          token !== undefined && !(kindOfToken(token) === 'clientKey' && incoming.header('x-client-key') === undefined)
+        );
       },
       check: (incoming, client) => keys.check(incoming.header('x-api-key') as string, client),
     },

@@ -6,9 +6,6 @@ import type { CollectionSpec } from '../../store/contract.js';
 import { copy } from '../../users/record.js';
 import { keep } from '../kept.js';
 
-/** Each kind begins in its own way, so that people and secret scanners can tell a key when they see one. */
-export const prefixes = { user: 'dwk_', signing: 'dws_', client: 'dwc_' };
-
 /** A key, without its secret. */
 export interface ApiKey {
   id: string;

@@ -4,21 +4,13 @@ import { writeBestEffort } from '../../core/best-effort.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { fill } from '../../core/text.js';
+import { kindOfToken, tokenPrefixes } from '../../core/token-kinds.js';
 import { digest, newToken } from '../../core/tokens.js';
 import type { WithUser } from '../../sessions/look-ups.js';
 import { scan } from '../../store/scan.js';
 import { isActive, type UserRecord } from '../../users/record.js';
 import type { Core } from '../feature.js';
-import {
-  type ApiKey,
-  isAllowedFrom,
-  type KeyRecord,
-  type keyInput,
-  keysSpec,
-  prefixes,
-  purposeOf,
-  view,
-} from './key.js';
+import { type ApiKey, isAllowedFrom, type KeyRecord, type keyInput, keysSpec, purposeOf, view } from './key.js';
 import { texts } from './texts.js';
 
 export function createKeys(
@@ -102,10 +94,11 @@ export function createKeys(
 
     /** A key that was sent itself. A signing key never is, and so is not found here. */
     check: async (token: string, client: Client) =>
-      token.startsWith(prefixes.user) ? identityOf(await byHash(digest(token)), 'api_key', client) : null,
+      kindOfToken(token) === 'apiKey' ? identityOf(await byHash(digest(token)), 'api_key', client) : null,
     checkId: async (id: string, client: Client) => identityOf(await byId(id), 'api_key', client),
 
     async clientApp(token: string, client: Client) {
+      if (kindOfToken(token) !== 'clientKey') return null;
       const key = (await byHash(digest(token)))?.credential;
       return key && (await use(key, client)) ? { id: key.id, name: key.name } : null;
     },
@@ -127,7 +120,7 @@ export function createKeys(
         throw new AuthError('forbidden', { detail: fill(texts.too_many, { max: maxPerUser }) });
 
       const id = store.newId();
-      const key = prefixes[owner ? (signing ? 'signing' : 'user') : 'client'] + newToken();
+      const key = tokenPrefixes[owner ? (signing ? 'signingKey' : 'apiKey') : 'clientKey'] + newToken();
       const record: KeyRecord = {
         id,
         userId: owner?.id ?? null,

@@ -2,6 +2,7 @@ import type { Identity } from '../../access/identity.js';
 import { createBoundedMap } from '../../core/bounded-map.js';
 import type { Client } from '../../core/client.js';
 import { isCleanText } from '../../core/json.js';
+import { maxJwtLength } from '../../core/token-kinds.js';
 import { newStamp } from '../../core/tokens.js';
 import type { Core } from '../feature.js';
 import type { JwtSettings } from './options.js';
@@ -21,7 +22,6 @@ interface Verified {
 }
 
 const type = 'at+jwt';
-const maxLength = 8192;
 const recheckKeyAfter = 10_000;
 
 /** JWT access tokens as RFC 9068 has them. */
@@ -75,10 +75,8 @@ export function createAccessTokens(
   }
 
   return {
-    recognises: (token: string) => token.length <= maxLength && token.includes('.'),
-
     /** The session that a genuine token stands for, whoever holds it. */
-    sessionIdOf: async (token: string) => (token.length <= maxLength ? (await verify(token))?.sid : undefined),
+    sessionIdOf: async (token: string) => (await verify(token))?.sid,
 
     /** A signature is verified once. The session behind it is checked every time, so a sign-out or ban stops the token at once. */
     async check(token: string, client: Client): Promise<Identity | null> {
@@ -87,7 +85,9 @@ export function createAccessTokens(
       if (now() - verified.keySeenAt > recheckKeyAfter && !(await hasKey(verified))) return null;
 
       const { sub, sid, keyId, scopes, expiresAt } = verified;
-      const behind = sid ? await sessions.checkId(sid, client) : keyId && (await identities.keys?.byId(keyId, client));
+      const behind = sid
+        ? await sessions.checkId(sid, client)
+        : keyId && (await identities.keys?.checkId(keyId, client));
       return behind && behind.record.id === sub
         ? { record: behind.record, session: behind.session, via: 'jwt', scopes, keyId, expiresAt }
         : null;
@@ -124,7 +124,8 @@ export function createAccessTokens(
       const token = await new SignJWT({ ...(await settings.claims?.(users.user(record))), ...own })
         .setProtectedHeader({ alg, kid, typ: type })
         .sign(key);
-      if (token.length > maxLength) throw new Error('An access token may be 8 KiB long. "jwt.claims" gives too much.');
+      if (token.length > maxJwtLength)
+        throw new Error('An access token may be 8 KiB long. "jwt.claims" gives too much.');
       return { token, lifetime: exp - iat };
     },
   };

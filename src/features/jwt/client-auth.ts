@@ -1,35 +1,57 @@
 import { unescape as percentDecode } from 'node:querystring';
+import type { Client } from '../../core/client.js';
+import { isKey, kindOfToken } from '../../core/token-kinds.js';
 import { authorization, basicPair } from '../../http/credential.js';
 import type { Exchange } from '../../http/exchange.js';
+import type { Incoming } from '../../http/message.js';
 import type { Core } from '../feature.js';
 import type { OAuthClient } from './grants.js';
 import { OAuthError } from './oauth.js';
 
 export const invalidClient = () => new OAuthError('invalid_client', 'Give a key, with its id as client_id.');
 
-/** The client of a token route, by RFC 6749 §2.3.1 or by a key in its usual header. `undefined` if it shows none. */
-export async function authenticateClient(
-  { identities }: Core,
-  { incoming, client }: Exchange,
-  params: { client_id?: string; client_secret?: string },
-): Promise<OAuthClient | undefined> {
-  const shown = [
-    authorization(incoming, 'basic') === undefined
-      ? undefined
-      : (basicPair(incoming) ?? ['', '']).map((part) => percentDecode(part)),
-    params.client_secret && [params.client_id, params.client_secret],
-    [incoming.header('x-client-key'), incoming.header('x-api-key'), authorization(incoming, 'bearer')].flatMap((key) =>
-      key?.startsWith('dw') && key.length === 47 ? [[undefined, key]] : [],
-    )[0],
-  ].filter((each) => Array.isArray(each));
-  if (shown.length > 1) throw new OAuthError('invalid_request', 'Authenticate the client in one way only.');
+interface Presented {
+  id: string | undefined;
+  key: string;
+}
 
+type Params = { client_id?: string; client_secret?: string };
+
+/** Each way in which the request names its client: RFC 6749 §2.3.1, or a key in its usual header. */
+function presentedIn(incoming: Incoming, params: Params): Presented[] {
+  const presented: Presented[] = [];
+  if (authorization(incoming, 'basic') !== undefined) {
+    const [id, key] = basicPair(incoming) ?? ['', ''];
+    presented.push({ id: percentDecode(id), key: percentDecode(key) });
+  }
+  if (params.client_secret) presented.push({ id: params.client_id, key: params.client_secret });
+  const inHeaders = [incoming.header('x-client-key'), incoming.header('x-api-key'), authorization(incoming, 'bearer')];
+  const key = inHeaders.find((each) => each !== undefined && isKey(each));
+  if (key) presented.push({ id: undefined, key });
+  return presented;
+}
+
+async function clientOf({ identities }: Core, key: string, client: Client): Promise<OAuthClient | undefined> {
+  if (kindOfToken(key) === 'clientKey') {
+    const app = await identities.keys?.clientApp(key, client);
+    return app ? { id: app.id } : undefined;
+  }
+  const identity = await identities.check(key, client);
+  return identity?.via === 'api_key' && identity.keyId ? { id: identity.keyId, identity } : undefined;
+}
+
+/** The client of a token route; `undefined` if the request names none. @throws `invalid_client`, `invalid_request` */
+export async function authenticateClient(
+  core: Core,
+  { incoming, client }: Exchange,
+  params: Params,
+): Promise<OAuthClient | undefined> {
+  const [presented, another] = presentedIn(incoming, params);
+  if (another) throw new OAuthError('invalid_request', 'Authenticate the client in one way only.');
   // A client with no secret may still send its name, and an empty secret, by Basic.
-  const [[id, key] = []] = shown;
-  if (!key) return undefined;
-  const app = await identities.keys?.clientApp(key, client);
-  const identity = app === undefined ? await identities.check(key, client) : null;
-  const found = app?.id ?? (identity?.via === 'api_key' && identity.keyId);
-  if (!found || (id !== undefined && id !== found)) throw invalidClient();
-  return { id: found, identity: identity ?? undefined };
+  if (!presented?.key) return undefined;
+
+  const found = await clientOf(core, presented.key, client);
+  if (!found || (presented.id !== undefined && presented.id !== found.id)) throw invalidClient();
+  return found;
 }

@@ -33,7 +33,7 @@ export const jwt = defineFeature({
     const keys = createSigningKeys(core, settings);
     const access = createAccessTokens(core, settings, keys);
     const grants = createGrants(core, access, createRefreshTokens(core, settings.grace));
-    core.identities.kinds.push(access);
+    core.identities.jwt = access;
 
     const calls: JwtCalls['jwt'] = {
       async exchange(token, { scope } = {}, client = {}) {

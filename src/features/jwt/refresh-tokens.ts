@@ -1,4 +1,5 @@
 import type { Client } from '../../core/client.js';
+import { kindOfToken, tokenPrefixes } from '../../core/token-kinds.js';
 import { digest, isSame, newToken } from '../../core/tokens.js';
 import type { Caller } from '../../sessions/session.js';
 import { type Revised, revise } from '../../store/revise.js';
@@ -25,7 +26,7 @@ export interface Chain extends Revised {
 }
 
 /** The prefix, the chain's name, this link's own part, and a MAC by which a token from long ago is told from a mistyped one. */
-const shape = /^dwr_([\w-]{22})([\w-]{43})([\w-]{22})$/;
+const shape = /^\w{4}([\w-]{22})([\w-]{43})([\w-]{22})$/;
 const maxRecent = 20;
 
 export function createRefreshTokens(
@@ -51,7 +52,10 @@ export function createRefreshTokens(
   removal.erasers.push((userId) => chains.delete({ userId }));
 
   const macsOf = (start: string) => cipher.pseudonyms(`refresh mac ${start}`).map((mac) => mac.slice(0, 22));
-  const tokenOf = (name: string, own: string, secret = 0) => `dwr_${name}${own}${macsOf(`dwr_${name}${own}`)[secret]}`;
+  const tokenOf = (name: string, own: string, secret = 0) => {
+    const start = tokenPrefixes.refreshToken + name + own;
+    return start + macsOf(start)[secret];
+  };
 
   /** The successor under each secret. It is derived, so it can be given again without being stored. */
   const successorsOf = (token: string) =>
@@ -62,6 +66,7 @@ export function createRefreshTokens(
   return {
     /** The chain of a token that Doorward made, whether or not it has been used. */
     async find(token: string): Promise<{ chain: Chain; isCurrent: boolean } | undefined> {
+      if (kindOfToken(token) !== 'refreshToken') return undefined;
       const [, name, , mac = ''] = shape.exec(token) ?? [];
       const chain = name && (await chains.get('id', digest(name)));
       if (!chain) return undefined;
