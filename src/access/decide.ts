@@ -1,3 +1,4 @@
+import { authenticatedAt, isFresh } from './freshness.js';
 import type { Identity, Membership } from './identity.js';
 import { allows } from './permissions.js';
 import type { Roles } from './roles.js';
@@ -26,44 +27,67 @@ export type Refusal =
   | 'not_confirmed'
   | 'reauthentication_required';
 
-/** Why a proved user may not pass, if there is a reason. It reads nothing but its arguments. */
+/** Rights from outside a tenant do not count inside it. */
+function rightsIn(rules: Rules, { record }: Identity, { tenant }: Facts, roles: Roles) {
+  if (rules.tenant) return { hierarchy: roles.inTenant, held: { roles: tenant?.roles ?? [], permissions: [] } };
+  return { hierarchy: roles, held: record };
+}
+
+function meetsRoles(rules: Rules, identity: Identity, facts: Facts, roles: Roles): boolean {
+  const { hierarchy, held } = rightsIn(rules, identity, facts, roles);
+  const has = (role: string) => hierarchy.countsAs(held.roles, role);
+  if (rules.role && !rules.role.some(has)) return false;
+  if (rules.allRoles && !rules.allRoles.every(has)) return false;
+  if (!rules.notRole) return true;
+
+  // A role that bars someone does so inside a tenant too.
+  const everywhere = [...identity.record.roles, ...held.roles];
+  return !rules.notRole.some((role) => roles.countsAs(everywhere, role) || held.roles.includes(role));
+}
+
+/** The permissions that the rules ask for; `undefined` for a method that `resource` has no action for. */
+function permissionsWanted({ can = [], resource }: Rules, method: string): readonly string[] | undefined {
+  if (!resource) return can;
+  const action = actions.get(method);
+  return action ? [...can, `${resource}:${action}`] : undefined;
+}
+
+function meetsOwner(rules: Rules, permissions: readonly string[], owner: string | undefined, userId: string): boolean {
+  if (!rules.owner || owner === userId) return true;
+  if (owner === undefined) return false;
+  // Asking for an `:own` permission by name, or for none, is asking about the user's own things.
+  return permissions.length > 0 && !permissions.some((wanted) => wanted.endsWith(':own'));
+}
+
+/** A guard that names no scope or permission says nothing that a scope could cover. */
+function isInScope(scopes: Identity['scopes'], needed: readonly string[], isOwner: boolean): boolean {
+  if (!scopes) return true;
+  return needed.length > 0 && needed.every((wanted) => allows(scopes, wanted, isOwner));
+}
+
+/** A password that came with the request is as fresh as can be. A key is never. */
+function isRecentlyAuthenticated({ via, session }: Identity, maxAge: number, now: number): boolean {
+  return via === 'basic' || (session !== null && isFresh(authenticatedAt(session), maxAge, now));
+}
+
+/** Why an authenticated user may not pass, if there is a reason. It reads nothing but its arguments. */
 export function refusalOf(rules: Rules, identity: Identity, facts: Facts, roles: Roles): Refusal | undefined {
-  const { record, session, scopes, via } = identity;
+  const { record, session, scopes } = identity;
   if (rules.client && !facts.hasClient) return 'unauthenticated';
   if (record.guest && !rules.guests) return 'forbidden';
   if (rules.confirmed && !record.confirmedAt) return 'not_confirmed';
-
   if (rules.tenant && !facts.tenant) return 'forbidden';
-  // Rights from outside a tenant do not count inside it. A role that bars someone does.
-  const [hierarchy, subject] = rules.tenant
-    ? [roles.inTenant, { roles: facts.tenant?.roles ?? [], permissions: [] }]
-    : [roles, record];
-  const holds = (role: string) => hierarchy.countsAs(subject.roles, role);
-  const isBarredBy = (role: string) =>
-    roles.countsAs([...record.roles, ...subject.roles], role) || subject.roles.includes(role);
-  if (rules.role?.some(holds) === false || rules.allRoles?.every(holds) === false || rules.notRole?.some(isBarredBy))
-    return 'forbidden';
+  if (!meetsRoles(rules, identity, facts, roles)) return 'forbidden';
 
-  const action = actions.get(facts.method);
-  if ((rules.owner && facts.owner === undefined) || (rules.resource && !action)) return 'forbidden';
+  const permissions = permissionsWanted(rules, facts.method);
+  if (!permissions || !meetsOwner(rules, permissions, facts.owner, record.id)) return 'forbidden';
   const isOwner = facts.owner === record.id;
-  const permissions = rules.resource ? [...(rules.can ?? []), `${rules.resource}:${action}`] : (rules.can ?? []);
-  // Asking for an `:own` permission by name is asking about the user's own things.
-  const asksOwn = permissions.length === 0 || permissions.some((wanted) => wanted.endsWith(':own'));
-  if (rules.owner && asksOwn && !isOwner) return 'forbidden';
-  if (!permissions.every((wanted) => hierarchy.permits(subject, wanted, isOwner))) return 'forbidden';
-
-  if (scopes) {
-    // A guard that names no scope or permission says nothing that a scope could cover.
-    const needed = rules.scope ?? permissions;
-    if (needed.length === 0 || !needed.every((wanted) => allows(scopes, wanted, isOwner))) return 'insufficient_scope';
-  }
+  const { hierarchy, held } = rightsIn(rules, identity, facts, roles);
+  if (!permissions.every((wanted) => hierarchy.permits(held, wanted, isOwner))) return 'forbidden';
+  if (!isInScope(scopes, rules.scope ?? permissions, isOwner)) return 'insufficient_scope';
 
   if (rules.secondFactor && !session?.secondFactorAt) return 'no_second_factor';
-
-  // A password that came with the request is as fresh as can be. A key is never.
-  const provedAt = via === 'basic' ? facts.now : (session?.createdAt.getTime() ?? -Infinity);
-  if (rules.fresh && facts.now - provedAt > rules.fresh) return 'reauthentication_required';
+  if (rules.fresh && !isRecentlyAuthenticated(identity, rules.fresh, facts.now)) return 'reauthentication_required';
 }
 
 /** An id as an application's function gave it: text, a number, or an object that names one, as an ObjectId does. */

@@ -1,7 +1,16 @@
 import type { z } from 'zod';
 import type { Client } from '../core/client.js';
+import { AuthError } from '../core/errors.js';
 import type { Text } from '../core/text.js';
+import { fill } from '../core/text.js';
+import type { Mail } from '../mail/mail.js';
+import type { Sessions } from '../sessions/sessions.js';
+import type { AuditEvent, AuditKind, AuditLog } from '../users/audit-log.js';
 import type { UserRecord } from '../users/record.js';
+import type { Users } from '../users/users.js';
+import { holdsSession } from '../users/users.js';
+import { accountTexts, securityNotice } from './notices.js';
+import type { Owner } from './reauthentication.js';
 
 /** One thing that a user proves themselves with, beside their password: an authenticator app, a passkey, a provider. */
 export interface Authenticator {
@@ -25,7 +34,9 @@ export interface AuthenticatorKind {
   };
 }
 
-/** Where features say what a user has, so that none of them has to know the others. */
+type Entry = [AuditKind, AuditEvent['data']];
+
+/** What users have beside their password, of whatever kind, and the one way in which they gain and lose it. */
 export interface Authenticators {
   readonly kinds: AuthenticatorKind[];
   /** Set where a mailed link signs in. */
@@ -34,9 +45,36 @@ export interface Authenticators {
   /** The kinds that a user can answer with, if a sign-in has to pass a second factor; otherwise none. */
   factorsDemanded(userId: string): Promise<string[]>;
   countSignInMethods(record: UserRecord): Promise<number>;
+  /** Each may refuse, by throwing, to let a user add a key or another sign-in method. */
+  readonly beforeAdding: ((record: UserRecord) => void)[];
+  /** @throws `forbidden`, `not_confirmed` */
+  requireMayAdd(record: UserRecord): void;
+  /** To be called before a second factor is stored, so that no crash leaves it beside sessions that have not passed it. */
+  endOtherSessions(owner: Owner): Promise<UserRecord | null>;
+  /** To be called once it is stored. It is dropped again if the session that added it has ended meanwhile. */
+  added(owner: Owner, authenticator: Authenticator, entry: Entry, client: Client): Promise<void>;
+  /** `restore` undoes `drop`. @throws `forbidden` for the last sign-in method */
+  remove(
+    owner: Owner,
+    authenticator: Authenticator & { restore?(): Promise<unknown> },
+    entry: Entry,
+    client: Client,
+  ): Promise<void>;
+  /** Writes the audit log, and mails the user. */
+  announce(record: UserRecord, body: Text, entry: Entry, client: Client): Promise<void>;
 }
 
-export function createAuthenticators(): Authenticators {
+interface Parts {
+  users: Users;
+  sessions: Sessions;
+  auditLog: AuditLog;
+  mail: Mail | null;
+  now: () => number;
+}
+
+const lastSignInMethod = () => new AuthError('forbidden', { detail: accountTexts.last_way_in });
+
+export function createAuthenticators({ users, sessions, auditLog, mail, now }: Parts): Authenticators {
   const kinds: AuthenticatorKind[] = [];
   const authenticators: Authenticators = {
     kinds,
@@ -51,6 +89,48 @@ export function createAuthenticators(): Authenticators {
     async countSignInMethods(record) {
       const others = (await authenticators.of(record.id)).map((each) => each.signsIn);
       return [record.password !== null, authenticators.signsInByMail?.(record), ...others].filter(Boolean).length;
+    },
+
+    beforeAdding: [],
+
+    requireMayAdd(record) {
+      if (record.guest) throw new AuthError('forbidden');
+      for (const check of authenticators.beforeAdding) check(record);
+    },
+
+    endOtherSessions: ({ record, session }) =>
+      users.save(record.id, null, {
+        onlyIf: (current) => holdsSession(current, session),
+        endSessions: true,
+        keepSession: session,
+      }),
+
+    async added(owner, added, entry, client) {
+      const { record, session } = owner;
+      // Sign-ins that were under way have not passed a factor that is demanded from now on.
+      const current = added.demandsFactor ? await authenticators.endOtherSessions(owner) : await users.get(record.id);
+      if (!current || !holdsSession(current, session)) {
+        await added.drop();
+        throw new AuthError('unauthenticated');
+      }
+      if (added.demandsFactor) await sessions.amend(session.id, () => ({ secondFactorAt: new Date(now()) }));
+      await authenticators.announce(record, fill(accountTexts.added_body, { means: [added.label] }), entry, client);
+    },
+
+    async remove({ record }, removed, entry, client) {
+      if (removed.signsIn && (await authenticators.countSignInMethods(record)) < 2) throw lastSignInMethod();
+      await removed.drop();
+      // Another request may have removed the other one at the same time.
+      if (removed.signsIn && (await authenticators.countSignInMethods(record)) === 0) {
+        await removed.restore?.();
+        throw lastSignInMethod();
+      }
+      await authenticators.announce(record, fill(accountTexts.removed_body, { means: [removed.label] }), entry, client);
+    },
+
+    async announce(record, body, [kind, data], client) {
+      await auditLog.record(kind, record.id, client, data);
+      await mail?.queue(securityNotice(body), record, { locale: client.locale });
     },
   };
   return authenticators;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { authenticatedAt, isFresh } from '../access/freshness.js';
 import type { Via } from '../access/identity.js';
 import type { Client } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
@@ -6,6 +7,7 @@ import { faultTexts } from '../core/fault-texts.js';
 import { readText, someText } from '../core/input.js';
 import type { Caller } from '../sessions/session.js';
 import { type Credentials, subjectOf } from '../users/credentials.js';
+import type { Authenticators } from './authenticators.js';
 import { accountTexts } from './notices.js';
 
 export const proofInput = z.object({ password: someText.optional() });
@@ -13,31 +15,66 @@ export const proofInput = z.object({ password: someText.optional() });
 /** A signed-in user, with how the request proved that. */
 export type Owner = Caller & { readonly via?: Via };
 
-/** Whether a proof is recent enough to stand in for giving it again. */
-export function isRecent(provedAt: Date | null, now: number): boolean {
-  return provedAt !== null && now - provedAt.getTime() <= 10 * 60_000;
-}
+/** For how long a sign-in or a second factor stands in for giving it again. */
+const maxAge = 10 * 60_000;
 
-/** An access token must not buy its way past its expiry, so it makes no key, password or other way in. */
-export function expectSessionToken({ via }: Owner): void {
-  if (via === 'jwt') throw new AuthError('forbidden', { detail: accountTexts.needs_session_token });
+/** What each level asks of a user who has it. One who has no password needs a recent sign-in at every level. */
+const levels = {
+  password: { password: true, secondFactor: false },
+  secondFactor: { password: false, secondFactor: true },
+  /** As much as a sign-in takes. */
+  full: { password: true, secondFactor: true },
+};
+
+interface Proof {
+  password?: unknown;
+  /** The name of the input that holds the password, for the error. Default: `password`. */
+  input?: string;
 }
 
 /**
- * Makes sure that it is the account's owner at the keyboard, and not just their session: by the password, given
- * under this input's name, or for a user who has none by a recent sign-in.
+ * Makes sure that it is the account's owner at the keyboard, and not just their session. Call it inside the act, so that
+ * the route, the page and the library call all meet it.
+ * @throws `forbidden`, `reauthentication_required`, `invalid_credentials`, `locked`
  */
-export type Prove = (owner: Owner, proof: { name: string; password: unknown }, client: Client) => Promise<void>;
+export type RequireReauthentication = (
+  owner: Owner,
+  level: keyof typeof levels,
+  proof?: Proof,
+  client?: Client,
+) => Promise<void>;
 
-export function createProve({ credentials, now }: { credentials: Credentials; now: () => number }): Prove {
-  return async (owner, { name, password }, client) => {
-    const { record, session } = owner;
-    if (record.password === null) {
-      expectSessionToken(owner);
-      if (!isRecent(session.createdAt, now())) throw new AuthError('reauthentication_required');
-    } else if (!(await credentials.verify(subjectOf(record), { password: readText(name, password) }, client))) {
-      const message = faultTexts.wrong_password;
-      throw new AuthError('invalid_credentials', { detail: message, fields: { [name]: { code: 'wrong', message } } });
-    }
+/** An access token must not buy its way past its expiry, so it makes no key, password or other sign-in method. */
+export function requireSessionToken({ via }: Owner): void {
+  if (via === 'jwt') throw new AuthError('forbidden', { detail: accountTexts.needs_session_token });
+}
+
+interface Parts {
+  credentials: Credentials;
+  authenticators: Authenticators;
+  now: () => number;
+}
+
+export function createRequireReauthentication({ credentials, authenticators, now }: Parts): RequireReauthentication {
+  async function requirePassword({ record }: Owner, { password, input = 'password' }: Proof, client: Client) {
+    if (await credentials.verify(subjectOf(record), { password: readText(input, password) }, client)) return;
+    const message = faultTexts.wrong_password;
+    throw new AuthError('invalid_credentials', { detail: message, fields: { [input]: { code: 'wrong', message } } });
+  }
+
+  async function owesSecondFactor({ record, session }: Owner): Promise<boolean> {
+    if (isFresh(session.secondFactorAt, maxAge, now())) return false;
+    return (await authenticators.factorsDemanded(record.id)).length > 0;
+  }
+
+  return async (owner, level, proof = {}, client = {}) => {
+    const asked = levels[level];
+    const hasPassword = owner.record.password !== null;
+    // A JWT says nothing of when its holder, as opposed to its session, last proved anything.
+    if (asked.secondFactor || !hasPassword) requireSessionToken(owner);
+    if (!hasPassword && !isFresh(authenticatedAt(owner.session), maxAge, now()))
+      throw new AuthError('reauthentication_required');
+    if (asked.secondFactor && (await owesSecondFactor(owner))) throw new AuthError('reauthentication_required');
+    if (asked.password && hasPassword) await requirePassword(owner, proof, client);
   };
 }

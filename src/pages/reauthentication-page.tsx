@@ -1,4 +1,4 @@
-import type { Custody } from '../accounts/custody.js';
+import type { RequireReauthentication } from '../accounts/reauthentication.js';
 import type { Text } from '../core/text.js';
 import type { Fields } from '../fields/fields.js';
 import type { Reply } from '../http/message.js';
@@ -19,8 +19,8 @@ interface Asking {
 }
 
 /** A page that asks for fresh proof before it changes how its user signs in. */
-export function proofPage(
-  { fields, custody }: { fields: Fields; custody: Custody },
+export function reauthenticationPage(
+  { fields, requireReauthentication }: { fields: Fields; requireReauthentication: RequireReauthentication },
   path: string,
   ask: (view: OwnView) => Asking | Promise<Asking>,
   act: (view: OwnView, proof: { password: string | undefined }) => Promise<Screen | Reply>,
@@ -31,7 +31,7 @@ export function proofPage(
     access: {},
     async show(view) {
       // Before the form, so that nobody fills it in only to be sent to sign in.
-      await custody.expectFreshEnough(view.caller);
+      await requireReauthentication(view.caller, 'secondFactor');
       const { title, lead, button = title, variant, controls = [] } = await ask(view);
       const all = [...controls, ...proofControls(view, param)];
       const content = (

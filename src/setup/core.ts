@@ -2,12 +2,11 @@ import { createIdentities } from '../access/identity.js';
 import { createRoles } from '../access/roles.js';
 import { createAuthenticators } from '../accounts/authenticators.js';
 import { createCounters } from '../accounts/counters.js';
-import { createCustody } from '../accounts/custody.js';
 import { createWithoutEnumeration } from '../accounts/enumeration.js';
 import { createFlowTokens } from '../accounts/flow-tokens.js';
 import { createLimits } from '../accounts/limits.js';
 import { createNonces } from '../accounts/nonces.js';
-import { createProve } from '../accounts/reauthentication.js';
+import { createRequireReauthentication } from '../accounts/reauthentication.js';
 import { createRegistrations } from '../accounts/registrations.js';
 import { createSignIns } from '../accounts/sign-ins.js';
 import { createVerifyEmailAndRevoke } from '../accounts/verify-email.js';
@@ -102,6 +101,7 @@ export function createCore(
     );
 
   const nonces = createNonces(store);
+  const authenticators = createAuthenticators({ ...parts, sessions, mail: mail || null });
   const accounts = {
     ...parts,
     sessions,
@@ -109,8 +109,8 @@ export function createCore(
     credentials,
     nonces,
     mail: mail || null,
-    authenticators: createAuthenticators(),
-    prove: createProve({ ...parts, credentials }),
+    authenticators,
+    requireReauthentication: createRequireReauthentication({ ...parts, credentials, authenticators }),
     defineFlowTokens: createFlowTokens({ ...parts, nonces }),
   };
 
@@ -124,7 +124,6 @@ export function createCore(
     counters: createCounters(parts),
     signIns: createSignIns(settings.hooks, accounts),
     registrations: createRegistrations(settings.hooks, parts),
-    custody: createCustody(accounts),
     verifyEmailAndRevoke: createVerifyEmailAndRevoke(accounts),
     withoutEnumeration: createWithoutEnumeration(parts),
     hasPages: settings.pages !== false,

@@ -19,7 +19,7 @@ export const accountDeletion = defineFeature({
   options: {},
   texts,
   start(core): Started<AccountDeletionCalls> {
-    const { fields, removal, prove, slots } = core;
+    const { fields, removal, requireReauthentication, slots } = core;
 
     async function deleteAccount(
       caller: Caller,
@@ -28,7 +28,7 @@ export const accountDeletion = defineFeature({
     ): Promise<void> {
       const { password } = readInput(proofInput, input ?? {});
       // A guest's session is all that they have to show.
-      if (!caller.record.guest) await prove(caller, { name: 'password', password }, client);
+      if (!caller.record.guest) await requireReauthentication(caller, 'password', { password }, client);
       // The stamp keeps a reset that came during the proof from being followed by a removal.
       const { guest, sessionStamp } = caller.record;
       if (

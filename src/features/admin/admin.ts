@@ -1,4 +1,4 @@
-import { expectSessionToken, type Owner } from '../../accounts/reauthentication.js';
+import { type Owner, requireSessionToken } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { Match } from '../../store/contract.js';
@@ -45,7 +45,7 @@ export function createAdmin({ fields, users, sessions, removal, auditLog, outbox
       { confirmed = true, disabled }: Switches,
       { caller, client: by }: Acting,
     ): Promise<UserRecord> {
-      expectSessionToken(caller);
+      requireSessionToken(caller);
       return users.insert(
         await users.prepare(values, 'admin', 'creation'),
         systemFieldsOf({ confirmed, disabled }),
@@ -54,7 +54,7 @@ export function createAdmin({ fields, users, sessions, removal, auditLog, outbox
     },
 
     async update(id: string, values: Values, switches: Switches, { caller, client: by }: Acting): Promise<UserRecord> {
-      expectSessionToken(caller);
+      requireSessionToken(caller);
       const saved = await users.save(id, await users.prepare(values, 'admin', 'change'), {
         systemFields: (current) => systemFieldsOf(switches, current),
         by,

@@ -1,6 +1,4 @@
-import { expectSessionToken } from '../../accounts/reauthentication.js';
 import { AuthError } from '../../core/errors.js';
-import { readInput } from '../../core/input.js';
 import type { Exchange } from '../../http/exchange.js';
 import { inputOf } from '../../http/input.js';
 import { empty, json, redirect } from '../../http/message.js';
@@ -11,6 +9,7 @@ import { Form } from '../../pages/form.js';
 import { Card } from '../../pages/layout.js';
 import type { Page } from '../../pages/page.js';
 import type { Core } from '../feature.js';
+import type { Acts } from './acts.js';
 import { clientKeyInput } from './key.js';
 import type { Keys } from './keys.js';
 import { KeyRows, ShownOnce } from './pages.js';
@@ -21,7 +20,7 @@ const path = '/ui/admin/client-keys';
 const keyList = { 200: objectOf({ apiKeys: listOf(apiKeySchema) }) };
 
 /** Users' keys and client keys, in the admin API and console. */
-export function joinAdmin({ slots, users }: Core, keys: Keys): { routes: Route[]; pages: Page[] } {
+export function joinAdmin({ slots, users }: Core, keys: Keys, acts: Acts): { routes: Route[]; pages: Page[] } {
   /** With no user in the path, a client key. */
   async function revoke({ params, client }: Exchange): Promise<void> {
     if (!(await keys.revoke({ id: params.keyId as string, userId: params.id ?? null }, client)))
@@ -90,8 +89,7 @@ export function joinAdmin({ slots, users }: Core, keys: Keys): { routes: Route[]
       body: inputOf(clientKeyInput),
       answers: { 201: objectOf({ apiKey: apiKeySchema, key: text }) },
       async handle({ caller, client }, input) {
-        expectSessionToken(caller);
-        return json(201, await keys.create(null, input, client));
+        return json(201, await acts.createClientKey(caller, input, client));
       },
     }),
   ];
@@ -122,12 +120,7 @@ export function joinAdmin({ slots, users }: Core, keys: Keys): { routes: Route[]
         ),
       }),
       async submit(view) {
-        expectSessionToken(view.caller);
-        const made = await keys.create(
-          null,
-          readInput(clientKeyInput, { name: view.value('name').trim() }),
-          view.client,
-        );
+        const made = await acts.createClientKey(view.caller, { name: view.value('name').trim() }, view.client);
         return {
           title: made.apiKey.name,
           lead: view.t(texts.shown_once),

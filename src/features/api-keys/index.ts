@@ -5,11 +5,11 @@ import { type Duration, group, switchable } from '../../core/options.js';
 import { kindOfToken } from '../../core/token-kinds.js';
 import { isActive } from '../../users/record.js';
 import { allSwitchedOff, type Core, defineFeature, type Started } from '../feature.js';
+import { createActs } from './acts.js';
 import { joinAdmin } from './admin.js';
 import { digestScheme } from './digest.js';
 import { type ApiKey, clientKeyInput, kept } from './key.js';
 import { createKeys, type Keys } from './keys.js';
-import { createOwn } from './own.js';
 import { keyPages, keysCard } from './pages.js';
 import { keyRoutes } from './routes.js';
 import { signatureScheme } from './signed-requests.js';
@@ -75,11 +75,11 @@ export const apiKeys = defineFeature({
     if (!options) return { calls: { apiKeys: off, clientKeys: off } };
 
     const keys = createKeys(core, options.maxPerUser);
-    const own = createOwn(core, keys);
+    const acts = createActs(core, keys);
     const userOf = (userId: string) => core.users.get(readText('userId', userId));
     join(core, keys);
     core.slots.accountCards.push(
-      async (view) => !view.caller.record.guest && keysCard(view, await own.list(view.caller)),
+      async (view) => !view.caller.record.guest && keysCard(view, await acts.list(view.caller)),
     );
 
     const calls: ApiKeyCalls = {
@@ -87,7 +87,7 @@ export const apiKeys = defineFeature({
         async create(userId, input) {
           const record = await userOf(userId);
           if (!record || !isActive(record)) throw new AuthError(record?.disabledAt ? 'disabled' : 'not_found');
-          return own.create({ record }, input);
+          return acts.createFor(record, input);
         },
         async list(userId) {
           const record = await userOf(userId);
@@ -101,7 +101,7 @@ export const apiKeys = defineFeature({
         revoke: async (id) => keys.revoke({ id: readText('id', id), userId: null }),
       },
     };
-    const admin = joinAdmin(core, keys);
-    return { calls, routes: [...keyRoutes(own), ...admin.routes], pages: [...keyPages(own), ...admin.pages] };
+    const admin = joinAdmin(core, keys, acts);
+    return { calls, routes: [...keyRoutes(acts), ...admin.routes], pages: [...keyPages(acts), ...admin.pages] };
   },
 });

@@ -1,4 +1,3 @@
-import { expectSessionToken } from '../../accounts/reauthentication.js';
 import { redirect } from '../../http/message.js';
 import { Action, type Control, Form } from '../../pages/form.js';
 import { Icon } from '../../pages/icons.js';
@@ -6,8 +5,8 @@ import { ButtonLink, Card, Time } from '../../pages/layout.js';
 import { toAccount } from '../../pages/navigation.js';
 import { type Link, type Page, page, type View } from '../../pages/page.js';
 import { pageTexts } from '../../pages/texts.js';
+import type { Acts } from './acts.js';
 import type { ApiKey } from './key.js';
-import type { Own } from './own.js';
 import { texts } from './texts.js';
 
 const newKeyLink: Link = { label: texts.create, path: '/ui/api-keys/new' };
@@ -111,7 +110,7 @@ function controlsOf({ t }: View): Control[] {
   ];
 }
 
-export function keyPages(own: Own): Page[] {
+export function keyPages(acts: Acts): Page[] {
   return [
     page({
       path: newKeyLink.path,
@@ -130,8 +129,7 @@ export function keyPages(own: Own): Page[] {
           ttl: view.value('ttl') || undefined,
           signing: view.value('signing') === 'true',
         };
-        expectSessionToken(view.caller);
-        const made = await own.create({ ...view.caller, client: view.client }, input);
+        const made = await acts.create(view.caller, input, view.client);
         return {
           title: made.apiKey.name,
           icon: 'key',
@@ -144,7 +142,7 @@ export function keyPages(own: Own): Page[] {
       path: '/ui/api-keys/:id/revoke',
       access: {},
       async submit(view) {
-        await own.revoke({ ...view.caller, client: view.client }, view.params.id as string);
+        await acts.revoke(view.caller, view.params.id as string, view.client);
         return redirect(view.site.path(toAccount.path));
       },
     }),

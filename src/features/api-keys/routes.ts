@@ -1,12 +1,11 @@
-import { expectSessionToken } from '../../accounts/reauthentication.js';
 import { AuthError } from '../../core/errors.js';
 import { orNull } from '../../fields/json-schema.js';
 import { inputOf } from '../../http/input.js';
 import { empty, json } from '../../http/message.js';
 import { type Route, route } from '../../http/route.js';
 import { boolean, listOf, objectOf, text, time } from '../../http/schemas.js';
+import type { Acts } from './acts.js';
 import { keyInput } from './key.js';
-import type { Own } from './own.js';
 
 const integer = { type: 'integer' };
 
@@ -24,7 +23,7 @@ export const apiKeySchema = objectOf({
   lastUsedAt: orNull(time),
 });
 
-export function keyRoutes(own: Own): Route[] {
+export function keyRoutes(acts: Acts): Route[] {
   return [
     route({
       method: 'POST',
@@ -35,8 +34,7 @@ export function keyRoutes(own: Own): Route[] {
       body: inputOf(keyInput),
       answers: { 201: objectOf({ apiKey: apiKeySchema, key: text }) },
       async handle({ caller, client }, input) {
-        expectSessionToken(caller);
-        return json(201, await own.create({ ...caller, client }, input));
+        return json(201, await acts.create(caller, input, client));
       },
     }),
     route({
@@ -46,7 +44,7 @@ export function keyRoutes(own: Own): Route[] {
       summary: 'List the signed-in user’s API keys',
       access: {},
       answers: { 200: objectOf({ apiKeys: listOf(apiKeySchema) }) },
-      handle: async ({ caller }) => json(200, { apiKeys: await own.list(caller) }),
+      handle: async ({ caller }) => json(200, { apiKeys: await acts.list(caller) }),
     }),
     route({
       method: 'DELETE',
@@ -57,7 +55,7 @@ export function keyRoutes(own: Own): Route[] {
       answers: { 204: null },
       errors: ['not_found'],
       async handle({ caller, params, client }) {
-        if (!(await own.revoke({ ...caller, client }, params.id as string))) throw new AuthError('not_found');
+        if (!(await acts.revoke(caller, params.id as string, client))) throw new AuthError('not_found');
         return empty(204);
       },
     }),

@@ -29,7 +29,7 @@ const toOldAddress: MailTemplate = {
 };
 
 export function createEmailChange(core: Core, mail: Mail) {
-  const { users, identities, links, limits, withoutEnumeration, authenticators, custody, now } = core;
+  const { users, identities, links, limits, withoutEnumeration, authenticators, requireReauthentication, now } = core;
   const { name } = mail.contact;
   /** Signing out everywhere is what a user does who suspects something, so it kills these links too. */
   const holds = (record: UserRecord, link: Link) =>
@@ -61,7 +61,7 @@ export function createEmailChange(core: Core, mail: Mail) {
         await cancelOthers(record, record[name]);
         throw invalid(name, { code: 'unchanged', message: texts.unchanged });
       }
-      await custody.prove(caller, password, client);
+      await requireReauthentication(caller, 'full', { password }, client);
 
       await withoutEnumeration(typed, client, async (owner, address) => {
         await cancelOthers(record, address);

@@ -13,7 +13,7 @@ import { texts } from './texts.js';
 export const path = '/ui/email/change';
 
 export function emailChangePages(
-  { fields, custody }: Core,
+  { fields, requireReauthentication }: Core,
   contact: Field,
   { request, read, confirm }: EmailChange,
 ): Page[] {
@@ -24,7 +24,7 @@ export function emailChangePages(
       async show(view) {
         if (view.query.has('sent'))
           return { title: pageTexts.check_inbox, icon: 'mail', lead: view.t(texts.sent), links: [toAccount] };
-        await custody.expectFreshEnough(view.caller);
+        await requireReauthentication(view.caller, 'secondFactor');
         const address = {
           ...controlFor(view, fields, contact),
           label: view.t(texts.new_address),

@@ -6,7 +6,7 @@ import { Icon } from '../../pages/icons.js';
 import { ButtonLink, Card, Time } from '../../pages/layout.js';
 import { backToAccount, enter, toAccount, toSignIn } from '../../pages/navigation.js';
 import { type Page, page, pathTo, type View } from '../../pages/page.js';
-import { proofPage } from '../../pages/reauthentication-page.js';
+import { reauthenticationPage } from '../../pages/reauthentication-page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { Core } from '../feature.js';
 import { nameInput, type Passkey } from './passkey.js';
@@ -124,7 +124,7 @@ export function passkeyPages(core: Core, passkeys: Passkeys): Page[] {
   });
 
   return [
-    proofPage(
+    reauthenticationPage(
       core,
       paths.add,
       (view) => ({
@@ -167,7 +167,7 @@ export function passkeyPages(core: Core, passkeys: Passkeys): Page[] {
         return backToAccount(view);
       },
     }),
-    proofPage(
+    reauthenticationPage(
       core,
       '/ui/passkeys/:id/remove',
       async (view) => {

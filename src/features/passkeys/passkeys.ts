@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Authenticator } from '../../accounts/authenticators.js';
 import { stepIsOver } from '../../accounts/flow-tokens.js';
-import { expectSessionToken, type Owner, proofInput } from '../../accounts/reauthentication.js';
+import { type Owner, proofInput, requireSessionToken } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { invalid, readInput, readText } from '../../core/input.js';
@@ -29,7 +29,19 @@ const maxPerUser = 50;
 export const signInInput = z.object({ credential: credentialInput });
 
 export function createPasskeys(core: Core, webAuthn: WebAuthn) {
-  const { store, fields, users, custody, signIns, removal, auditLog, logger, defineFlowTokens, now } = core;
+  const {
+    store,
+    fields,
+    users,
+    authenticators,
+    requireReauthentication,
+    signIns,
+    removal,
+    auditLog,
+    logger,
+    defineFlowTokens,
+    now,
+  } = core;
   const collection = store.collection(passkeysSpec);
   const creations = defineFlowTokens<{ sessionId: string }>('passkey creation', 10 * 60_000);
   // Autofill waits for as long as the sign-in page is open.
@@ -52,7 +64,7 @@ export function createPasskeys(core: Core, webAuthn: WebAuthn) {
   }
 
   async function expectRoom({ record }: Owner): Promise<PasskeyRecord[]> {
-    custody.expectMayAdd(record);
+    authenticators.requireMayAdd(record);
     const held = await heldBy(record.id);
     if (held.length >= maxPerUser)
       throw new AuthError('forbidden', { detail: fill(texts.too_many, { max: maxPerUser }) });
@@ -95,14 +107,14 @@ export function createPasskeys(core: Core, webAuthn: WebAuthn) {
     async creationOptions(owner: Owner, input: unknown, client: Client) {
       const { record, session } = owner;
       const held = await expectRoom(owner);
-      await custody.prove(owner, readInput(proofInput, input ?? {}).password, client);
+      await requireReauthentication(owner, 'full', readInput(proofInput, input ?? {}), client);
       const user = { id: record.id, name: loginOf(fields, record) };
       return webAuthn.creationOptions(creations.issue({ sessionId: session.id }), user, held);
     },
 
     async add(owner: Owner, input: unknown, client: Client) {
       const { credential, name = 'Passkey', secondFactor = false } = readInput(newPasskeyInput, input);
-      expectSessionToken(owner);
+      requireSessionToken(owner);
       const flowToken = flowTokenIn(credential);
       const { data, spend } = creations.read(flowToken);
       if (data.sessionId !== owner.session.id) throw stepIsOver();
@@ -110,7 +122,7 @@ export function createPasskeys(core: Core, webAuthn: WebAuthn) {
       const made = await webAuthn.verifyCreation(flowToken as string, credential).catch(noteRefusal);
       if (!made) throw invalid('credential', { code: 'invalid_value', message: texts.failed });
       await spend();
-      if (secondFactor) await custody.endOtherSessions(owner);
+      if (secondFactor) await authenticators.endOtherSessions(owner);
 
       const passkey = {
         ...made,
@@ -122,7 +134,7 @@ export function createPasskeys(core: Core, webAuthn: WebAuthn) {
         lastUsedAt: null,
       };
       if (!(await insertIfNew(collection, passkey))) throw taken(['credential']);
-      await custody.added(owner, authenticatorOf(passkey), ['factor.added', { kind: 'passkey', name }], client);
+      await authenticators.added(owner, authenticatorOf(passkey), ['factor.added', { kind: 'passkey', name }], client);
       return view(passkey);
     },
 
@@ -135,9 +147,14 @@ export function createPasskeys(core: Core, webAuthn: WebAuthn) {
 
     async remove(owner: Owner, { id, ...proof }: Values, client: Client): Promise<void> {
       const passkey = await own(owner, id);
-      await custody.prove(owner, readInput(proofInput, proof).password, client);
+      await requireReauthentication(owner, 'full', readInput(proofInput, proof), client);
       const authenticator = { ...authenticatorOf(passkey), restore: () => insertIfNew(collection, passkey) };
-      await custody.remove(owner, authenticator, ['factor.removed', { kind: 'passkey', name: passkey.name }], client);
+      await authenticators.remove(
+        owner,
+        authenticator,
+        ['factor.removed', { kind: 'passkey', name: passkey.name }],
+        client,
+      );
     },
 
     requestOptions,

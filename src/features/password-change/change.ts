@@ -9,7 +9,7 @@ import type { Core } from '../feature.js';
 
 export const changeInput = z.object({ currentPassword: someText.optional(), password: someText });
 
-export function createChange({ users, mail, prove }: Core) {
+export function createChange({ users, mail, requireReauthentication }: Core) {
   return async function changePassword(
     caller: Caller,
     input: z.input<typeof changeInput>,
@@ -19,7 +19,7 @@ export function createChange({ users, mail, prove }: Core) {
     if (record.guest) throw new AuthError('forbidden');
     const { currentPassword, password } = readInput(changeInput, input);
     const checked = await users.check({ password }, 'proven', 'change');
-    await prove(caller, { name: 'currentPassword', password: currentPassword }, client);
+    await requireReauthentication(caller, 'password', { password: currentPassword, input: 'currentPassword' }, client);
 
     // The stamp shows that the password just proved is still the one in force, even for a session that made a change itself.
     const saved = await users.save(record.id, await users.hash(checked, 'proven'), {

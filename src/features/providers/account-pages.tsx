@@ -1,7 +1,7 @@
 import { ButtonLink, Card, forwardScreen, Time } from '../../pages/layout.js';
 import { backToAccount } from '../../pages/navigation.js';
 import type { Page, View } from '../../pages/page.js';
-import { proofPage } from '../../pages/reauthentication-page.js';
+import { reauthenticationPage } from '../../pages/reauthentication-page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { Core } from '../feature.js';
 import type { ProviderLink } from './identities.js';
@@ -45,7 +45,7 @@ export function providersCard(view: View, links: readonly ProviderLink[]) {
 
 export function accountPages(core: Core, { named, flow, identities }: Providers): Page[] {
   return [
-    proofPage(
+    reauthenticationPage(
       core,
       '/ui/providers/:name/link',
       ({ params }) => {
@@ -58,7 +58,7 @@ export function accountPages(core: Core, { named, flow, identities }: Providers)
         return forwardScreen(view, provider.say(texts.continue_with), url);
       },
     ),
-    proofPage(
+    reauthenticationPage(
       core,
       '/ui/providers/:name/unlink',
       ({ params }) => ({ title: named(params.name).say(texts.unlink_title), button: texts.unlink, variant: 'danger' }),

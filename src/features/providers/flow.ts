@@ -27,7 +27,7 @@ export interface Authorization extends Attempt {
 export const returnWithin = 15 * 60_000;
 
 export function createFlow(core: Core, identities: Identities) {
-  const { site, fields, users, sessions, authenticators, custody, verifyEmailAndRevoke, limits } = core;
+  const { site, fields, users, sessions, authenticators, requireReauthentication, verifyEmailAndRevoke, limits } = core;
   const authorizations = core.defineFlowTokens<Authorization>('provider journey', returnWithin);
 
   async function depart(provider: Provider, wanted: unknown, more: Partial<Authorization>) {
@@ -46,11 +46,11 @@ export function createFlow(core: Core, identities: Identities) {
   async function link(provider: Provider, { subject }: Profile, sessionId: string, client: Client): Promise<void> {
     const owner = await sessions.checkId(sessionId, client);
     if (!owner) throw new AuthError('unauthenticated');
-    custody.expectMayAdd(owner.record);
+    authenticators.requireMayAdd(owner.record);
     if ((await identities.use(provider, subject))?.id === owner.record.id) return;
     const added = identities.authenticatorOf(await identities.claim(provider, subject, owner.record.id));
     const by = { ...client, actorId: owner.record.id };
-    await custody.added(owner, added, ['provider.linked', { provider: provider.name }], by);
+    await authenticators.added(owner, added, ['provider.linked', { provider: provider.name }], by);
   }
 
   /** Joins the account that has the address, on the provider's word alone. */
@@ -66,7 +66,7 @@ export function createFlow(core: Core, identities: Identities) {
     // It is refused if the account has another identity there, as when the provider has given the address to someone new.
     const { label } = identities.authenticatorOf(await identities.claim(provider, subject, record.id));
     const body = fill(accountTexts.added_body, { means: [label] });
-    await custody.announce(record, body, ['provider.linked', { provider: provider.name }], client);
+    await authenticators.announce(record, body, ['provider.linked', { provider: provider.name }], client);
     return record;
   }
 
@@ -82,8 +82,8 @@ export function createFlow(core: Core, identities: Identities) {
       { returnTo, ...proof }: { returnTo?: unknown; password?: unknown },
       client: Client,
     ) {
-      custody.expectMayAdd(owner.record);
-      await custody.prove(owner, readInput(proofInput, proof).password, client);
+      authenticators.requireMayAdd(owner.record);
+      await requireReauthentication(owner, 'full', readInput(proofInput, proof), client);
       return depart(provider, returnTo, { linkTo: owner.session.id });
     },
 

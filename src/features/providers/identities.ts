@@ -44,7 +44,10 @@ const longestSignUp = 60_000;
 
 export const idOf = ({ issuer }: Provider, subject: string) => digest(JSON.stringify([issuer, subject]));
 
-export function createIdentities({ store, users, custody, removal, now }: Core, providers: readonly Provider[]) {
+export function createIdentities(
+  { store, users, authenticators, requireReauthentication, removal, now }: Core,
+  providers: readonly Provider[],
+) {
   const collection = store.collection(spec);
   removal.erasers.push((userId) => collection.delete({ userId }));
 
@@ -101,9 +104,9 @@ export function createIdentities({ store, users, custody, removal, now }: Core, 
     async unlink(owner: Owner, { name, issuer }: Provider, proof: unknown, client: Client): Promise<void> {
       const [identity] = await collection.find({ userId: owner.record.id, issuer });
       if (!identity) throw new AuthError('not_found');
-      await custody.prove(owner, readInput(proofInput, proof).password, client);
+      await requireReauthentication(owner, 'full', readInput(proofInput, proof), client);
       const authenticator = { ...authenticatorOf(identity), restore: () => insertIfNew(collection, identity) };
-      await custody.remove(owner, authenticator, ['provider.unlinked', { provider: name }], client);
+      await authenticators.remove(owner, authenticator, ['provider.unlinked', { provider: name }], client);
     },
   };
 }

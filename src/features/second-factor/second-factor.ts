@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { expectSessionToken, type Owner } from '../../accounts/reauthentication.js';
+import type { Owner } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { faults, invalid, readInput, someText } from '../../core/input.js';
@@ -8,7 +8,7 @@ import type { SignedIn } from '../../sessions/calls.js';
 import type { Core } from '../feature.js';
 import { texts } from './texts.js';
 
-export function createSecondFactor({ users, authenticators, signIns, custody }: Core) {
+export function createSecondFactor({ users, authenticators, signIns, requireReauthentication }: Core) {
   const kinds = authenticators.kinds.flatMap(({ factor, ...kind }) => (factor ? { ...kind, ...factor } : []));
   const input = z.object({
     challenge: someText,
@@ -24,7 +24,7 @@ export function createSecondFactor({ users, authenticators, signIns, custody }: 
     const record = await signOut();
     if (!record) throw new AuthError('not_found', { detail: 'There is no user with this id.' });
     const body = fill(texts.reset_body, { means: held.map(({ label }) => label) });
-    if (held.length > 0) await custody.announce(record, body, ['factor.reset', {}], { ...by, locale: null });
+    if (held.length > 0) await authenticators.announce(record, body, ['factor.reset', {}], { ...by, locale: null });
   }
 
   return {
@@ -49,8 +49,7 @@ export function createSecondFactor({ users, authenticators, signIns, custody }: 
     /** An admin's session is worth no more than a user's own: it takes no factor away without fresh proof. */
     async resetAsAdmin(admin: Owner, userId: string, client: Client): Promise<void> {
       if (userId === admin.record.id) throw new AuthError('forbidden', { detail: texts.not_your_own });
-      expectSessionToken(admin);
-      await custody.expectFreshEnough(admin);
+      await requireReauthentication(admin, 'secondFactor');
       await reset(userId, client);
     },
   };

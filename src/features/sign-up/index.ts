@@ -47,7 +47,7 @@ function startConfirmation(core: Core, mail: Mail, settings: ConfirmationSetting
 
   core.registrations.confirms = true;
   // Until then the account may be a stranger's, who must not leave a way back in.
-  core.custody.beforeAdding.push((record) => {
+  core.authenticators.beforeAdding.push((record) => {
     if (!record.confirmedAt && record[mail.contact.name]) throw new AuthError('not_confirmed');
   });
   if (required) {

@@ -14,7 +14,7 @@ const waitAfter = (failures: number) => Math.min(15 * 60_000 * 2 ** (failures / 
 type Judge = (current: TotpRecord, isBarred: boolean) => Partial<TotpRecord> | undefined;
 
 /** A guess is judged inside the swap that counts it, so no number of them at once gets past the limit. */
-export function createAttempts({ auditLog, custody, now }: Core, records: Records) {
+export function createAttempts({ auditLog, authenticators, now }: Core, records: Records) {
   return async function attempt(user: UserRecord, client: Client, judge: Judge): Promise<TotpRecord> {
     let wait = 0;
     const written = await records.change(user.id, (current) => {
@@ -29,7 +29,7 @@ export function createAttempts({ auditLog, custody, now }: Core, records: Record
     if (wait > 0) throw new AuthError('rate_limited', { detail: texts.too_many, retryAfter: Math.ceil(wait / 1000) });
 
     if (written?.after.barredUntil && written.after.seed)
-      await custody.announce(user, texts.guessed_body, ['factor.wrong', { kind: 'totp' }], client);
+      await authenticators.announce(user, texts.guessed_body, ['factor.wrong', { kind: 'totp' }], client);
     else await auditLog.record('factor.wrong', user.id, client, { kind: 'totp' });
     const message = texts.wrong;
     throw new AuthError('invalid_credentials', { detail: message, fields: { code: { code: 'wrong', message } } });

@@ -3,7 +3,7 @@ import { type Control, Form } from '../../pages/form.js';
 import { ButtonLink, Card } from '../../pages/layout.js';
 import { backToAccount, toAccount } from '../../pages/navigation.js';
 import { type Page, page, type Screen, type View } from '../../pages/page.js';
-import { proofPage } from '../../pages/reauthentication-page.js';
+import { reauthenticationPage } from '../../pages/reauthentication-page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { Core } from '../feature.js';
 import { texts } from './texts.js';
@@ -79,7 +79,7 @@ function codesScreen(view: View, { recoveryCodes }: { recoveryCodes: string[] })
 
 export function totpPages(core: Core, totp: Totp): Page[] {
   return [
-    proofPage(
+    reauthenticationPage(
       core,
       paths.enroll,
       () => ({ title: texts.set_up, lead: texts.off, button: pageTexts.continue }),
@@ -106,13 +106,13 @@ export function totpPages(core: Core, totp: Totp): Page[] {
       submit: async (view) =>
         codesScreen(view, await totp.activate(view.caller, { code: view.value('code') }, view.client)),
     }),
-    proofPage(
+    reauthenticationPage(
       core,
       paths.renew,
       () => ({ title: texts.renew, lead: texts.renew_lead }),
       async (view, proof) => codesScreen(view, await totp.renewRecoveryCodes(view.caller, proof, view.client)),
     ),
-    proofPage(
+    reauthenticationPage(
       core,
       paths.remove,
       () => ({ title: texts.turn_off, lead: texts.turn_off_lead, variant: 'danger' }),

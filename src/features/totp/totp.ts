@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Authenticator } from '../../accounts/authenticators.js';
-import { expectSessionToken, type Owner, proofInput } from '../../accounts/reauthentication.js';
+import { type Owner, proofInput, requireSessionToken } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { faults, invalid, readInput, readText, someText } from '../../core/input.js';
@@ -17,7 +17,7 @@ export const codeInput = z.object({ code: someText.max(100) });
 const activateWithin = 15 * 60_000;
 
 export function createTotp(core: Core, issuer: string) {
-  const { fields, users, custody, auditLog, now } = core;
+  const { fields, users, authenticators, requireReauthentication, auditLog, now } = core;
   const records = createRecords(core);
   const attempt = createAttempts(core, records);
   const about = { kind: 'totp' };
@@ -41,7 +41,7 @@ export function createTotp(core: Core, issuer: string) {
 
   /** What the app has to be given. @throws `token_invalid` where this session is not enrolling */
   async function pendingEnrollment(owner: Owner) {
-    expectSessionToken(owner);
+    requireSessionToken(owner);
     const secret = pendingSeed(owner, (await records.get(owner.record.id)) ?? {});
     if (!secret) throw new AuthError('token_invalid', { detail: texts.not_enrolling });
     return { secret, uri: await uriOf(secret, { issuer, label: loginOf(fields, owner.record) }) };
@@ -50,7 +50,7 @@ export function createTotp(core: Core, issuer: string) {
   async function proveActive(owner: Owner, input: unknown, client: Client): Promise<void> {
     const { password } = readInput(proofInput, input ?? {});
     if (!(await status(owner.record.id)).active) throw new AuthError('not_found', { detail: texts.no_app });
-    await custody.prove(owner, password, client);
+    await requireReauthentication(owner, 'full', { password }, client);
   }
 
   return {
@@ -61,8 +61,8 @@ export function createTotp(core: Core, issuer: string) {
     /** An app that is set up already goes on working until the new one is activated. */
     async enroll(owner: Owner, input: unknown, client: Client) {
       const { record, session } = owner;
-      custody.expectMayAdd(record);
-      await custody.prove(owner, readInput(proofInput, input ?? {}).password, client);
+      authenticators.requireMayAdd(record);
+      await requireReauthentication(owner, 'full', readInput(proofInput, input ?? {}), client);
       const { seed } = records.seal(record.id, await newSeed());
       await records.put(record.id, () => ({
         pending: { seed, sessionId: session.id, until: new Date(now() + activateWithin) },
@@ -73,7 +73,7 @@ export function createTotp(core: Core, issuer: string) {
     async activate(owner: Owner, input: unknown, client: Client) {
       const { record } = owner;
       const stepOf = await stepFinder(tidy(readInput(codeInput, input).code), now());
-      if (stepOf((await pendingEnrollment(owner)).secret) !== null) await custody.endOtherSessions(owner);
+      if (stepOf((await pendingEnrollment(owner)).secret) !== null) await authenticators.endOtherSessions(owner);
       const recoveryCodes = newRecoveryCodes();
       await attempt(record, client, (current, isBarred) => {
         const seed = isBarred ? null : pendingSeed(owner, current);
@@ -83,7 +83,7 @@ export function createTotp(core: Core, issuer: string) {
         return { ...records.seal(record.id, seed), pending: null, spentSteps: [step], recoveryHashes };
       });
       // If the session has just ended, the app stays: dropping it would leave no factor where there may have been one.
-      await custody.added(
+      await authenticators.added(
         owner,
         { ...authenticatorOf(record.id), drop: async () => {} },
         ['factor.added', about],
@@ -103,7 +103,7 @@ export function createTotp(core: Core, issuer: string) {
         return { spentSteps: [...spentSteps, step].slice(-10) };
       });
       const body = fill(texts.used_body, { count: recoveryHashes.length });
-      if (tidy(typed).length > 6) await custody.announce(record, body, ['code.used', {}], client);
+      if (tidy(typed).length > 6) await authenticators.announce(record, body, ['code.used', {}], client);
     },
 
     async renewRecoveryCodes(owner: Owner, input: unknown, client: Client) {
@@ -112,13 +112,13 @@ export function createTotp(core: Core, issuer: string) {
       const recoveryHashes = recoveryCodes.map(hashOfRecoveryCode);
       if (!(await records.change(owner.record.id, ({ seed }) => (seed ? { recoveryHashes } : null))))
         throw new AuthError('not_found');
-      await custody.announce(owner.record, texts.renewed_body, ['codes.renewed', {}], client);
+      await authenticators.announce(owner.record, texts.renewed_body, ['codes.renewed', {}], client);
       return { recoveryCodes };
     },
 
     async remove(owner: Owner, input: unknown, client: Client): Promise<void> {
       await proveActive(owner, input, client);
-      await custody.remove(owner, authenticatorOf(owner.record.id), ['factor.removed', about], client);
+      await authenticators.remove(owner, authenticatorOf(owner.record.id), ['factor.removed', about], client);
     },
 
     async import(userId: string, secret: string): Promise<void> {
