@@ -1,4 +1,4 @@
-import type { Client } from '../core/client.js';
+import type { Actor } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
 import { kindOfToken } from '../core/token-kinds.js';
 import { digest } from '../core/tokens.js';
@@ -38,15 +38,15 @@ export interface Identity {
 
 /** What verifies API keys and client keys, where they are on. */
 export interface KeyVerifier {
-  check(key: string, client: Client): Promise<Identity | null>;
+  check(key: string, actor: Actor): Promise<Identity | null>;
   /** The key that a verified JWT names. */
-  checkId(id: string, client: Client): Promise<Identity | null>;
-  clientApp(clientKey: string, client: Client): Promise<ClientApp | null>;
+  checkId(id: string, actor: Actor): Promise<Identity | null>;
+  clientApp(clientKey: string, actor: Actor): Promise<ClientApp | null>;
 }
 
 /** What verifies JWT access tokens, where they are on. */
 export interface JwtVerifier {
-  check(token: string, client: Client): Promise<Identity | null>;
+  check(token: string, actor: Actor): Promise<Identity | null>;
   /** The session that a genuine token stands for, wherever it is sent from. */
   sessionIdOf(token: string): Promise<string | undefined>;
 }
@@ -57,13 +57,13 @@ export interface Identities {
   /** Set where tenants are on. */
   membership?(tenantId: string, userId: string): Promise<Membership | null>;
   /** Whose bearer token this is, of whatever kind. */
-  check(token: unknown, client: Client): Promise<Identity | null>;
+  check(token: unknown, actor: Actor): Promise<Identity | null>;
   /** Ends the session that a token is or stands for, and says whether there was one. A leaked token is ended from elsewhere, so the address does not count. */
-  endSession(token: string, by: Client): Promise<boolean>;
+  endSession(token: string, by: Actor): Promise<boolean>;
   /** The session behind a token that may act on the account. */
-  callerOf(token: unknown, client: Client): Promise<Caller | null>;
+  callerOf(token: unknown, actor: Actor): Promise<Caller | null>;
   /** @throws `unauthenticated`, `forbidden` */
-  require(token: unknown, client: Client): Promise<Caller>;
+  require(token: unknown, actor: Actor): Promise<Caller>;
 }
 
 /** Only a session that no scope limits may change the account or make credentials. */
@@ -72,20 +72,20 @@ export function isUnscopedSession(identity: Identity): identity is Identity & Ca
 }
 
 export function createIdentities({ sessions }: { sessions: Sessions }): Identities {
-  async function checkSession(token: string, client: Client): Promise<Identity | null> {
-    const caller = await sessions.check(token, client);
+  async function checkSession(token: string, actor: Actor): Promise<Identity | null> {
+    const caller = await sessions.check(token, actor);
     return caller && { record: caller.record, session: caller.session, via: 'bearer', scopes: null };
   }
 
-  async function check(token: unknown, client: Client): Promise<Identity | null> {
+  async function check(token: unknown, actor: Actor): Promise<Identity | null> {
     if (typeof token !== 'string') return null;
     switch (kindOfToken(token)) {
       case 'session':
-        return checkSession(token, client);
+        return checkSession(token, actor);
       case 'jwt':
-        return identities.jwt?.check(token, client) ?? null;
+        return identities.jwt?.check(token, actor) ?? null;
       case 'apiKey':
-        return identities.keys?.check(token, client) ?? null;
+        return identities.keys?.check(token, actor) ?? null;
       default:
         return null;
     }
@@ -97,12 +97,12 @@ export function createIdentities({ sessions }: { sessions: Sessions }): Identiti
       const id = kindOfToken(token) === 'jwt' && (await identities.jwt?.sessionIdOf(token));
       return sessions.revoke(id ? { id } : { tokenHash: digest(token) }, by);
     },
-    async callerOf(token, client) {
-      const identity = await check(token, client);
+    async callerOf(token, actor) {
+      const identity = await check(token, actor);
       return identity && isUnscopedSession(identity) ? identity : null;
     },
-    async require(token, client) {
-      const identity = await check(token, client);
+    async require(token, actor) {
+      const identity = await check(token, actor);
       if (!identity || !isUnscopedSession(identity)) throw new AuthError(identity ? 'forbidden' : 'unauthenticated');
       return identity;
     },

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Client } from '../core/client.js';
+import type { Actor } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
 import type { Text } from '../core/text.js';
 import { fill } from '../core/text.js';
@@ -30,7 +30,7 @@ export interface AuthenticatorKind {
   readonly factor?: {
     readonly input: string;
     readonly schema: z.ZodType;
-    verify(record: UserRecord, answer: never, client: Client): Promise<void>;
+    verify(record: UserRecord, answer: never, actor: Actor): Promise<void>;
   };
 }
 
@@ -52,16 +52,16 @@ export interface Authenticators {
   /** To be called before a second factor is stored, so that no crash leaves it beside sessions that have not passed it. */
   endOtherSessions(owner: Owner): Promise<UserRecord | null>;
   /** To be called once it is stored. It is dropped again if the session that added it has ended meanwhile. */
-  added(owner: Owner, authenticator: Authenticator, entry: Entry, client: Client): Promise<void>;
+  added(owner: Owner, authenticator: Authenticator, entry: Entry, actor: Actor): Promise<void>;
   /** `restore` undoes `drop`. @throws `forbidden` for the last sign-in method */
   remove(
     owner: Owner,
     authenticator: Authenticator & { restore?(): Promise<unknown> },
     entry: Entry,
-    client: Client,
+    actor: Actor,
   ): Promise<void>;
   /** Writes the audit log, and mails the user. */
-  announce(record: UserRecord, body: Text, entry: Entry, client: Client): Promise<void>;
+  announce(record: UserRecord, body: Text, entry: Entry, actor: Actor): Promise<void>;
 }
 
 interface Parts {
@@ -105,7 +105,7 @@ export function createAuthenticators({ users, sessions, auditLog, mail, now }: P
         keepSession: session,
       }),
 
-    async added(owner, added, entry, client) {
+    async added(owner, added, entry, actor) {
       const { record, session } = owner;
       // Sign-ins that were under way have not passed a factor that is demanded from now on.
       const current = added.demandsFactor ? await authenticators.endOtherSessions(owner) : await users.get(record.id);
@@ -114,10 +114,10 @@ export function createAuthenticators({ users, sessions, auditLog, mail, now }: P
         throw new AuthError('unauthenticated');
       }
       if (added.demandsFactor) await sessions.amend(session.id, () => ({ secondFactorAt: new Date(now()) }));
-      await authenticators.announce(record, fill(accountTexts.added_body, { means: [added.label] }), entry, client);
+      await authenticators.announce(record, fill(accountTexts.added_body, { means: [added.label] }), entry, actor);
     },
 
-    async remove({ record }, removed, entry, client) {
+    async remove({ record }, removed, entry, actor) {
       if (removed.signsIn && (await authenticators.countSignInMethods(record)) < 2) throw lastSignInMethod();
       await removed.drop();
       // Another request may have removed the other one at the same time.
@@ -125,12 +125,12 @@ export function createAuthenticators({ users, sessions, auditLog, mail, now }: P
         await removed.restore?.();
         throw lastSignInMethod();
       }
-      await authenticators.announce(record, fill(accountTexts.removed_body, { means: [removed.label] }), entry, client);
+      await authenticators.announce(record, fill(accountTexts.removed_body, { means: [removed.label] }), entry, actor);
     },
 
-    async announce(record, body, [kind, data], client) {
-      await auditLog.record(kind, record.id, client, data);
-      await mail?.queue(securityNotice(body), record, { locale: client.locale });
+    async announce(record, body, [kind, data], actor) {
+      await auditLog.record(kind, record.id, actor, data);
+      await mail?.queue(securityNotice(body), record, { locale: actor.locale });
     },
   };
   return authenticators;

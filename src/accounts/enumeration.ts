@@ -1,4 +1,4 @@
-import type { Client } from '../core/client.js';
+import type { Actor } from '../core/client.js';
 import { faults, invalid } from '../core/input.js';
 import type { WithMinimumDuration } from '../core/minimum-duration.js';
 import type { Field } from '../fields/field.js';
@@ -11,7 +11,7 @@ import type { Limits } from './limits.js';
 /** Serves a stranger who names an address. Neither the result nor the time shows whether it has an account. */
 export type WithoutEnumeration = (
   typed: unknown,
-  client: Client,
+  actor: Actor,
   act: (owner: UserRecord | null, address: string) => Promise<void>,
 ) => Promise<void>;
 
@@ -26,12 +26,12 @@ export function createWithoutEnumeration({
   limits: Limits;
   withMinimumDuration: WithMinimumDuration;
 }): WithoutEnumeration {
-  return async (typed, client, act) => {
+  return async (typed, actor, act) => {
     const contact = fields.contact as Field;
     const verdict = await validate(fields, contact, typed);
     if (verdict.fault || verdict.value === null) throw invalid(contact.name, verdict.fault ?? faults.required);
     const address = verdict.value as string;
-    await limits.run('mailRequest', client, () =>
+    await limits.run('mailRequest', actor, () =>
       withMinimumDuration(async () => act(await users.collection.get(contact.name, address), address)),
     );
   };

@@ -1,10 +1,11 @@
-import type { Client } from '../core/client.js';
+import type { Actor, RequestInfo } from '../core/client.js';
+import { requestInfoOf } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
 import { callable, group } from '../core/options.js';
 import type { AnyModel, Model } from '../users/user.js';
 
 /** Refuses by returning `false`, or by throwing an `AuthError` that says why. Any other error refuses too, as a 500. */
-type Hook<Subject> = (subject: Subject, client: Omit<Client, 'token'>) => unknown;
+type Hook<Subject> = (subject: Subject, request: Actor) => unknown;
 
 export interface Hooks<M extends Model = AnyModel> {
   /** Gets the validated values, without the password. It runs whether or not the address has an account. */
@@ -21,7 +22,7 @@ export const hookOptions = group({
 export async function runHook<Subject>(
   hook: Hook<Subject> | undefined,
   subject: Subject,
-  { ip, userAgent, locale }: Client,
+  request: RequestInfo,
 ): Promise<void> {
-  if ((await hook?.(subject, { ip, userAgent, locale })) === false) throw new AuthError('forbidden');
+  if ((await hook?.(subject, requestInfoOf(request))) === false) throw new AuthError('forbidden');
 }

@@ -1,9 +1,10 @@
-import type { Client } from '../core/client.js';
+import type { Actor } from '../core/client.js';
+import { actorOf } from '../core/client.js';
 
 /** What one client may do only so often. */
 export type Action = 'signUp' | 'guest' | 'token' | 'mailRequest';
 
-type Limiter = <Result>(action: Action, client: Client, work: () => Promise<Result>) => Promise<Result>;
+type Limiter = <Result>(action: Action, actor: Actor, work: () => Promise<Result>) => Promise<Result>;
 
 /** Where calls say what they are doing, so that a limit holds on every route and page that leads to them. */
 export interface Limits {
@@ -16,7 +17,7 @@ export function createLimits(): Limits {
   const limiters: Limiter[] = [];
   return {
     limiters,
-    run: (action, client, work) =>
-      limiters.reduceRight<typeof work>((inner, limiter) => () => limiter(action, client, inner), work)(),
+    run: (action, actor, work) =>
+      limiters.reduceRight<typeof work>((inner, limiter) => () => limiter(action, actorOf(actor), inner), work)(),
   };
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { authenticatedAt, isFresh } from '../access/freshness.js';
 import type { Via } from '../access/identity.js';
-import type { Client } from '../core/client.js';
+import type { Actor } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
 import { faultTexts } from '../core/fault-texts.js';
 import { readText, someText } from '../core/input.js';
@@ -41,7 +41,7 @@ export type RequireReauthentication = (
   owner: Owner,
   level: keyof typeof levels,
   proof?: Proof,
-  client?: Client,
+  actor?: Actor,
 ) => Promise<void>;
 
 /** An access token must not buy its way past its expiry, so it makes no key, password or other sign-in method. */
@@ -56,8 +56,8 @@ interface Parts {
 }
 
 export function createRequireReauthentication({ credentials, authenticators, now }: Parts): RequireReauthentication {
-  async function requirePassword({ record }: Owner, { password, input = 'password' }: Proof, client: Client) {
-    if (await credentials.verify(subjectOf(record), { password: readText(input, password) }, client)) return;
+  async function requirePassword({ record }: Owner, { password, input = 'password' }: Proof, actor: Actor) {
+    if (await credentials.verify(subjectOf(record), { password: readText(input, password) }, actor)) return;
     const message = faultTexts.wrong_password;
     throw new AuthError('invalid_credentials', { detail: message, fields: { [input]: { code: 'wrong', message } } });
   }
@@ -67,7 +67,7 @@ export function createRequireReauthentication({ credentials, authenticators, now
     return (await authenticators.factorsDemanded(record.id)).length > 0;
   }
 
-  return async (owner, level, proof = {}, client = {}) => {
+  return async (owner, level, proof = {}, actor = {}) => {
     const asked = levels[level];
     const hasPassword = owner.record.password !== null;
     // A JWT says nothing of when its holder, as opposed to its session, last proved anything.
@@ -75,6 +75,6 @@ export function createRequireReauthentication({ credentials, authenticators, now
     if (!hasPassword && !isFresh(authenticatedAt(owner.session), maxAge, now()))
       throw new AuthError('reauthentication_required');
     if (asked.secondFactor && (await owesSecondFactor(owner))) throw new AuthError('reauthentication_required');
-    if (asked.password && hasPassword) await requirePassword(owner, proof, client);
+    if (asked.password && hasPassword) await requirePassword(owner, proof, actor);
   };
 }

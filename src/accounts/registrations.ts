@@ -1,5 +1,5 @@
 import type { Roles } from '../access/roles.js';
-import type { Client } from '../core/client.js';
+import type { Actor } from '../core/client.js';
 import type { Fields } from '../fields/fields.js';
 import type { Prepared } from '../users/prepare.js';
 import { isActive, type UserRecord } from '../users/record.js';
@@ -23,9 +23,9 @@ export interface Registrations {
   /** Whether they are asked to confirm their address. */
   confirms: boolean;
   /** Lets the application refuse. */
-  check(values: Values, client: Client): Promise<void>;
+  check(values: Values, actor: Actor): Promise<void>;
   /** Makes the user. Gives `null` if the guest to upgrade is one no longer. @throws `taken` */
-  register(registration: Registration, by: Client, systemFields?: SystemFields): Promise<UserRecord | null>;
+  register(registration: Registration, by: Actor, systemFields?: SystemFields): Promise<UserRecord | null>;
 }
 
 export function createRegistrations(
@@ -36,9 +36,9 @@ export function createRegistrations(
   return {
     isOpen: false,
     confirms: false,
-    check(values, client) {
+    check(values, actor) {
       const readable = Object.entries(values).filter(([name]) => !fields.get(name)?.hashed);
-      return runHook(hooks.beforeSignUp, structuredClone(Object.fromEntries(readable)), client);
+      return runHook(hooks.beforeSignUp, structuredClone(Object.fromEntries(readable)), actor);
     },
     register({ userId, upgrade, values }, by, systemFields = {}) {
       if (!upgrade) return users.insert(values, { ...systemFields, id: userId }, by);

@@ -1,8 +1,9 @@
 import type { Identities } from '../access/identity.js';
 import type { Catalogue } from '../core/catalogue.js';
-import type { Client } from '../core/client.js';
+import type { Actor, Client } from '../core/client.js';
+import { actorOf } from '../core/client.js';
 import { details } from '../core/error-texts.js';
-import { AuthError, isAuthError } from '../core/errors.js';
+import { AuthError } from '../core/errors.js';
 import type { Text } from '../core/text.js';
 import type { SignedIn } from '../sessions/calls.js';
 import type { Caller } from '../sessions/session.js';
@@ -15,10 +16,10 @@ import type { Authenticators } from './authenticators.js';
 import { type DefineFlowTokens, stepIsOver } from './flow-tokens.js';
 import { type Hooks, runHook } from './hooks.js';
 
-export interface CompletedSignIn extends Caller {
+export interface CompletedSignIn {
   /** A follow-up that writes to the user leaves the result here. */
   record: UserRecord;
-  client: Client;
+  actor: Actor;
   /** Who the client was signed in as before. */
   previous: Caller | null;
 }
@@ -26,7 +27,7 @@ export interface CompletedSignIn extends Caller {
 /** The one place where a sign-in completes, however the user was proved. */
 export interface SignIns {
   /** Each may refuse the sign-in by throwing. */
-  readonly checks: ((record: UserRecord, client: Client) => void | Promise<void>)[];
+  readonly checks: ((record: UserRecord, actor: Actor) => void | Promise<void>)[];
   /** Called once there is a session, before its token is handed out. */
   readonly afterSignIn: ((signIn: CompletedSignIn) => Promise<unknown>)[];
   /** The one answer to a wrong login or password. A feature may add to its wording, for everyone alike. */
@@ -39,6 +40,8 @@ export interface SignIns {
   check(record: UserRecord, client: Client): Promise<void>;
   /** `record` is the user as they were when proved: a reset or a ban since then refuses the sign-in. @throws `second_factor_required` */
   complete(record: UserRecord, client: Client, how?: { secondFactor: boolean }): Promise<SignedIn>;
+  /** For an application that keeps a session of its own, as with Mongoose's `authenticate`. */
+  completeWithoutSession(record: UserRecord, client: Client): Promise<void>;
 }
 
 export function createSignIns(
@@ -60,7 +63,7 @@ export function createSignIns(
   const afterSignIn: SignIns['afterSignIn'] = [];
 
   async function rememberLanguage(signIn: CompletedSignIn): Promise<void> {
-    const locale = catalogue.match(signIn.client.locale);
+    const locale = catalogue.match(signIn.actor.locale);
     if (!locale || signIn.record.locale) return;
     signIn.record =
       (await users.updateMetadata(signIn.record, (current) => (current.locale ? null : { locale }))) ?? signIn.record;
@@ -70,13 +73,29 @@ export function createSignIns(
   async function check(proved: UserRecord, client: Client, { secondFactor } = { secondFactor: false }): Promise<void> {
     if (proved.deletedAt) throw new AuthError('invalid_credentials');
     if (proved.disabledAt) throw new AuthError('disabled');
-    for (const run of checks) await run(proved, client);
+    for (const run of checks) await run(proved, actorOf(client));
     const factors = secondFactor ? [] : await authenticators.factorsDemanded(proved.id);
     if (factors.length > 0) {
       const challenge = challenges.issue({ userId: proved.id, stamp: proved.sessionStamp });
       throw new AuthError('second_factor_required', { halfway: { challenge, factors } });
     }
     await runHook(hooks.beforeSignIn, users.user(proved), client);
+  }
+
+  async function checkAndAudit(proved: UserRecord, client: Client, how?: { secondFactor: boolean }): Promise<void> {
+    try {
+      await check(proved, client, how);
+    } catch (error) {
+      const reason = error instanceof AuthError ? error.code : 'internal_error';
+      if (reason !== 'second_factor_required') await auditLog.record('session.refused', proved.id, client, { reason });
+      throw error;
+    }
+  }
+
+  async function followUp(record: UserRecord, client: Client, previous: Caller | null): Promise<UserRecord> {
+    const signIn = { record, actor: actorOf(client), previous };
+    for (const follow of afterSignIn) await follow(signIn);
+    return signIn.record;
   }
 
   const signIns: SignIns = {
@@ -99,13 +118,7 @@ export function createSignIns(
       return subject.record;
     },
     async complete(proved, client, how) {
-      await check(proved, client, how).catch(async (error) => {
-        if (isAuthError(error, 'second_factor_required')) throw error;
-        await auditLog.record('session.refused', proved.id, client, {
-          reason: error instanceof AuthError ? error.code : 'internal_error',
-        });
-        throw error;
-      });
+      await checkAndAudit(proved, client, how);
       const previous = await identities.callerOf(client.token, client);
       const { session, token } = await sessions.create(proved, { ...client, actorId: proved.id }, how);
       const record = await users.get(proved.id);
@@ -113,10 +126,11 @@ export function createSignIns(
         await sessions.revoke({ id: session.id });
         throw new AuthError('invalid_credentials');
       }
-
-      const signIn = { record, session, client, previous };
-      for (const follow of afterSignIn) await follow(signIn);
-      return { user: users.user(signIn.record), session: sessions.view(session), token };
+      return { user: users.user(await followUp(record, client, previous)), session: sessions.view(session), token };
+    },
+    async completeWithoutSession(proved, client) {
+      await checkAndAudit(proved, client);
+      await followUp(proved, client, await identities.callerOf(client.token, client));
     },
   };
   return signIns;

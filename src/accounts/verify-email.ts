@@ -1,4 +1,4 @@
-import type { Client } from '../core/client.js';
+import type { Actor } from '../core/client.js';
 import type { Fields } from '../fields/fields.js';
 import type { Mail } from '../mail/mail.js';
 import type { Prepared } from '../users/prepare.js';
@@ -16,7 +16,7 @@ import { accountTexts, securityNotice } from './notices.js';
  */
 export type VerifyEmailAndRevoke = (
   record: UserRecord,
-  how: Pick<SaveOptions, 'onlyIf' | 'keepSession'> & { values?: Prepared; by: Client },
+  how: Pick<SaveOptions, 'onlyIf' | 'keepSession'> & { values?: Prepared; by: Actor },
 ) => Promise<UserRecord | null>;
 
 interface Parts {

@@ -1,12 +1,26 @@
-/** Who is asking. Routes fill this in; pass it to a library call that you make on a visitor's behalf. */
-export interface Client {
-  /** The client's address; `null` if it cannot be told. Leave it out, and no limit per client applies. */
+/** What is known of the request that a call is made for. */
+export interface RequestInfo {
+  /** The IP address; `null` if it cannot be told. Leave it out, and no limit per IP address applies. */
   ip?: string | null;
   userAgent?: string | null;
   /** A language tag, such as `de`. */
   locale?: string | null;
+}
+
+/** Who does something, and from where. */
+export interface Actor extends RequestInfo {
   /** The signed-in user who acts, for the audit log. Calls that act for a token's user fill it in. */
   actorId?: string | null;
+}
+
+/** Who is asking. Routes fill this in; pass it to a library call that you make on a visitor's behalf. */
+export interface Client extends Actor {
   /** The token of the session that the client holds already, such as a guest's. */
   token?: string;
 }
+
+// Hooks, checks and middleware get these copies, so that a live token never reaches one.
+
+export const requestInfoOf = ({ ip, userAgent, locale }: RequestInfo): RequestInfo => ({ ip, userAgent, locale });
+
+export const actorOf = (actor: Actor): Actor => ({ ...requestInfoOf(actor), actorId: actor.actorId });

@@ -13,7 +13,8 @@ import type { SignIns } from '../accounts/sign-ins.js';
 import type { VerifyEmailAndRevoke } from '../accounts/verify-email.js';
 import type { Catalogue } from '../core/catalogue.js';
 import type { Cipher } from '../core/cipher.js';
-import type { Client } from '../core/client.js';
+import type { Actor, Client } from '../core/client.js';
+import { requestInfoOf } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
 import type { Events } from '../core/events.js';
 import type { Housekeeping } from '../core/housekeeping.js';
@@ -112,11 +113,11 @@ export function defineFeature<Options extends z.ZodRawShape, Calls>(
 /** Makes what a signed-in user does into a library call, which takes their token. */
 export function byToken<Input, Result>(
   { identities }: Core,
-  act: (caller: Caller, input: Input, client: Client) => Promise<Result>,
+  act: (caller: Caller, input: Input, actor: Actor) => Promise<Result>,
 ) {
   return async (token: string, input: Input, client: Client = {}) => {
     const caller = await identities.require(token, client);
-    return act(caller, input, { ...client, actorId: caller.record.id });
+    return act(caller, input, { ...requestInfoOf(client), actorId: caller.record.id });
   };
 }
 

@@ -1,5 +1,5 @@
 import { writeBestEffort } from '../core/best-effort.js';
-import type { Client } from '../core/client.js';
+import type { Actor } from '../core/client.js';
 import type { Events } from '../core/events.js';
 import type { Logger } from '../core/logger.js';
 import { kindOfToken } from '../core/token-kinds.js';
@@ -26,13 +26,13 @@ export interface Sessions {
   /** Grants a session under the stamp in `record`. If that has been replaced since it was read, the session is born dead. */
   create(
     record: UserRecord,
-    client: Client,
+    actor: Actor,
     how?: { secondFactor?: boolean },
   ): Promise<{ session: SessionRecord; token: string }>;
   /** Whose token this is. `null` for anything but a live session of an active user. */
-  check(token: string, client: Client): Promise<Caller | null>;
+  check(token: string, actor: Actor): Promise<Caller | null>;
   /** Likewise for the session that a verified token names. */
-  checkId(id: string, client: Client): Promise<Caller | null>;
+  checkId(id: string, actor: Actor): Promise<Caller | null>;
   /** A user's live sessions, the last used first. */
   list(record: UserRecord): Promise<SessionRecord[]>;
   count(): Promise<number>;
@@ -41,9 +41,9 @@ export interface Sessions {
     edit: (current: SessionRecord) => Partial<Pick<Session, 'data' | 'secondFactorAt'>>,
   ): Promise<SessionRecord | null>;
   /** Says whether there was such a session. */
-  revoke(where: { id: string; userId?: string } | { tokenHash: string }, by?: Client): Promise<boolean>;
-  revokeAll(userId: string, by?: Client): Promise<void>;
-  revokeEveryone(by?: Client): Promise<void>;
+  revoke(where: { id: string; userId?: string } | { tokenHash: string }, by?: Actor): Promise<boolean>;
+  revokeAll(userId: string, by?: Actor): Promise<void>;
+  revokeEveryone(by?: Actor): Promise<void>;
   view(session: SessionRecord): Session;
 }
 
@@ -101,10 +101,10 @@ export function createSessions(
     return deleted > 0;
   }
 
-  async function use(found: WithUser<SessionRecord> | undefined, client: Client): Promise<Caller | null> {
+  async function use(found: WithUser<SessionRecord> | undefined, actor: Actor): Promise<Caller | null> {
     if (!found?.record) return null;
     const { credential: session, record } = found;
-    if (options.bindIp && session.ip !== null && session.ip !== client.ip) return null;
+    if (options.bindIp && session.ip !== null && session.ip !== actor.ip) return null;
     if (now() - session.lastUsedAt.getTime() >= touchEvery) await writeBestEffort(logger, touch({ record, session }));
     return { record, session };
   }
@@ -139,13 +139,12 @@ export function createSessions(
 
   return {
     afterUse,
-    check: async (token, client) =>
-      kindOfToken(token) === 'session' ? use(await byToken(digest(token)), client) : null,
-    checkId: async (id, client) => use(await byId(id), client),
+    check: async (token, actor) => (kindOfToken(token) === 'session' ? use(await byToken(digest(token)), actor) : null),
+    checkId: async (id, actor) => use(await byId(id), actor),
     list,
     view,
 
-    async create(record, client, { secondFactor } = {}) {
+    async create(record, actor, { secondFactor } = {}) {
       const token = newToken();
       const time = new Date(now());
       const session: SessionRecord = {
@@ -157,8 +156,8 @@ export function createSessions(
         lastUsedAt: time,
         lapsesAt: new Date(lapseOf(time, time)),
         secondFactorAt: secondFactor ? time : null,
-        ip: client.ip ?? null,
-        userAgent: client.userAgent?.slice(0, 512).toWellFormed() ?? null,
+        ip: actor.ip ?? null,
+        userAgent: actor.userAgent?.slice(0, 512).toWellFormed() ?? null,
         data: {},
         revision: newStamp(),
       };
@@ -168,7 +167,7 @@ export function createSessions(
         const ids = surplus.slice(-1000).map(({ id }) => id);
         if (ids.length > 0) await revoke({ id: new Match({ oneOf: ids }) }, ids);
       }
-      await auditLog.record('session.created', record.id, client, { sessionId: session.id });
+      await auditLog.record('session.created', record.id, actor, { sessionId: session.id });
       await created({ session: view(session), user: users.user(record) });
       return { session, token };
     },

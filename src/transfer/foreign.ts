@@ -145,7 +145,7 @@ export function createForeignReader(core: Core, columns: Columns, settings: Impo
     known.disabledAt = timeOf(states.disabledAt);
     known.deletedAt = timeOf(states.deletedAt);
     return {
-      user: await users.steps.draft(known as Prepared, {}),
+      user: await users.draft(known as Prepared, {}),
       related: [],
       hasId: 'id' in known,
       isAssumedConfirmed: states.confirmedAt === undefined && !isConfirmationSaid,

@@ -68,7 +68,7 @@ export function createInsertRows({ fields, users, store }: Core, dryRun: boolean
       const where = Object.fromEntries(parts.map(({ name }) => [name, user[name]])) as Where<UserRecord>;
       if ((await users.collection.count(where)) > 0) return takenBy(parts.map(({ name }) => name).join(' and '));
     }
-    return users.steps.refuseShadowing(user.id, user as unknown as Prepared).then(
+    return users.refuseShadowing(user.id, user as unknown as Prepared).then(
       () => undefined,
       (error) =>
         isAuthError(error, 'taken')

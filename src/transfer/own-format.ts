@@ -81,7 +81,7 @@ export function createOwnReader({ fields, roles, users, store, cipher, oldHashes
     const stray = (values.roles as string[]).find((role) => !roles.names.includes(role));
     if (stray) throw new Rejection(`the role "${stray}" is not declared in "roles"`);
     // A field that was empty stays empty, whatever its default.
-    return { ...(await users.steps.draft(values as Prepared, {})), ...values };
+    return { ...(await users.draft(values as Prepared, {})), ...values };
   }
 
   function readRelatedRecord(kept: Kept, given: unknown, user: UserRecord | null): RelatedRecord {

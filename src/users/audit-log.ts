@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Client } from '../core/client.js';
+import type { Actor } from '../core/client.js';
 import { readInput, someText } from '../core/input.js';
 import { type Logger, loggable } from '../core/logger.js';
 import { duration, group, switchable } from '../core/options.js';
@@ -79,7 +79,7 @@ export const auditQuery = z.object({
 export interface AuditLog {
   readonly isOn: boolean;
   /** Called once the thing has happened, so a failure is logged and does not undo or hide it. */
-  record(kind: AuditKind, userId: string | null, by: Client | undefined, data?: AuditEvent['data']): Promise<void>;
+  record(kind: AuditKind, userId: string | null, by: Actor | undefined, data?: AuditEvent['data']): Promise<void>;
   /** Newest first. */
   find(query: z.input<typeof auditQuery>): Promise<{ events: AuditEvent[]; next: string | null }>;
   count(kind: AuditKind, between: Match): Promise<number>;

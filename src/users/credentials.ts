@@ -1,4 +1,5 @@
-import type { Client } from '../core/client.js';
+import type { Actor } from '../core/client.js';
+import { actorOf } from '../core/client.js';
 import { isAuthError } from '../core/errors.js';
 import { fold } from '../core/fold.js';
 import type { Field } from '../fields/field.js';
@@ -17,7 +18,7 @@ export interface Subject {
 }
 
 /** Stands around every check of a password: it may refuse or delay the check, and learns its result. */
-export type PasswordMiddleware = (subject: Subject, client: Client, check: () => Promise<boolean>) => Promise<boolean>;
+export type PasswordMiddleware = (subject: Subject, actor: Actor, check: () => Promise<boolean>) => Promise<boolean>;
 
 /** The one place where passwords are checked. */
 export interface Credentials {
@@ -25,7 +26,7 @@ export interface Credentials {
   /** The account that a person means by a login, and the fields of it that hold that text. */
   identify(typed: string): Promise<Subject & { through: Field[] }>;
   /** Checks hashed fields, in the same time whether or not there is a user. `hashes` stands in for a record's. */
-  verify(subject: Subject, given: Readonly<Record<string, string>>, client: Client, hashes?: Values): Promise<boolean>;
+  verify(subject: Subject, given: Readonly<Record<string, string>>, actor: Actor, hashes?: Values): Promise<boolean>;
 }
 
 export const userKey = (userId: string) => `user:${userId}`;
@@ -85,7 +86,7 @@ export function createCredentials({
       };
     },
 
-    async verify(subject, given, client, hashes = subject.record ?? {}) {
+    async verify(subject, given, actor, hashes = subject.record ?? {}) {
       async function check(): Promise<boolean> {
         let right = true;
         for (const [name, typed] of Object.entries(given)) {
@@ -96,7 +97,7 @@ export function createCredentials({
       }
 
       const wrapped = passwordMiddleware.reduceRight<typeof check>(
-        (inner, middleware) => () => middleware(subject, client, inner),
+        (inner, middleware) => () => middleware(subject, actorOf(actor), inner),
         check,
       );
       if (!(await wrapped())) return false;

@@ -1,4 +1,4 @@
-import type { Client } from '../core/client.js';
+import type { Actor } from '../core/client.js';
 import type { Events } from '../core/events.js';
 import type { Housekeeping } from '../core/housekeeping.js';
 import { Match, type Store } from '../store/contract.js';
@@ -22,7 +22,7 @@ export interface Removal {
   /** Says whether this call was the one that removed the user. */
   remove(
     record: UserRecord,
-    options?: { erase?: boolean; onlyIf?: { guest: true } | { sessionStamp: string }; by?: Client },
+    options?: { erase?: boolean; onlyIf?: { guest: true } | { sessionStamp: string }; by?: Actor },
   ): Promise<boolean>;
 }
 

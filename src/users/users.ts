@@ -1,4 +1,4 @@
-import type { Client } from '../core/client.js';
+import type { Actor } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
 import type { Events } from '../core/events.js';
 import { faults } from '../core/input.js';
@@ -31,27 +31,39 @@ export interface SaveOptions {
   endSessions?: boolean;
   endKeys?: boolean;
   /** Who does it, for the audit log. */
-  by?: Client | undefined;
+  by?: Actor | undefined;
   /** The one session that outlives this write, if it was alive before it. */
   keepSession?: { id: string; stamp: string };
 }
+
+/** Stores a user, and says what was there before: `null` for a new one. Gives `null` if it stored nothing. */
+type Persist = () => Promise<{
+  before: UserRecord | null;
+  /** Left out: it is read back, since a Mongoose model's defaults and hooks may have added to what was written. */
+  after?: UserRecord;
+  /** Only stamps were replaced, which raises no event. */
+  isSilent?: boolean;
+} | null>;
 
 /** The one write path. Nothing else writes to the users' collection, but for the erasure of a user. */
 export interface Users extends Preparation, Views {
   readonly collection: Pick<Collection<UserRecord>, 'get' | 'getMany' | 'find' | 'count' | 'delete'>;
   /** Called after each `save`, before it returns. */
   readonly afterSave: ((before: UserRecord, after: UserRecord) => Promise<void>)[];
-  /** The steps of `insert` and `save`, for an import, and for a Mongoose document, which does the writing in between itself. */
-  readonly steps: {
-    refuseShadowing(id: string, values: Prepared): Promise<void>;
-    draft(values: Prepared, systemFields: SystemFields & { id?: string }): Promise<UserRecord>;
-    /** The values, with the stamps that they call for. */
-    amend(current: UserRecord, values: Prepared): Partial<UserRecord>;
-    settle(before: UserRecord | null, id: string): Promise<unknown>;
-  };
+  /**
+   * Everything around the storing of a user: the checks before it, and the cache, the audit log and the events after it.
+   * `insert` and `save` go through it, and so does a Mongoose document, which stores itself in `persist`.
+   */
+  write(id: string, values: Prepared | null, persist: Persist, by?: Actor): Promise<UserRecord | null>;
+  /** A new user's record, with its defaults and stamps. */
+  draft(values: Prepared | null, systemFields?: SystemFields & { id?: string }): Promise<UserRecord>;
+  /** The values, with the stamps that they call for. */
+  amend(current: UserRecord, values: Prepared): Partial<UserRecord>;
+  /** @throws `taken` for a login that another user holds in another field */
+  refuseShadowing(id: string, values: Prepared | null): Promise<void>;
   get(id: string): Promise<UserRecord | null>;
   /** @throws `taken` */
-  insert(values: Prepared | null, systemFields?: SystemFields & { id?: string }, by?: Client): Promise<UserRecord>;
+  insert(values: Prepared | null, systemFields?: SystemFields & { id?: string }, by?: Actor): Promise<UserRecord>;
   /** For an import: inserts all the drafts that it can, and gives each one's conflict. It raises no event. */
   insertMany: Collection<UserRecord>['insertMany'];
   /**
@@ -139,51 +151,60 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
     return { ...edits, sessionStamp: newStamp(), keptSessionId, ...(shaken && { linkStamp: newStamp() }) };
   }
 
-  async function announce(before: UserRecord, after: UserRecord, isNews: boolean, by?: Client): Promise<void> {
-    await Promise.all([cacheInvalidation.publish([after.id]), ...afterSave.map((follow) => follow(before, after))]);
-    for (const [kind, data] of differencesOf(fields, before, after)) await auditLog.record(kind, after.id, by, data);
-    if (isNews) await updated({ user: views.user(after), previous: views.user(before) });
+  async function afterCreation(record: UserRecord, by: Actor | undefined): Promise<void> {
+    await auditLog.record('user.created', record.id, by, { roles: record.roles, permissions: record.permissions });
+    await created({ user: views.user(record) });
   }
 
-  /** Reads the user back, since a model's defaults and hooks may have added to what was written. */
-  async function settle(before: UserRecord | null, id: string, by?: Client): Promise<UserRecord | null> {
-    const after = await collection.get('id', id);
-    if (after && !before)
-      await auditLog.record('user.created', id, by, { roles: after.roles, permissions: after.permissions });
-    if (after) await (before ? announce(before, after, true) : created({ user: views.user(after) }));
-    return after;
+  async function afterChange(before: UserRecord, after: UserRecord, by: Actor | undefined): Promise<void> {
+    await Promise.all([cacheInvalidation.publish([after.id]), ...afterSave.map((follow) => follow(before, after))]);
+    for (const [kind, data] of differencesOf(fields, before, after)) await auditLog.record(kind, after.id, by, data);
   }
+
+  const write: Users['write'] = async (id, values, persist, by) => {
+    await refuseShadowing(id, values);
+    const written = await persist().catch(rethrowAsTaken);
+    const after = written && (written.after ?? (await collection.get('id', id)));
+    if (!written || !after) return null;
+
+    const { before, isSilent } = written;
+    await (before ? afterChange(before, after, by) : afterCreation(after, by));
+    if (before && !isSilent) await updated({ user: views.user(after), previous: views.user(before) });
+    return after;
+  };
 
   return {
     ...preparation,
     ...views,
     collection,
     afterSave,
-    steps: { refuseShadowing, draft, amend, settle },
+    write,
+    draft,
+    amend,
+    refuseShadowing,
     insertMany: collection.insertMany,
     get: (id) => collection.get('id', id),
 
     async insert(values, systemFields, by) {
       const record = await draft(values, systemFields);
-      await refuseShadowing(record.id, values);
-      await collection.insert(record).catch(rethrowAsTaken);
-      return (await settle(null, record.id, by)) ?? record;
+      const persist = () => collection.insert(record).then(() => ({ before: null }));
+      return (await write(record.id, values, persist, by)) ?? record;
     },
 
-    async save(id, values, saveOptions = {}) {
-      await refuseShadowing(id, values);
-      let exists = false;
-      const saved = await revise(collection, id, (current) => {
-        exists = true;
-        if (saveOptions.onlyIf && !saveOptions.onlyIf(current)) return null;
-        return amend(current, { ...values, ...saveOptions.systemFields?.(current) }, saveOptions);
-      }).catch(rethrowAsTaken);
-      // Whoever removed the user may not have published that yet.
-      if (!exists) await cacheInvalidation.publish([id]);
-      if (!saved) return null;
-
-      await announce(saved.before, saved.after, !!(values || saveOptions.systemFields), saveOptions.by);
-      return saved.after;
+    save(id, values, saveOptions = {}) {
+      const { onlyIf, systemFields, by } = saveOptions;
+      async function persist() {
+        let exists = false;
+        const saved = await revise(collection, id, (current) => {
+          exists = true;
+          if (onlyIf && !onlyIf(current)) return null;
+          return amend(current, { ...values, ...systemFields?.(current) }, saveOptions);
+        });
+        // Whoever removed the user may not have published that yet.
+        if (!exists) await cacheInvalidation.publish([id]);
+        return saved && { ...saved, isSilent: !values && !systemFields };
+      }
+      return write(id, values, persist, by);
     },
 
     updateMetadata: async (target, edit) => (await revise(collection, target, edit))?.after ?? null,

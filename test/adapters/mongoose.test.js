@@ -63,6 +63,22 @@ describe.runIf(hasServer('mongodb')).each([
     await expect(user.authenticate(ada.password)).rejects.toFailWith('second_factor_required');
   });
 
+  test('authenticate takes the steps of any sign-in: it is counted, learns the language, and a refusal is audited', async () => {
+    const { User, auth } = await startModel();
+    const { id } = await User.create(local());
+    expect(await User.authenticate(ada, { ip: '203.0.113.7', locale: 'fr-CA' })).toMatchObject({
+      signInCount: 1,
+      currentSignInIp: '203.0.113.7',
+      locale: 'fr',
+    });
+
+    await auth.users.disable({ id });
+    await expect(User.authenticate(ada)).rejects.toFailWith('disabled');
+    expect((await auth.audit.find({ kind: 'session.refused' })).events).toMatchObject([
+      { userId: id, data: { reason: 'disabled' } },
+    ]);
+  });
+
   test('register refuses a role however its path is spelt', async () => {
     const { User, stored } = await startModel({ paths: { roles: [String], permissions: [String] } });
     for (const more of [{ roles: ['admin'] }, { 'roles.0': 'admin' }, { 'permissions.0': '*' }])

@@ -75,12 +75,6 @@ export function addCalls(
     return document as User;
   }
 
-  async function signIn({ auth, core }: Instance, record: UserRecord, client: Client): Promise<string> {
-    await core.signIns.check(record, client);
-    await auth.trackSignIn(record.id, client);
-    return record.id;
-  }
-
   /** Uses a mailed link, and gives its user. */
   async function withLink(
     model: UserModel,
@@ -123,7 +117,8 @@ export function addCalls(
         { login: readText('login', login), password: readText('password', given.password) },
         client,
       );
-      return documentOf(this, await signIn(instance, record, client));
+      await instance.core.signIns.completeWithoutSession(record, client);
+      return documentOf(this, record.id);
     },
     confirm(token, extras) {
       return withLink(this, 'confirm', token, (auth) => auth.confirm(token, extras));
@@ -156,7 +151,7 @@ export function addCalls(
         ))
       )
         throw new AuthError('invalid_credentials');
-      await signIn(instance, record, client);
+      await instance.core.signIns.completeWithoutSession(record, client);
       return this;
     },
     async comparePassword(password) {

@@ -8,6 +8,9 @@ import type { UserRecord } from '../../users/record.js';
 import type { Values } from '../../users/user.js';
 import type { Layout } from './paths.js';
 
+/** Says that Mongoose has stored the document, and waits for the rest of the write path. */
+type Finish = () => Promise<unknown>;
+
 /** What the hooks remember of one document. */
 interface State {
   /** The core made it, so it has been through the write path already. */
@@ -15,7 +18,7 @@ interface State {
   /** The hashes that it has been given, so that a save that is tried again does not hash them a second time. */
   hashes?: Values;
   /** During a save: what has been checked, and what remains to do once it is written. */
-  saving?: { checked: Map<string, unknown>; settle: (() => Promise<unknown>) | undefined };
+  saving?: { checked: Map<string, unknown>; finish: Finish | undefined };
 }
 
 export function stateOf(document: Document<unknown>): State {
@@ -40,7 +43,7 @@ export function joinWritePath(
   const hashedKeys = hashedFields.map((field) => field.name);
   const raw = (document: Document, path: string) => document.get(path, null, { getters: false }) ?? null;
 
-  function write(document: Document, values: Partial<UserRecord>): void {
+  function assign(document: Document, values: Partial<UserRecord>): void {
     for (const [path, value] of mapping.encode(values)) {
       if (!isDeepStrictEqual(raw(document, path), value)) document.set(path, value ?? undefined);
       // A path that was not selected looks empty already, and would keep its stored value.
@@ -48,7 +51,7 @@ export function joinWritePath(
     }
   }
 
-  async function prepare(document: Document, { users }: Core): Promise<UserRecord | null> {
+  async function beginWrite(document: Document, { users }: Core): Promise<Finish> {
     const state = stateOf(document);
     const held = mapping.decode(
       document.toObject({ depopulate: true, getters: false, virtuals: false, transform: false, minimize: false }),
@@ -70,38 +73,48 @@ export function joinWritePath(
     Object.assign(values, Object.fromEntries(hashed));
     state.hashes = Object.fromEntries(hashedKeys.map((key) => [key, values[key]]));
 
-    // Read again, since hashing takes a while.
-    const before = stored && (await users.get(held.id));
-    await users.steps.refuseShadowing(held.id, values);
-    if (before) write(document, { ...users.steps.amend(before, values), revision: newStamp() });
-    else if (document.isNew) {
-      // Like users.add, server code vouches for the address, unless it gives confirmedAt: null.
-      const draft = await users.steps.draft(values, {
-        id: held.id,
-        ...(document.get('createdAt') && { createdAt: held.createdAt }),
-      });
-      write(document, {
-        ...draft,
-        confirmedAt: document.get('confirmedAt') === undefined ? draft.createdAt : held.confirmedAt,
-      });
+    async function stage(): Promise<UserRecord | null> {
+      // Read again, since hashing takes a while.
+      const before = stored && (await users.get(held.id));
+      if (before) assign(document, { ...users.amend(before, values), revision: newStamp() });
+      else if (document.isNew) {
+        const createdAt = document.get('createdAt') && { createdAt: held.createdAt };
+        const draft = await users.draft(values, { id: held.id, ...createdAt });
+        // Like users.add, server code vouches for the address, unless it gives confirmedAt: null.
+        const confirmedAt = document.get('confirmedAt') === undefined ? draft.createdAt : held.confirmedAt;
+        assign(document, { ...draft, confirmedAt });
+      }
+      return before;
     }
-    return before;
+
+    // Mongoose stores the document between two hooks, so the write pauses there. If the save fails, it never goes on.
+    return new Promise((resolve, reject) => {
+      const writing = users.write(held.id, values, async () => {
+        const before = await stage();
+        await new Promise<void>((resume) =>
+          resolve(() => {
+            resume();
+            return writing;
+          }),
+        );
+        return { before };
+      });
+      writing.catch(reject);
+    });
   }
 
   schema.pre('save', async function (this: Document) {
     const state = stateOf(this);
     state.saving = undefined;
     const concernsUs = !state.fromCore && (this.isNew || writable.some(({ name }) => this.isModified(name)));
-    const core = concernsUs ? await coreOf(this) : undefined;
-    const before = core && (await prepare(this, core));
-    const settle = core && (() => core.users.steps.settle(before ?? null, String(this._id)));
-    state.saving = { checked: new Map(foundations.map(({ name }) => [name, raw(this, name)])), settle };
+    const finish = concernsUs ? await beginWrite(this, await coreOf(this)) : undefined;
+    state.saving = { checked: new Map(foundations.map(({ name }) => [name, raw(this, name)])), finish };
   });
 
   schema.post('save', async function (this: Document) {
     const { saving } = stateOf(this);
     this.$locals.doorward = {};
-    await saving?.settle?.();
+    await saving?.finish?.();
   });
 
   schema.post('save', (error: Error, document: Document | null, next: (error: Error) => void) => {

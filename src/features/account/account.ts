@@ -1,4 +1,4 @@
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import type { Caller } from '../../sessions/session.js';
 import type { User } from '../../users/user.js';
@@ -7,7 +7,7 @@ import type { Core } from '../feature.js';
 
 export function createAccount({ users }: Core) {
   return {
-    async update({ record, session }: Caller, changes: unknown, by: Client): Promise<User> {
+    async update({ record, session }: Caller, changes: unknown, by: Actor): Promise<User> {
       const values = await users.prepare(changes, 'user', 'change');
       const saved = await users.save(record.id, values, { by, onlyIf: (current) => holdsSession(current, session) });
       if (!saved) throw new AuthError('unauthenticated');

@@ -1,5 +1,5 @@
 import { type Owner, requireSessionToken } from '../../accounts/reauthentication.js';
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { Match } from '../../store/contract.js';
 import type { UserRecord } from '../../users/record.js';
@@ -17,7 +17,7 @@ export interface Switches {
 /** Making or changing a user can give lasting access, which an access token must not. */
 interface Acting {
   caller: Owner;
-  client: Client;
+  client: Actor;
 }
 
 /** What an admin can do to users: what the fields' sources allow, through the one write path, in their own name. */
@@ -63,9 +63,9 @@ export function createAdmin({ fields, users, sessions, removal, auditLog, outbox
       return saved;
     },
 
-    remove: async (id: string, by: Client) => void (await removal.remove(await get(id), { by })),
+    remove: async (id: string, by: Actor) => void (await removal.remove(await get(id), { by })),
 
-    async endSession(userId: string, id: string, by: Client): Promise<void> {
+    async endSession(userId: string, id: string, by: Actor): Promise<void> {
       if (!(await sessions.revoke({ id, userId }, by))) throw new AuthError('not_found');
     },
 
@@ -76,7 +76,7 @@ export function createAdmin({ fields, users, sessions, removal, auditLog, outbox
       return { messages: messages.map((message) => ({ ...message, ...hidden })), next };
     },
 
-    async retryMail(id: string, by: Client): Promise<void> {
+    async retryMail(id: string, by: Actor): Promise<void> {
       if (!(await outbox.retry(id))) throw new AuthError('not_found');
       await auditLog.record('mail.retried', null, by, { messageId: id });
     },

@@ -1,6 +1,6 @@
 import type { Owner } from '../../accounts/reauthentication.js';
 import { requireSessionToken } from '../../accounts/reauthentication.js';
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { readInput } from '../../core/input.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Core } from '../feature.js';
@@ -9,7 +9,7 @@ import type { Keys } from './keys.js';
 
 /** What people do with keys. Whatever makes one checks who may, so that no route or page has to. */
 export function createActs({ authenticators }: Core, keys: Keys) {
-  async function createFor(record: UserRecord, input: unknown, by?: Client) {
+  async function createFor(record: UserRecord, input: unknown, by?: Actor) {
     authenticators.requireMayAdd(record);
     return keys.create(record, readInput(keyInput, input), by);
   }
@@ -18,12 +18,12 @@ export function createActs({ authenticators }: Core, keys: Keys) {
     /** For server code. */
     createFor,
 
-    async create(owner: Owner, input: unknown, by: Client) {
+    async create(owner: Owner, input: unknown, by: Actor) {
       requireSessionToken(owner);
       return createFor(owner.record, input, by);
     },
 
-    async createClientKey(admin: Owner, input: unknown, by: Client) {
+    async createClientKey(admin: Owner, input: unknown, by: Actor) {
       requireSessionToken(admin);
       return keys.create(null, readInput(clientKeyInput, input), by);
     },
@@ -31,7 +31,7 @@ export function createActs({ authenticators }: Core, keys: Keys) {
     list: ({ record }: Owner) => keys.list(record),
 
     /** Another user's key is not found. */
-    revoke: ({ record }: Owner, id: string, by: Client) => keys.revoke({ id, userId: record.id }, by),
+    revoke: ({ record }: Owner, id: string, by: Actor) => keys.revoke({ id, userId: record.id }, by),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { Identity, Via } from '../../access/identity.js';
 import { writeBestEffort } from '../../core/best-effort.js';
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { fill } from '../../core/text.js';
 import { kindOfToken, tokenPrefixes } from '../../core/token-kinds.js';
@@ -45,8 +45,8 @@ export function createKeys(
   const secretOf = ({ id, sealed }: KeyRecord) => sealed && cipher.open(sealed, purposeOf(id));
 
   /** Says whether a key that has been proved may be used from here and now. @throws `rate_limited` */
-  async function use(key: KeyRecord, client: Client): Promise<boolean> {
-    if (!isAllowedFrom(key, client.ip)) return false;
+  async function use(key: KeyRecord, actor: Actor): Promise<boolean> {
+    if (!isAllowedFrom(key, actor.ip)) return false;
     const refusal = key.rateLimit && (await counters.take(`key ${key.id}`, key.rateLimit));
     if (refusal) throw refusal;
     if (now() - Number(key.lastUsedAt) >= 60_000) {
@@ -56,12 +56,8 @@ export function createKeys(
     return true;
   }
 
-  async function identityOf(
-    found: WithUser<KeyRecord> | undefined,
-    via: Via,
-    client: Client,
-  ): Promise<Identity | null> {
-    if (!found?.record || !(await use(found.credential, client))) return null;
+  async function identityOf(found: WithUser<KeyRecord> | undefined, via: Via, actor: Actor): Promise<Identity | null> {
+    if (!found?.record || !(await use(found.credential, actor))) return null;
     const { id, scopes, expiresAt } = found.credential;
     return { record: found.record, session: null, via, scopes, keyId: id, expiresAt };
   }
@@ -93,14 +89,14 @@ export function createKeys(
     identityOf,
 
     /** A key that was sent itself. A signing key never is, and so is not found here. */
-    check: async (token: string, client: Client) =>
-      kindOfToken(token) === 'apiKey' ? identityOf(await byHash(digest(token)), 'api_key', client) : null,
-    checkId: async (id: string, client: Client) => identityOf(await byId(id), 'api_key', client),
+    check: async (token: string, actor: Actor) =>
+      kindOfToken(token) === 'apiKey' ? identityOf(await byHash(digest(token)), 'api_key', actor) : null,
+    checkId: async (id: string, actor: Actor) => identityOf(await byId(id), 'api_key', actor),
 
-    async clientApp(token: string, client: Client) {
+    async clientApp(token: string, actor: Actor) {
       if (kindOfToken(token) !== 'clientKey') return null;
       const key = (await byHash(digest(token)))?.credential;
-      return key && (await use(key, client)) ? { id: key.id, name: key.name } : null;
+      return key && (await use(key, actor)) ? { id: key.id, name: key.name } : null;
     },
 
     /** A signing key with its secret, for checking what was made with it. */
@@ -113,7 +109,7 @@ export function createKeys(
     async create(
       owner: UserRecord | null,
       input: z.output<typeof keyInput>,
-      by?: Client,
+      by?: Actor,
     ): Promise<{ apiKey: ApiKey; key: string }> {
       const { name, ttl, scopes = null, ips = null, rateLimit = null, signing = false } = input;
       if (owner && (await list(owner)).length >= maxPerUser)
@@ -145,7 +141,7 @@ export function createKeys(
     },
 
     /** Says whether there was such a key. */
-    async revoke(where: { id: string; userId?: string | null }, by?: Client): Promise<boolean> {
+    async revoke(where: { id: string; userId?: string | null }, by?: Actor): Promise<boolean> {
       const key = await collection.take(where);
       await cacheInvalidation.publish([where.id]);
       if (key) await auditLog.record('key.revoked', key.userId, by, { keyId: key.id, name: key.name });

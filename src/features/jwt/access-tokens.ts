@@ -1,6 +1,6 @@
 import type { Identity } from '../../access/identity.js';
 import { createBoundedMap } from '../../core/bounded-map.js';
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { isCleanText } from '../../core/json.js';
 import { maxJwtLength } from '../../core/token-kinds.js';
 import { newStamp } from '../../core/tokens.js';
@@ -79,15 +79,13 @@ export function createAccessTokens(
     sessionIdOf: async (token: string) => (await verify(token))?.sid,
 
     /** A signature is verified once. The session behind it is checked every time, so a sign-out or ban stops the token at once. */
-    async check(token: string, client: Client): Promise<Identity | null> {
+    async check(token: string, actor: Actor): Promise<Identity | null> {
       const verified = remembered.get(token) ?? (await verify(token));
       if (!verified || verified.expiresAt.getTime() <= now()) return null;
       if (now() - verified.keySeenAt > recheckKeyAfter && !(await hasKey(verified))) return null;
 
       const { sub, sid, keyId, scopes, expiresAt } = verified;
-      const behind = sid
-        ? await sessions.checkId(sid, client)
-        : keyId && (await identities.keys?.checkId(keyId, client));
+      const behind = sid ? await sessions.checkId(sid, actor) : keyId && (await identities.keys?.checkId(keyId, actor));
       return behind && behind.record.id === sub
         ? { record: behind.record, session: behind.session, via: 'jwt', scopes, keyId, expiresAt }
         : null;

@@ -1,4 +1,4 @@
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { kindOfToken, tokenPrefixes } from '../../core/token-kinds.js';
 import { digest, isSame, newToken } from '../../core/tokens.js';
 import type { Caller } from '../../sessions/session.js';
@@ -99,7 +99,7 @@ export function createRefreshTokens(
       token: string,
       { id, sessionId }: Chain,
       { record }: Caller,
-      client: Client,
+      actor: Actor,
     ): Promise<string | undefined> {
       const hash = digest(token);
       const successors = successorsOf(token);
@@ -120,8 +120,8 @@ export function createRefreshTokens(
       if (chain && inGrace(chain).some(([each]) => each === hash)) {
         return successors.find((next) => digest(next) === chain.current || digest(next) in chain.recent);
       }
-      if (!(await sessions.revoke({ id: sessionId }, client))) return;
-      await auditLog.record('token.reused', record.id, client, { sessionId });
+      if (!(await sessions.revoke({ id: sessionId }, actor))) return;
+      await auditLog.record('token.reused', record.id, actor, { sessionId });
       await reused({ user: users.user(record), sessionId });
     },
   };

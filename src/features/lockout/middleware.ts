@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { AuthError, isAuthError } from '../../core/errors.js';
 import type { PasswordMiddleware, Subject } from '../../users/credentials.js';
 import type { Counters } from './counters.js';
@@ -13,7 +13,7 @@ const longestWait = 10_000;
  */
 export function createLockoutMiddleware(
   counters: Counters,
-  onLock: (subject: Subject, client: Client) => Promise<void>,
+  onLock: (subject: Subject, actor: Actor) => Promise<void>,
 ): PasswordMiddleware {
   /** The end of the line for each counter. Only the first in line asks the database. */
   const lines = new Map<string, Promise<unknown>>();
@@ -50,14 +50,14 @@ export function createLockoutMiddleware(
     }
   }
 
-  return async (subject, client, check) => {
+  return async (subject, actor, check) => {
     const id = counters.idOf(subject);
     const booked = await waitForTurn(id);
     const right = await check().catch(async (error) => {
       await counters.settle(id, booked, 'unchecked');
       throw error;
     });
-    if (await counters.settle(id, booked, right ? 'right' : 'wrong')) await onLock(subject, client);
+    if (await counters.settle(id, booked, right ? 'right' : 'wrong')) await onLock(subject, actor);
     return right;
   };
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { passwordChanged } from '../../accounts/notices.js';
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput, someText } from '../../core/input.js';
 import type { Caller } from '../../sessions/session.js';
@@ -13,22 +13,22 @@ export function createChange({ users, mail, requireReauthentication }: Core) {
   return async function changePassword(
     caller: Caller,
     input: z.input<typeof changeInput>,
-    client: Client,
+    actor: Actor,
   ): Promise<void> {
     const { record, session } = caller;
     if (record.guest) throw new AuthError('forbidden');
     const { currentPassword, password } = readInput(changeInput, input);
     const checked = await users.check({ password }, 'proven', 'change');
-    await requireReauthentication(caller, 'password', { password: currentPassword, input: 'currentPassword' }, client);
+    await requireReauthentication(caller, 'password', { password: currentPassword, input: 'currentPassword' }, actor);
 
     // The stamp shows that the password just proved is still the one in force, even for a session that made a change itself.
     const saved = await users.save(record.id, await users.hash(checked, 'proven'), {
       onlyIf: (current) => holdsSession(current, session) && current.linkStamp === record.linkStamp,
       keepSession: session,
-      by: client,
+      by: actor,
     });
     if (!saved) throw new AuthError('unauthenticated');
-    await mail?.queue(passwordChanged, saved, { locale: client.locale });
+    await mail?.queue(passwordChanged, saved, { locale: actor.locale });
   };
 }
 

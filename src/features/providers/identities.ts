@@ -1,6 +1,6 @@
 import type { Authenticator } from '../../accounts/authenticators.js';
 import { type Owner, proofInput } from '../../accounts/reauthentication.js';
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
 import { fill } from '../../core/text.js';
@@ -101,12 +101,12 @@ export function createIdentities(
       throw new AuthError('taken', { detail: provider.say(texts.identity_taken) });
     },
 
-    async unlink(owner: Owner, { name, issuer }: Provider, proof: unknown, client: Client): Promise<void> {
+    async unlink(owner: Owner, { name, issuer }: Provider, proof: unknown, actor: Actor): Promise<void> {
       const [identity] = await collection.find({ userId: owner.record.id, issuer });
       if (!identity) throw new AuthError('not_found');
-      await requireReauthentication(owner, 'full', readInput(proofInput, proof), client);
+      await requireReauthentication(owner, 'full', readInput(proofInput, proof), actor);
       const authenticator = { ...authenticatorOf(identity), restore: () => insertIfNew(collection, identity) };
-      await authenticators.remove(owner, authenticator, ['provider.unlinked', { provider: name }], client);
+      await authenticators.remove(owner, authenticator, ['provider.unlinked', { provider: name }], actor);
     },
   };
 }

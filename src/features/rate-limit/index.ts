@@ -1,5 +1,5 @@
 import ipaddr from 'ipaddr.js';
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { isAuthError } from '../../core/errors.js';
 import { fold } from '../../core/fold.js';
 import { type Core, defineFeature } from '../feature.js';
@@ -23,7 +23,7 @@ function join(core: Core, settings: LimitSettings): void {
   /** With `failed`, only failures count, so that people who get it right never use up a limit that they share. */
   async function within<Result>(
     name: keyof LimitSettings,
-    { ip }: Client,
+    { ip }: Actor,
     work: () => Promise<Result>,
     failed?: (outcome: unknown) => boolean,
   ): Promise<Result> {
@@ -38,11 +38,11 @@ function join(core: Core, settings: LimitSettings): void {
     return working;
   }
 
-  core.credentials.passwordMiddleware.push((_subject, client, check) =>
-    within('signIn', client, check, (outcome) => outcome === false || isAuthError(outcome, 'locked')),
+  core.credentials.passwordMiddleware.push((_subject, actor, check) =>
+    within('signIn', actor, check, (outcome) => outcome === false || isAuthError(outcome, 'locked')),
   );
-  core.limits.limiters.push((action, client, work) =>
-    within(action, client, work, action === 'token' ? (outcome) => isAuthError(outcome, 'token_invalid') : undefined),
+  core.limits.limiters.push((action, actor, work) =>
+    within(action, actor, work, action === 'token' ? (outcome) => isAuthError(outcome, 'token_invalid') : undefined),
   );
 
   // Each kind counts apart: a flood of sign-ups must not keep the reset link from an address's owner.

@@ -1,6 +1,6 @@
 import { accountExists, accountTexts, signInAction } from '../../accounts/notices.js';
 import type { Registration } from '../../accounts/registrations.js';
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import type { Mail } from '../../mail/mail.js';
 import type { MailTemplate } from '../../mail/template.js';
 import { isActive, type UserRecord } from '../../users/record.js';
@@ -39,29 +39,29 @@ export function createSending(
     return mail.queue(confirmationMail, { ...values, id: userId }, { link: { ttl, data: { address, signUp: id } } });
   }
 
-  function toUser(record: UserRecord, client: Client): Promise<boolean> {
+  function toUser(record: UserRecord, actor: Actor): Promise<boolean> {
     const data = { address: pendings.addressKey(record[contact.name]) };
-    return mail.queue(confirmationMail, record, { locale: client.locale, link: { ttl, data } });
+    return mail.queue(confirmationMail, record, { locale: actor.locale, link: { ttl, data } });
   }
 
   return {
     toUser,
 
     /** Keeps a sign-up until its link is used. If the address has an account, only its owner learns that. */
-    hold(registration: Registration, client: Client): Promise<void> {
+    hold(registration: Registration, actor: Actor): Promise<void> {
       return withMinimumDuration(async () => {
         // A guest's earlier try may have gone to a mistyped address, whose owner must not get the guest's account.
         if (registration.upgrade) await pendings.dropOf(registration.userId);
         const owner = await users.collection.get(contact.name, registration.values[contact.name] as string);
-        if (owner) return mail.queue(accountExists(owner), owner, { locale: client.locale });
+        if (owner) return mail.queue(accountExists(owner), owner, { locale: actor.locale });
         const pending = await pendings.add(registration);
         return (await toApplicant(pending)) || pendings.markUnsent(pending);
       });
     },
 
-    resend(address: string, client: Client = {}): Promise<void> {
-      return withoutEnumeration(address, client, async (owner, stored) => {
-        if (owner && !owner.confirmedAt && isActive(owner)) await toUser(owner, client);
+    resend(address: string, actor: Actor = {}): Promise<void> {
+      return withoutEnumeration(address, actor, async (owner, stored) => {
+        if (owner && !owner.confirmedAt && isActive(owner)) await toUser(owner, actor);
         for (const pending of owner ? [] : await pendings.newest(pendings.addressKey(stored), resendAtMost)) {
           if (await pendings.extend(pending)) await toApplicant(pending);
         }

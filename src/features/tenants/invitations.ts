@@ -1,4 +1,4 @@
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { AuthError, isAuthError } from '../../core/errors.js';
 import { readInput, readObject } from '../../core/input.js';
 import type { Mail } from '../../mail/mail.js';
@@ -53,12 +53,12 @@ export function createInvitations(
     }
   }
 
-  const read = (token: string, client: Client) => limits.run('token', client, () => find(token));
+  const read = (token: string, actor: Actor) => limits.run('token', actor, () => find(token));
 
   return {
     read,
 
-    async invite(authority: Authority, inviter: UserRecord, input: unknown, client: Client) {
+    async invite(authority: Authority, inviter: UserRecord, input: unknown, actor: Actor) {
       authority.expect('member:invite');
       const { [contact]: typed, ...rest } = readObject(input);
       const { roles } = readInput(members.rolesInput, { ...rest, roles: rest.roles ?? [] });
@@ -74,7 +74,7 @@ export function createInvitations(
         createdAt: new Date(now()),
         expiresAt: new Date(now() + ttl),
       };
-      await withoutEnumeration(typed, client, async (owner, address) => {
+      await withoutEnumeration(typed, actor, async (owner, address) => {
         if (owner && (await members.rolesOf(tenantId, owner.id)))
           throw new AuthError('taken', {
             detail: texts.is_member,
@@ -93,7 +93,7 @@ export function createInvitations(
         // Every address has this limit, with an account or without, so saying so gives nothing away.
         if (!sent) throw new AuthError('rate_limited');
       });
-      await auditLog.record('member.invited', null, client, { tenantId, invitationId: invitation.id, roles });
+      await auditLog.record('member.invited', null, actor, { tenantId, invitationId: invitation.id, roles });
       return shown(invitation);
     },
 
@@ -102,17 +102,17 @@ export function createInvitations(
       return (await invitations.find({ tenantId: authority.tenant.id }, { descending: true, limit: 1000 })).map(shown);
     },
 
-    async withdraw(authority: Authority, id: string, client: Client): Promise<void> {
+    async withdraw(authority: Authority, id: string, actor: Actor): Promise<void> {
       authority.expect('member:invite');
       const tenantId = authority.tenant.id;
       authority.expectAbove((await invitations.find({ id, tenantId })).flatMap((each) => each.roles));
       if ((await invitations.delete({ id, tenantId })) === 0) throw new AuthError('not_found');
-      await auditLog.record('member.uninvited', null, client, { tenantId, invitationId: id });
+      await auditLog.record('member.uninvited', null, actor, { tenantId, invitationId: id });
     },
 
     /** It takes both the mailed token and an account with the address that it went to. */
-    async accept({ record }: { record: UserRecord }, token: string, client: Client) {
-      const { invitation, authority } = await read(token, client);
+    async accept({ record }: { record: UserRecord }, token: string, actor: Actor) {
+      const { invitation, authority } = await read(token, actor);
       const addressee = await users.collection.get(contact, invitation.address);
       if (addressee?.id !== record.id) throw new AuthError('forbidden', { detail: texts.other_address });
       if (!(await invitations.take({ id: invitation.id }))) throw new AuthError('token_invalid');
@@ -120,7 +120,7 @@ export function createInvitations(
       const roles = [
         ...new Set([...((await members.rolesOf(invitation.tenantId, record.id)) ?? []), ...invitation.roles]),
       ];
-      await members.put(invitation.tenantId, record.id, roles, { mayAdd: true, by: client });
+      await members.put(invitation.tenantId, record.id, roles, { mayAdd: true, by: actor });
       return { ...view(authority.tenant), roles };
     },
   };

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
 import { revise } from '../../store/revise.js';
@@ -59,7 +59,7 @@ export function createMembers(
     tenantId: string,
     userId: string,
     roles: readonly string[],
-    { mayAdd, by }: { mayAdd: boolean; by: Client },
+    { mayAdd, by }: { mayAdd: boolean; by: Actor },
   ): Promise<void> {
     if (!roles.includes('owner') && !(await dropOwner(tenantId, userId))) throw lastOwner();
     if (!(await write(tenantId, userId, roles, mayAdd))) throw new AuthError('not_found');
@@ -115,7 +115,7 @@ export function createMembers(
     },
 
     /** Only server code adds a member who has not accepted an invitation. */
-    async setRoles(authority: Authority, userId: string, input: unknown, by: Client): Promise<void> {
+    async setRoles(authority: Authority, userId: string, input: unknown, by: Actor): Promise<void> {
       const { tenant } = authority;
       authority.expect('member:update');
       const { roles } = readInput(rolesInput, input);
@@ -123,7 +123,7 @@ export function createMembers(
       await put(tenant.id, userId, roles, { mayAdd: authority.userId === null, by });
     },
 
-    async remove(authority: Authority, userId: string, by: Client): Promise<void> {
+    async remove(authority: Authority, userId: string, by: Actor): Promise<void> {
       const { id: tenantId } = authority.tenant;
       const roles = await rolesOf(tenantId, userId);
       if (userId !== authority.userId) {

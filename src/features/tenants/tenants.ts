@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { displayName, readInput } from '../../core/input.js';
 import { fill } from '../../core/text.js';
@@ -35,7 +35,7 @@ export function createTenants(
   const membershipsOf = async (userId: string) => withTenants(await members.find({ userId }));
 
   /** The tenant goes first, which ends every membership at once. */
-  async function erase(tenantId: string, by?: Client): Promise<void> {
+  async function erase(tenantId: string, by?: Actor): Promise<void> {
     await tenants.delete({ id: tenantId });
     await Promise.all([
       cacheInvalidation.publish([tenantId]),
@@ -70,7 +70,7 @@ export function createTenants(
         .map(({ tenant, roles }) => ({ ...view(tenant), roles }))
         .sort((a, b) => +a.createdAt - +b.createdAt),
 
-    async create(owner: UserRecord, input: unknown, by: Client): Promise<Tenant> {
+    async create(owner: UserRecord, input: unknown, by: Actor): Promise<Tenant> {
       const { name } = readInput(nameInput, input);
       if (owner.guest) throw new AuthError('forbidden');
       const owned = (await membershipsOf(owner.id)).filter(({ roles }) => roles.includes('owner'));
@@ -92,7 +92,7 @@ export function createTenants(
       return view(tenant);
     },
 
-    async rename(authority: Authority, input: unknown, by: Client): Promise<Tenant> {
+    async rename(authority: Authority, input: unknown, by: Actor): Promise<Tenant> {
       authority.expect('tenant:update');
       const changed = readInput(nameInput, input);
       const renamed = await revise(tenants, authority.tenant.id, () => changed);
@@ -102,7 +102,7 @@ export function createTenants(
       return view(renamed.after);
     },
 
-    async remove(authority: Authority, by: Client): Promise<void> {
+    async remove(authority: Authority, by: Actor): Promise<void> {
       if (!authority.roles.includes('owner')) throw new AuthError('forbidden');
       await erase(authority.tenant.id, by);
     },

@@ -1,4 +1,4 @@
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Core } from '../feature.js';
@@ -15,7 +15,7 @@ type Judge = (current: TotpRecord, isBarred: boolean) => Partial<TotpRecord> | u
 
 /** A guess is judged inside the swap that counts it, so no number of them at once gets past the limit. */
 export function createAttempts({ auditLog, authenticators, now }: Core, records: Records) {
-  return async function attempt(user: UserRecord, client: Client, judge: Judge): Promise<TotpRecord> {
+  return async function attempt(user: UserRecord, actor: Actor, judge: Judge): Promise<TotpRecord> {
     let wait = 0;
     const written = await records.change(user.id, (current) => {
       wait = Number(current.barredUntil) - now();
@@ -29,8 +29,8 @@ export function createAttempts({ auditLog, authenticators, now }: Core, records:
     if (wait > 0) throw new AuthError('rate_limited', { detail: texts.too_many, retryAfter: Math.ceil(wait / 1000) });
 
     if (written?.after.barredUntil && written.after.seed)
-      await authenticators.announce(user, texts.guessed_body, ['factor.wrong', { kind: 'totp' }], client);
-    else await auditLog.record('factor.wrong', user.id, client, { kind: 'totp' });
+      await authenticators.announce(user, texts.guessed_body, ['factor.wrong', { kind: 'totp' }], actor);
+    else await auditLog.record('factor.wrong', user.id, actor, { kind: 'totp' });
     const message = texts.wrong;
     throw new AuthError('invalid_credentials', { detail: message, fields: { code: { code: 'wrong', message } } });
   };

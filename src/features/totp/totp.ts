@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Authenticator } from '../../accounts/authenticators.js';
 import { type Owner, proofInput, requireSessionToken } from '../../accounts/reauthentication.js';
-import type { Client } from '../../core/client.js';
+import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { faults, invalid, readInput, readText, someText } from '../../core/input.js';
 import { fill } from '../../core/text.js';
@@ -47,10 +47,10 @@ export function createTotp(core: Core, issuer: string) {
     return { secret, uri: await uriOf(secret, { issuer, label: loginOf(fields, owner.record) }) };
   }
 
-  async function proveActive(owner: Owner, input: unknown, client: Client): Promise<void> {
+  async function proveActive(owner: Owner, input: unknown, actor: Actor): Promise<void> {
     const { password } = readInput(proofInput, input ?? {});
     if (!(await status(owner.record.id)).active) throw new AuthError('not_found', { detail: texts.no_app });
-    await requireReauthentication(owner, 'full', { password }, client);
+    await requireReauthentication(owner, 'full', { password }, actor);
   }
 
   return {
@@ -59,10 +59,10 @@ export function createTotp(core: Core, issuer: string) {
     of: async (userId: string) => ((await status(userId)).active ? [authenticatorOf(userId)] : []),
 
     /** An app that is set up already goes on working until the new one is activated. */
-    async enroll(owner: Owner, input: unknown, client: Client) {
+    async enroll(owner: Owner, input: unknown, actor: Actor) {
       const { record, session } = owner;
       authenticators.requireMayAdd(record);
-      await requireReauthentication(owner, 'full', readInput(proofInput, input ?? {}), client);
+      await requireReauthentication(owner, 'full', readInput(proofInput, input ?? {}), actor);
       const { seed } = records.seal(record.id, await newSeed());
       await records.put(record.id, () => ({
         pending: { seed, sessionId: session.id, until: new Date(now() + activateWithin) },
@@ -70,12 +70,12 @@ export function createTotp(core: Core, issuer: string) {
       return pendingEnrollment(owner);
     },
 
-    async activate(owner: Owner, input: unknown, client: Client) {
+    async activate(owner: Owner, input: unknown, actor: Actor) {
       const { record } = owner;
       const stepOf = await stepFinder(tidy(readInput(codeInput, input).code), now());
       if (stepOf((await pendingEnrollment(owner)).secret) !== null) await authenticators.endOtherSessions(owner);
       const recoveryCodes = newRecoveryCodes();
-      await attempt(record, client, (current, isBarred) => {
+      await attempt(record, actor, (current, isBarred) => {
         const seed = isBarred ? null : pendingSeed(owner, current);
         const step = stepOf(seed);
         if (!seed || step === null) return undefined;
@@ -87,15 +87,15 @@ export function createTotp(core: Core, issuer: string) {
         owner,
         { ...authenticatorOf(record.id), drop: async () => {} },
         ['factor.added', about],
-        client,
+        actor,
       );
       return { recoveryCodes };
     },
 
-    async verify(record: UserRecord, typed: string, client: Client): Promise<void> {
+    async verify(record: UserRecord, typed: string, actor: Actor): Promise<void> {
       const stepOf = await stepFinder(tidy(typed), now());
       const hash = hashOfRecoveryCode(typed);
-      const { recoveryHashes } = await attempt(record, client, ({ seed, spentSteps, recoveryHashes }, isBarred) => {
+      const { recoveryHashes } = await attempt(record, actor, ({ seed, spentSteps, recoveryHashes }, isBarred) => {
         if (recoveryHashes.includes(hash)) return { recoveryHashes: recoveryHashes.filter((each) => each !== hash) };
         const step = isBarred ? null : stepOf(records.open(record.id, seed));
         if (step === null || spentSteps.includes(step)) return undefined;
@@ -103,22 +103,22 @@ export function createTotp(core: Core, issuer: string) {
         return { spentSteps: [...spentSteps, step].slice(-10) };
       });
       const body = fill(texts.used_body, { count: recoveryHashes.length });
-      if (tidy(typed).length > 6) await authenticators.announce(record, body, ['code.used', {}], client);
+      if (tidy(typed).length > 6) await authenticators.announce(record, body, ['code.used', {}], actor);
     },
 
-    async renewRecoveryCodes(owner: Owner, input: unknown, client: Client) {
-      await proveActive(owner, input, client);
+    async renewRecoveryCodes(owner: Owner, input: unknown, actor: Actor) {
+      await proveActive(owner, input, actor);
       const recoveryCodes = newRecoveryCodes();
       const recoveryHashes = recoveryCodes.map(hashOfRecoveryCode);
       if (!(await records.change(owner.record.id, ({ seed }) => (seed ? { recoveryHashes } : null))))
         throw new AuthError('not_found');
-      await authenticators.announce(owner.record, texts.renewed_body, ['codes.renewed', {}], client);
+      await authenticators.announce(owner.record, texts.renewed_body, ['codes.renewed', {}], actor);
       return { recoveryCodes };
     },
 
-    async remove(owner: Owner, input: unknown, client: Client): Promise<void> {
-      await proveActive(owner, input, client);
-      await authenticators.remove(owner, authenticatorOf(owner.record.id), ['factor.removed', about], client);
+    async remove(owner: Owner, input: unknown, actor: Actor): Promise<void> {
+      await proveActive(owner, input, actor);
+      await authenticators.remove(owner, authenticatorOf(owner.record.id), ['factor.removed', about], actor);
     },
 
     async import(userId: string, secret: string): Promise<void> {

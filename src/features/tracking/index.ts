@@ -22,7 +22,7 @@ export const tracking = defineFeature({
       }));
 
     signIns.afterSignIn.push(async (signIn) => {
-      signIn.record = (await track(signIn.record, signIn.client)) ?? signIn.record;
+      signIn.record = (await track(signIn.record, signIn.actor)) ?? signIn.record;
     });
     return { calls: { trackSignIn: async (userId, client) => void (await track(readText('userId', userId), client)) } };
   },
