@@ -24,7 +24,9 @@ import type { Site } from '../core/site.js';
 import type { Text } from '../core/text.js';
 import type { Fields } from '../fields/fields.js';
 import type { Scheme } from '../http/credential.js';
+import type { Guards } from '../http/guard.js';
 import type { Route } from '../http/route.js';
+import type { Web } from '../http/web.js';
 import type { Links } from '../mail/links.js';
 import type { Mail } from '../mail/mail.js';
 import type { Outbox } from '../mail/outbox.js';
@@ -64,6 +66,8 @@ export interface Core {
   readonly defineLookUp: DefineLookUp;
   readonly identities: Identities;
   readonly schemes: Scheme[];
+  readonly web: Web;
+  readonly guards: Guards;
   readonly counters: Counters;
   readonly auditLog: AuditLog;
   readonly links: Links;

@@ -1,13 +1,12 @@
 import { TrieRouter } from 'hono/router/trie-router';
-import { isUnscopedSession } from '../access/identity.js';
 import type { Rules } from '../access/rules.js';
 import { AuthError } from '../core/errors.js';
 import { isCleanText } from '../core/json.js';
-import { noBody, readBody } from './body.js';
-import { type Endpoint, type Exchange, type ExchangeParts, openExchange } from './exchange.js';
 import { type Incoming, type Reply, withHeaders } from './message.js';
-import { corsHeaders, expectSameSite, preflight } from './origins.js';
-import { httpTexts } from './texts.js';
+import { corsHeaders, preflight } from './origins.js';
+import type { AppParts } from './read-request.js';
+import { createRequestReader } from './read-request.js';
+import type { Endpoint } from './request.js';
 
 export interface App {
   /** The path of `baseUrl`. */
@@ -33,10 +32,11 @@ const everyAnswer = { 'cache-control': 'no-store', 'x-content-type-options': 'no
 export function createApp(
   endpoints: readonly Endpoint[],
   failUnder: (path: string) => Endpoint['fail'],
-  parts: ExchangeParts,
+  parts: AppParts,
 ): App {
   const { web, guards } = parts;
   const { site } = web;
+  const reader = createRequestReader(parts);
 
   // Paths match exactly: another case, or a slash more, is no route.
   const router = new TrieRouter<Entry>();
@@ -47,35 +47,6 @@ export function createApp(
   const segments = site.basePath.split('/').slice(1);
   const prefixes = site.basePath ? segments.map((_, stripped) => `/${segments.slice(stripped).join('/')}`) : [''];
 
-  async function admit(rules: Rules, exchange: Exchange): Promise<void> {
-    const { identity } = (await guards.decide(rules, exchange.incoming, exchange.credential, exchange)) ?? {};
-    exchange.identity = identity;
-    exchange.client.actorId = identity?.record.id;
-    if (identity && isUnscopedSession(identity)) exchange.caller = identity;
-    else if (identity && !rules.scope) throw new AuthError('forbidden', { detail: httpTexts.needs_session });
-  }
-
-  async function enter({ endpoint, rules }: Entry, exchange: Exchange): Promise<Reply> {
-    const { incoming } = exchange;
-    if (exchange.credential?.ambient) expectSameSite(incoming, site);
-    // A signature has to see the body before anything reads it. All else is checked afterwards: the body may hold the
-    // token, and a request that is held open must not outlast a revocation.
-    const { bodyNames } = web.credentials;
-    const isSigned = exchange.credential?.coversBody;
-    if (rules && isSigned) await admit(rules, exchange);
-    if (endpoint.method !== 'GET') exchange.body = await readBody(incoming);
-    if (rules) {
-      const { format, values } = exchange.body;
-      if (!isSigned)
-        await admit(rules, Object.assign(exchange, { credential: web.credentials.read(incoming, values) }));
-      exchange.body = {
-        format,
-        values: Object.fromEntries(Object.entries(values).filter(([name]) => !bodyNames.includes(name))),
-      };
-    }
-    return endpoint.run(exchange);
-  }
-
   async function answer(incoming: Incoming, path: string | undefined): Promise<Reply> {
     const matches = path === undefined ? [] : match(path);
     const permission = matches.length > 0 && preflight(incoming, site);
@@ -83,22 +54,24 @@ export function createApp(
 
     const method = incoming.method === 'HEAD' ? 'GET' : incoming.method;
     const [entry, params = {}] = matches.find(([{ endpoint }]) => endpoint.method === method) ?? [];
-    const exchange = openExchange(incoming, decodeParams(params), noBody, parts);
+    const cookies: string[] = [];
+    let request = reader.open(incoming, decodeParams(params), (header) => cookies.push(header));
     let reply: Reply;
     try {
       if (!entry) throw new AuthError(matches.length > 0 ? 'method_not_allowed' : 'not_found');
-      reply = await enter(entry, exchange);
+      for (const step of reader.stepsFor(entry.endpoint, entry.rules, incoming)) request = await step(request);
+      reply = await entry.endpoint.run(Object.freeze(request));
     } catch (thrown) {
       const error = web.explain(thrown);
       const fail = entry ? entry.endpoint.fail : failUnder(path ?? '');
-      reply = await (fail?.(error, exchange) ?? web.problem(error, incoming));
+      reply = await (fail?.(error, request) ?? web.problem(error, incoming));
     }
 
     if (!entry && matches.length > 0)
       reply.headers.allow = matches
         .flatMap(([{ endpoint }]) => (endpoint.method === 'GET' ? ['GET', 'HEAD'] : endpoint.method))
         .join(', ');
-    if (exchange.cookies.length > 0) reply.headers['set-cookie'] = exchange.cookies;
+    if (cookies.length > 0) reply.headers['set-cookie'] = cookies;
     return reply;
   }
 

@@ -54,6 +54,7 @@ interface Admission {
 
 export interface Guards {
   rules(given: unknown): Rules;
+  credentialOf(incoming: Incoming): Credential | undefined;
   /** The one decision on a credential, for Doorward's routes and the application's alike. */
   decide(
     rules: Rules,
@@ -162,6 +163,7 @@ export function createGuards({ web, roles, identities, users, sessions, now }: P
 
   return {
     rules: (given) => readRules(given, roles, !!identities.membership),
+    credentialOf: credentials.read,
     decide,
     create(given = {}) {
       const rules = readRules(given, roles, !!identities.membership);

@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import type { Identity } from '../access/identity.js';
 import type { GuardRules } from '../access/rules.js';
 import type { ErrorCode } from '../core/errors.js';
+import type { Site } from '../core/site.js';
 import type { Fields } from '../fields/fields.js';
 import type { JsonSchema } from '../fields/json-schema.js';
 import type { SignedIn } from '../sessions/calls.js';
-import type { Caller, Session } from '../sessions/session.js';
-import type { Body } from './body.js';
-import type { Endpoint, Exchange, Method } from './exchange.js';
+import type { Session } from '../sessions/session.js';
 import { type Input, inParams, inputOf } from './input.js';
-import { json, queryOf, type Reply } from './message.js';
+import { json, type Reply } from './message.js';
+import { expectSameSite } from './origins.js';
+import type { Admitted, Endpoint, Method, RouteRequest } from './request.js';
 
 /** All that the OpenAPI document says of a route. */
 export interface RouteDescription {
@@ -35,23 +35,15 @@ export interface RouteDescription {
   readonly refusals?: { statuses: readonly number[]; schema: JsonSchema; fail: NonNullable<Endpoint['fail']> };
 }
 
-/** An exchange in which a caller is certain wherever the rules demand one. */
-export type Admitted<Access> = Exchange &
-  (Access extends { optional: true } | undefined
-    ? unknown
-    : Access extends { scope: unknown }
-      ? { identity: Identity }
-      : { caller: Identity & Caller });
-
 interface RouteDeclaration<Value, Access extends GuardRules | undefined> extends Omit<RouteDescription, 'access'> {
   readonly access?: Access;
   readonly body?: Input<Value>;
-  handle(exchange: Admitted<Access>, input: Value): Promise<Reply>;
+  handle(request: RouteRequest & Admitted<Access>, input: Value): Promise<Reply>;
 }
 
 /** A route of the API, declared once: what it takes and gives, and the call behind it. */
 export interface Route extends RouteDescription {
-  handle(exchange: Exchange, input: unknown): Promise<Reply>;
+  handle(request: RouteRequest, input: unknown): Promise<Reply>;
 }
 
 export function route<Value, const Access extends GuardRules | undefined = undefined>(
@@ -62,30 +54,21 @@ export function route<Value, const Access extends GuardRules | undefined = undef
 
 const nothing = inputOf(z.object({}));
 
-function queryAsBody({ incoming, web }: Exchange): Body {
-  const query = queryOf(incoming.url);
-  const names = [...new Set(query.keys())].filter((name) => !web.credentials.queryNames.includes(name));
-  return {
-    format: 'form',
-    values: Object.fromEntries(
-      names.map((name) => [name, query.getAll(name).length > 1 ? query.getAll(name) : query.get(name)]),
-    ),
-  };
-}
-
 export function toEndpoint(
   { method, path, access, body = nothing, refusals, handle }: Route,
-  fields: Fields,
+  { fields, site }: { fields: Fields; site: Site },
 ): Endpoint {
   return {
     method,
     path,
     access,
+    readsQuery: method === 'GET' && body !== nothing,
     fail: refusals?.fail,
-    async run(exchange) {
-      if (method === 'GET' && body !== nothing) exchange.body = queryAsBody(exchange);
-      const input = body.read(exchange.body);
-      return inParams(fields, () => handle(exchange, input));
+    async run(request) {
+      const input = body.read(request.body);
+      // Otherwise another site could sign a visitor in to an account of its own.
+      if (Object(input).cookie || Object(input).own?.cookie) expectSameSite(request.incoming, site);
+      return inParams(fields, () => handle(request, input));
     },
   };
 }
@@ -108,12 +91,13 @@ export const cookieChoice = {
 
 /** Answers a sign-in with a token or, where the client asked for that, with a cookie. */
 export async function answerSignIn<Result extends SignedIn | { status: string }>(
-  exchange: Exchange,
+  request: RouteRequest,
   cookie: boolean | undefined,
   signIn: () => Promise<Result>,
   statusOf: (result: Result) => number = () => 200,
 ): Promise<Reply> {
-  const result = await (cookie ? exchange.withCookie(signIn) : signIn());
+  const result = await signIn();
+  if (cookie && 'token' in result) await request.cookies.startSession(result);
   if (!('token' in result)) return json(statusOf(result), result);
   return json(statusOf(result), {
     user: result.user,

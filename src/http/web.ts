@@ -16,8 +16,6 @@ export interface Web {
   readonly cookie: Cookie;
   stepCookie(step: string): Cookie;
   readonly schemes: readonly Scheme[];
-  /** The only scripts that pages may hold. */
-  readonly scripts: readonly string[];
   readonly credentials: CredentialReader;
   addressOf(incoming: Incoming): string | null;
   /** Whatever was thrown, as the refusal to answer with. What is Doorward's or the database's fault is logged. */
@@ -41,7 +39,6 @@ export function createWeb(
     logger: Logger;
     identities: Identities;
     schemes: readonly Scheme[];
-    slots: Pick<Web, 'scripts'>;
   },
 ): Web {
   const { site, catalogue, logger, schemes } = parts;
@@ -70,7 +67,6 @@ export function createWeb(
     stepCookie: (step) => defineStepCookie(options.session.cookie, site, step),
     credentials,
     schemes,
-    scripts: parts.slots.scripts,
     addressOf: createAddressReader(options.trustProxy, logger),
     refusalHeaders,
 

@@ -1,7 +1,7 @@
 import type { Child } from 'hono/jsx';
 import { defineTexts, type Text } from '../core/text.js';
 import { redirect } from '../http/message.js';
-import type { Admitted } from '../http/route.js';
+import type { Admitted } from '../http/request.js';
 import { type Page, page, type Screen, type Slots, type View } from './page.js';
 
 export const consoleTexts = defineTexts('console', {

@@ -30,12 +30,12 @@ export const secondFactorPath = '/ui/sign-in/second-factor';
 /** Signs in, and sends the visitor on: to where they were going or, with the challenge in a cookie, to their second factor. */
 export async function enter(view: View, signIn: () => Promise<SignedIn>): Promise<Reply> {
   try {
-    await view.withCookie(signIn);
+    await view.cookies.startSession(await signIn());
     return redirect(destination(view));
   } catch (error) {
     if (!isAuthError(error, 'second_factor_required')) throw error;
     // It outlasts the challenge, so that the page can say what happened.
-    view.cookies.push(view.web.stepCookie('challenge').write(error.challenge as string, 3_600_000));
+    view.cookies.flow('challenge').write(error.challenge as string, 3_600_000);
     return redirect(onward(view, secondFactorPath));
   }
 }

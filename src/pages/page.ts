@@ -4,16 +4,15 @@ import type { Translate } from '../core/catalogue.js';
 import type { ErrorCode, Problem } from '../core/errors.js';
 import type { Site } from '../core/site.js';
 import type { Text } from '../core/text.js';
-import type { Exchange } from '../http/exchange.js';
 import type { Reply } from '../http/message.js';
-import type { Admitted } from '../http/route.js';
+import type { Admitted, RouteRequest } from '../http/request.js';
 import type { Caller } from '../sessions/session.js';
 import type { UserRecord } from '../users/record.js';
 import type { IconName } from './icons.js';
 import type { Theme } from './theme.js';
 
 /** A request for a page, with what rendering it needs. */
-export interface View extends Exchange {
+export interface View extends RouteRequest {
   readonly site: Site;
   readonly theme: Theme;
   readonly t: Translate;

@@ -2,7 +2,7 @@ import type { RequireReauthentication } from '../accounts/reauthentication.js';
 import type { Text } from '../core/text.js';
 import type { Fields } from '../fields/fields.js';
 import type { Reply } from '../http/message.js';
-import type { Admitted } from '../http/route.js';
+import type { Admitted } from '../http/request.js';
 import { proofControls } from './controls.js';
 import { AccountName, type Control, Form } from './form.js';
 import { toAccount } from './navigation.js';

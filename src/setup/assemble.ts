@@ -4,14 +4,12 @@ import { type FeatureCalls, features } from '../features/index.js';
 import { createFieldCalls } from '../fields/calls.js';
 import { createApp } from '../http/app.js';
 import { fromRequest, toResponse } from '../http/fetch.js';
-import { createGuards } from '../http/guard.js';
 import { attachHosting, type Hosting } from '../http/hosting.js';
 import { pathOf } from '../http/message.js';
 import { openApiRoute } from '../http/openapi.js';
 import { type Route, toEndpoint } from '../http/route.js';
-import { createWeb } from '../http/web.js';
 import type { Transport } from '../mail/transport.js';
-import { failPage, pageEndpoints } from '../pages/endpoints.js';
+import { createUi } from '../pages/endpoints.js';
 import type { Page } from '../pages/page.js';
 import { createTheme } from '../pages/theme.js';
 import { createSessionCalls } from '../sessions/calls.js';
@@ -24,19 +22,17 @@ import { createBase, createCore } from './core.js';
 import { readSettings, type Settings } from './options.js';
 
 function createHosting(settings: Settings, core: Core, routes: readonly Route[], pages: readonly Page[]): Hosting {
-  const { fields, site } = core;
-  const web = createWeb(settings, core);
-  const guards = createGuards({ ...core, web });
+  const { fields, web, guards, slots } = core;
   const visited = pages.flatMap(({ path, described }) =>
     described ? ({ ...described, path, method: 'GET', answers: {}, isPage: true } as const) : [],
   );
   const endpoints = [...routes, openApiRoute([...routes, ...visited], fields, web)].map((route) =>
-    toEndpoint(route, fields),
+    toEndpoint(route, core),
   );
-  const theme = settings.pages && createTheme(settings.pages);
-  if (theme) endpoints.push(...pageEndpoints(pages, fields, site, theme));
-  const failUnder = (path: string) => (theme && path.startsWith('/ui/') ? failPage.bind(null, theme) : undefined);
-  return { app: createApp(endpoints, failUnder, { ...core, web, guards }), guards };
+  const ui = settings.pages && createUi({ web, fields, theme: createTheme(settings.pages), scripts: slots.scripts });
+  if (ui) endpoints.push(...ui.endpointsOf(pages));
+  const failUnder = (path: string) => (ui && path.startsWith('/ui/') ? ui.fail : undefined);
+  return { app: createApp(endpoints, failUnder, core), guards };
 }
 
 /** An instance that has been put together, and has not touched the database's schema yet. */

@@ -19,6 +19,8 @@ import { createSite } from '../core/site.js';
 import type { Core } from '../features/feature.js';
 import { createFields } from '../fields/fields.js';
 import { createPasswordPolicy } from '../fields/password-policy.js';
+import { createGuards } from '../http/guard.js';
+import { createWeb } from '../http/web.js';
 import { createLinks } from '../mail/links.js';
 import { createMail } from '../mail/mail.js';
 import { createOutbox } from '../mail/outbox.js';
@@ -114,12 +116,17 @@ export function createCore(
     defineFlowTokens: createFlowTokens({ ...parts, nonces }),
   };
 
+  const schemes: Core['schemes'] = [];
+  const web = createWeb(settings, { ...accounts, schemes });
+
   const core: Core = {
     ...accounts,
     defineLookUp,
     links,
     outbox,
-    schemes: [],
+    schemes,
+    web,
+    guards: createGuards({ ...accounts, web }),
     onRecovery: [],
     counters: createCounters(parts),
     signIns: createSignIns(settings.hooks, accounts),

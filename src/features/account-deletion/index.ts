@@ -52,9 +52,9 @@ export const accountDeletion = defineFeature({
           body: inputOf(proofInput, fields),
           answers: { 204: null },
           errors: ['invalid_credentials', 'reauthentication_required', 'locked', 'rate_limited'],
-          async handle(exchange, input) {
-            await deleteAccount(exchange.caller, input, exchange.client);
-            exchange.dropCookie();
+          async handle(request, input) {
+            await deleteAccount(request.caller, input, request.client);
+            request.cookies.endSession();
             return empty(204);
           },
         }),

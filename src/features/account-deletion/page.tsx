@@ -30,7 +30,7 @@ export function deletionPage(
     }),
     async submit(view) {
       await deleteAccount(view.caller, { password: view.value(param) || undefined }, view.client);
-      view.dropCookie();
+      view.cookies.endSession();
       return { title: texts.done_title, icon: 'done', lead: view.t(texts.done), links: [toSignIn], signedOut: true };
     },
   });

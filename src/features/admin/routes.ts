@@ -41,7 +41,7 @@ export function userRoutes(core: Core, admin: Admin): Route[] {
       summary: 'Search and page through the users',
       body: inputOf(pageInput.extend({ search: someText.max(255).optional() })),
       answers: { 200: objectOf({ users: listOf(ref('User')), next: orNull(text) }) },
-      async handle(_exchange, query) {
+      async handle(_request, query) {
         const { records, next } = await searchUsers(core, query);
         return json(200, { users: records.map(users.user), next });
       },
@@ -165,7 +165,7 @@ export function serviceRoutes({ sessions }: Core, admin: Admin): Route[] {
       summary: 'List the mail that has not been sent',
       body: inputOf(pageInput.extend({ state: z.enum(['queued', 'failed']).optional() })),
       answers: { 200: objectOf({ messages: listOf(message), next: orNull(text) }) },
-      handle: async (_exchange, query) => json(200, await admin.unsentMail(query)),
+      handle: async (_request, query) => json(200, await admin.unsentMail(query)),
     }),
     route({
       ...aboutOne,

@@ -1,7 +1,7 @@
 import { AuthError } from '../../core/errors.js';
-import type { Exchange } from '../../http/exchange.js';
 import { inputOf } from '../../http/input.js';
 import { empty, json, redirect } from '../../http/message.js';
+import type { RouteRequest } from '../../http/request.js';
 import { type Route, route } from '../../http/route.js';
 import { listOf, objectOf, text } from '../../http/schemas.js';
 import { adminOnly as access, consolePage, userAction, userPath } from '../../pages/console.js';
@@ -22,7 +22,7 @@ const keyList = { 200: objectOf({ apiKeys: listOf(apiKeySchema) }) };
 /** Users' keys and client keys, in the admin API and console. */
 export function joinAdmin({ slots, users }: Core, keys: Keys, acts: Acts): { routes: Route[]; pages: Page[] } {
   /** With no user in the path, a client key. */
-  async function revoke({ params, client }: Exchange): Promise<void> {
+  async function revoke({ params, client }: RouteRequest): Promise<void> {
     if (!(await keys.revoke({ id: params.keyId as string, userId: params.id ?? null }, client)))
       throw new AuthError('not_found');
   }
@@ -68,7 +68,7 @@ export function joinAdmin({ slots, users }: Core, keys: Keys, acts: Acts): { rou
         method: 'DELETE',
         answers: { 204: null },
         errors: ['not_found'],
-        handle: (exchange) => revoke(exchange).then(() => empty(204)),
+        handle: (request) => revoke(request).then(() => empty(204)),
       }),
     ),
     route({

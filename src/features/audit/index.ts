@@ -72,7 +72,7 @@ export const audit = defineFeature({
           access: adminOnly,
           body: inputOf(auditQuery),
           answers: { 200: objectOf({ events: listOf(eventSchema), next: orNull(text) }) },
-          handle: async (_exchange, query) => json(200, await auditLog.find(query)),
+          handle: async (_request, query) => json(200, await auditLog.find(query)),
         }),
       ],
     };

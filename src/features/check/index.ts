@@ -30,7 +30,7 @@ function original(incoming: Incoming): Incoming {
 /** Lets a reverse proxy guard an application in any language. */
 export const check = defineFeature({
   options: {},
-  start: ({ logger }) => ({
+  start: ({ logger, guards }) => ({
     calls: {},
     routes: [
       route({
@@ -60,7 +60,7 @@ export const check = defineFeature({
           'locked',
           'rate_limited',
         ],
-        async handle({ guards, incoming, credential, body }, { tenant, ...asked }) {
+        async handle({ incoming, body }, { tenant, ...asked }) {
           // A variable that the proxy has left empty must not turn its rule off.
           const [blank] = Object.entries(body.values).find(([, value]) => value === '') ?? [];
           if (blank) throw invalid(blank, { code: 'required', message: 'It is empty.' });
@@ -78,7 +78,7 @@ export const check = defineFeature({
           const { identity, tenant: membership } = (await guards.decide(
             rules,
             original(incoming),
-            credential,
+            guards.credentialOf(incoming),
           )) as NonNullable<Awaited<ReturnType<typeof guards.decide>>>;
           // An application that reads roles would let a limited credential do all that they allow.
           const roles = identity.scopes ? [] : (membership ?? identity.record).roles;

@@ -1,6 +1,6 @@
 import { AuthError } from '../../core/errors.js';
-import type { Exchange } from '../../http/exchange.js';
 import { empty, json, redirect } from '../../http/message.js';
+import type { RouteRequest } from '../../http/request.js';
 import { route, shown } from '../../http/route.js';
 import { boolean, listOf, objectOf, ref } from '../../http/schemas.js';
 import { toAccount } from '../../pages/navigation.js';
@@ -23,10 +23,10 @@ export const devices = defineFeature({
     }
 
     /** Another user's session is not found, like one that does not exist. */
-    async function end(exchange: Exchange & { caller: Caller }): Promise<boolean> {
-      const { caller, params } = exchange;
-      const ended = await sessions.revoke({ id: params.id as string, userId: caller.record.id }, exchange.client);
-      if (params.id === caller.session.id) exchange.dropCookie();
+    async function end(request: RouteRequest & { caller: Caller }): Promise<boolean> {
+      const { caller, params } = request;
+      const ended = await sessions.revoke({ id: params.id as string, userId: caller.record.id }, request.client);
+      if (params.id === caller.session.id) request.cookies.endSession();
       return ended;
     }
 
@@ -52,8 +52,8 @@ export const devices = defineFeature({
           access: { guests: true },
           answers: { 204: null },
           errors: ['not_found'],
-          async handle(exchange) {
-            if (!(await end(exchange))) throw new AuthError('not_found');
+          async handle(request) {
+            if (!(await end(request))) throw new AuthError('not_found');
             return empty(204);
           },
         }),

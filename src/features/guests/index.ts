@@ -40,11 +40,11 @@ export const guests = defineFeature({
           body: inputOf(guestInput.extend(cookieChoice)),
           answers: { 200: ref('SignedIn'), 201: ref('SignedIn') },
           errors: ['disabled', 'forbidden', 'rate_limited'],
-          handle: (exchange, { cookie, ...input }) =>
+          handle: (request, { cookie, ...input }) =>
             answerSignIn(
-              exchange,
+              request,
               cookie,
-              () => signInAsGuest(input, exchange.client),
+              () => signInAsGuest(input, request.client),
               ({ created }) => (created ? 201 : 200),
             ),
         }),

@@ -2,8 +2,8 @@ import { unescape as percentDecode } from 'node:querystring';
 import type { Client } from '../../core/client.js';
 import { isKey, kindOfToken } from '../../core/token-kinds.js';
 import { authorization, basicPair } from '../../http/credential.js';
-import type { Exchange } from '../../http/exchange.js';
 import type { Incoming } from '../../http/message.js';
+import type { RouteRequest } from '../../http/request.js';
 import type { Core } from '../feature.js';
 import type { OAuthClient } from './grants.js';
 import { OAuthError } from './oauth.js';
@@ -43,7 +43,7 @@ async function clientOf({ identities }: Core, key: string, client: Client): Prom
 /** The client of a token route; `undefined` if the request names none. @throws `invalid_client`, `invalid_request` */
 export async function authenticateClient(
   core: Core,
-  { incoming, client }: Exchange,
+  { incoming, client }: RouteRequest,
   params: Params,
 ): Promise<OAuthClient | undefined> {
   const [presented, another] = presentedIn(incoming, params);

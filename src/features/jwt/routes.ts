@@ -26,18 +26,18 @@ function parameters<Shape extends z.ZodRawShape>(
 const optional = someText.optional();
 const clientParameters = { client_id: optional, client_secret: optional };
 
-const refusals: RouteDescription['refusals'] = {
+const refusalsFor = (realm: string): RouteDescription['refusals'] => ({
   statuses: [400, 401, 429, 500, 503],
   schema: objectOf({ error: text, error_description: text }),
-  fail(refusal, { web }) {
+  fail(refusal) {
     const { status, ...body } = toOAuth(refusal);
-    const challenge = status === 401 && { 'www-authenticate': `Basic realm="${web.site.name}"` };
+    const challenge = status === 401 && { 'www-authenticate': `Basic realm="${realm}"` };
     return withHeaders(json(status, body), {
       ...challenge,
       ...(refusal.retryAfter && { 'retry-after': String(refusal.retryAfter) }),
     });
   },
-};
+});
 
 const tokenSchema = objectOf(
   { access_token: text, token_type: text, expires_in: { type: 'integer' } },
@@ -51,6 +51,7 @@ function required(name: string, value: string | undefined): string {
 }
 
 export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passwordGrant: boolean): Route[] {
+  const refusals = refusalsFor(core.site.name);
   return [
     route({
       method: 'POST',
@@ -68,11 +69,11 @@ export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passw
       answers: { 200: tokenSchema },
       judges: 'client',
       refusals,
-      async handle(exchange, params) {
+      async handle(request, params) {
         const { grant_type: type, scope } = params;
-        const by = await authenticateClient(core, exchange, params);
+        const by = await authenticateClient(core, request, params);
         if (type === 'refresh_token')
-          return give(await grants.refreshToken(required(type, params.refresh_token), scope, by, exchange.client));
+          return give(await grants.refreshToken(required(type, params.refresh_token), scope, by, request.client));
         if (type === 'password' && passwordGrant) {
           return give(
             await grants.password(
@@ -80,7 +81,7 @@ export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passw
               required('password', params.password),
               scope,
               by,
-              exchange.client,
+              request.client,
             ),
           );
         }
@@ -108,9 +109,9 @@ export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passw
       answers: { 200: null },
       judges: 'client',
       refusals,
-      async handle(exchange, params) {
-        await authenticateClient(core, exchange, params);
-        await grants.revoke(params.token, exchange.client);
+      async handle(request, params) {
+        await authenticateClient(core, request, params);
+        await grants.revoke(params.token, request.client);
         return empty(200);
       },
     }),
@@ -128,8 +129,8 @@ export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passw
       },
       judges: 'client',
       refusals,
-      async handle(exchange, params) {
-        if (!(await authenticateClient(core, exchange, params))) throw invalidClient();
+      async handle(request, params) {
+        if (!(await authenticateClient(core, request, params))) throw invalidClient();
         return json(200, await grants.introspect(params.token));
       },
     }),

@@ -47,8 +47,8 @@ export const magicLink = defineFeature({
           body: inputOf(z.object({ token: someText, ...cookieChoice })),
           answers: { 200: ref('SignedIn') },
           errors: ['token_invalid', 'token_expired', 'invalid_credentials', ...signInErrors, 'rate_limited'],
-          handle: (exchange, { token, cookie }) =>
-            answerSignIn(exchange, cookie, () => calls.signInWithMagicLink(token, exchange.client)),
+          handle: (request, { token, cookie }) =>
+            answerSignIn(request, cookie, () => calls.signInWithMagicLink(token, request.client)),
         }),
       ],
     };

@@ -79,7 +79,7 @@ export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
       body: inputOf(z.object({ challenge: someText.optional() })),
       answers: { 200: options },
       errors: stale,
-      handle: async (_exchange, input) => json(200, await passkeys.requestOptionsFor(input)),
+      handle: async (_request, input) => json(200, await passkeys.requestOptionsFor(input)),
     }),
     route({
       method: 'POST',
@@ -89,8 +89,8 @@ export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
       body: inputOf(signInInput.extend(cookieChoice)),
       answers: { 200: ref('SignedIn') },
       errors: ['invalid_credentials', ...stale, ...signInErrors],
-      handle: (exchange, { cookie, ...input }) =>
-        answerSignIn(exchange, cookie, () => passkeys.signIn(input, exchange.client)),
+      handle: (request, { cookie, ...input }) =>
+        answerSignIn(request, cookie, () => passkeys.signIn(input, request.client)),
     }),
   ];
 }

@@ -1,16 +1,19 @@
 import { AuthError } from '../../core/errors.js';
-import type { Exchange } from '../../http/exchange.js';
+import type { RouteRequest } from '../../http/request.js';
 import type { Core } from '../feature.js';
 import { createFlow, returnWithin } from './flow.js';
 import { createIdentities } from './identities.js';
 import { createNewUsers } from './new-users.js';
 import type { Provider } from './provider.js';
 
-export const authorizationCookie = ({ web }: Exchange) => web.stepCookie('provider');
+export const authorizationCookie = ({ cookies }: RouteRequest) => cookies.flow('provider');
 
 /** Leaves the flow token in the browser, and gives the URL to send it to. */
-export function redirectToProvider(exchange: Exchange, { url, flowToken }: { url: string; flowToken: string }): string {
-  exchange.cookies.push(authorizationCookie(exchange).write(flowToken, returnWithin));
+export function redirectToProvider(
+  request: RouteRequest,
+  { url, flowToken }: { url: string; flowToken: string },
+): string {
+  authorizationCookie(request).write(flowToken, returnWithin);
   return url;
 }
 

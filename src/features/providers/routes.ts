@@ -29,12 +29,12 @@ export function providerRoutes({ site, fields }: Core, { named, flow, identities
       ...proved,
       body: inputOf(proofInput.extend({ returnTo: someText.optional() }), fields),
       answers: { 200: objectOf({ url: text }) },
-      async handle(exchange, input) {
-        const { incoming, caller, params, client } = exchange;
+      async handle(request, input) {
+        const { incoming, caller, params, client } = request;
         // Otherwise another site could have a visitor link their identity to an account of its own.
         expectSameSite(incoming, site);
         return json(200, {
-          url: redirectToProvider(exchange, await flow.beginLink(caller, named(params.name), input, client)),
+          url: redirectToProvider(request, await flow.beginLink(caller, named(params.name), input, client)),
         });
       },
     }),

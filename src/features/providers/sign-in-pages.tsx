@@ -33,14 +33,14 @@ export function signInPages(core: Core, { named, flow, newUsers }: Providers): P
     'provider newcomer',
     finishWithin,
   );
-  const cookieOf = ({ web }: View) => web.stepCookie('newcomer');
+  const cookieOf = ({ cookies }: View) => cookies.flow('newcomer');
 
   function remember(view: View, { provider: { name }, ...newUser }: NewUser): void {
-    view.cookies.push(cookieOf(view).write(flowTokens.issue({ ...newUser, name }), finishWithin));
+    cookieOf(view).write(flowTokens.issue({ ...newUser, name }), finishWithin);
   }
 
   function recall(view: View): NewUser | undefined {
-    const flowToken = cookieOf(view).read(view.incoming);
+    const flowToken = cookieOf(view).read();
     const data = flowToken ? flowTokens.read(flowToken).data : undefined;
     return data && { subject: data.subject, values: data.values, vouched: data.vouched, provider: named(data.name) };
   }
@@ -52,7 +52,7 @@ export function signInPages(core: Core, { named, flow, newUsers }: Providers): P
   }
 
   function admit(view: View, record: UserRecord): Promise<Reply> {
-    if (cookieOf(view).read(view.incoming)) view.cookies.push(cookieOf(view).clear());
+    if (cookieOf(view).read()) cookieOf(view).clear();
     return enter(view, () => signIns.complete(record, view.client));
   }
 
@@ -97,12 +97,8 @@ export function signInPages(core: Core, { named, flow, newUsers }: Providers): P
       described: { name: 'returnFromProvider', summary: 'Where a provider sends the browser back to' },
       async show(arrival) {
         const provider = named(arrival.params.name);
-        const authorization = await flow.authorizationOf(
-          provider,
-          authorizationCookie(arrival).read(arrival.incoming),
-          arrival.query,
-        );
-        arrival.cookies.push(authorizationCookie(arrival).clear());
+        const authorization = await flow.authorizationOf(provider, authorizationCookie(arrival).read(), arrival.query);
+        authorizationCookie(arrival).clear();
         const client = { ...arrival.client, token: authorization.token ?? arrival.client.token };
         // Of the query, the provider's answer is all that counts.
         const view: View = {
@@ -117,7 +113,7 @@ export function signInPages(core: Core, { named, flow, newUsers }: Providers): P
           : newUser
             ? await welcome(view, newUser)
             : redirect(destination(view));
-        return view.web.cookie.isStrict
+        return view.cookies.isStrict
           ? forwardScreen(view, pageTexts.continue, reply.headers.location as string)
           : reply;
       },

@@ -57,8 +57,8 @@ export const secondFactor = defineFeature({
             'forbidden',
             'rate_limited',
           ],
-          handle: (exchange, { cookie, ...answer }) =>
-            answerSignIn(exchange, cookie, () => factors.signIn(answer, exchange.client)),
+          handle: (request, { cookie, ...answer }) =>
+            answerSignIn(request, cookie, () => factors.signIn(answer, request.client)),
         }),
         route({
           method: 'DELETE',

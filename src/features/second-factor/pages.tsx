@@ -8,13 +8,13 @@ import type { SecondFactor } from './second-factor.js';
 import { texts } from './texts.js';
 
 export function challengePage({ signIns, authenticators, slots }: Core, { kinds, signIn }: SecondFactor): Page {
-  const cookieOf = ({ web }: View) => web.stepCookie('challenge');
+  const cookieOf = ({ cookies }: View) => cookies.flow('challenge');
   const isAnswered = (view: View, input: string) => Object.hasOwn(view.body.values, input);
 
   return page({
     path: secondFactorPath,
     async show(view) {
-      const { record } = await signIns.challenged(cookieOf(view).read(view.incoming));
+      const { record } = await signIns.challenged(cookieOf(view).read());
       const offered = await authenticators.factorsDemanded(record.id);
       const [first, ...others] = await Promise.all(
         kinds
@@ -33,9 +33,9 @@ export function challengePage({ signIns, authenticators, slots }: Core, { kinds,
       const answers = kinds
         .filter(({ input }) => isAnswered(view, input))
         .map(({ input }) => [input, view.value(input)]);
-      const challenge = cookieOf(view).read(view.incoming);
+      const challenge = cookieOf(view).read();
       const reply = await enter(view, () => signIn({ ...Object.fromEntries(answers), challenge }, view.client));
-      view.cookies.push(cookieOf(view).clear());
+      cookieOf(view).clear();
       return reply;
     },
   });

@@ -63,7 +63,7 @@ export function signInPages({ fields, identities, slots }: Core, { signIn, signO
           );
         // The button that ends every session must not seem to have worked when it could not.
         else if (view.value('all')) throw new AuthError('unauthenticated');
-        view.dropCookie();
+        view.cookies.endSession();
         return redirect(view.site.path(signInLink.path, { 'signed-out': '1' }));
       },
     }),

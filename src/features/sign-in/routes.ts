@@ -19,8 +19,8 @@ export function signInRoutes({ fields }: Core, { signIn, signOut }: SignInCalls)
       body: inputOf(z.object({ login: someText.optional(), ...byName, password: someText, ...cookieChoice }), fields),
       answers: { 200: ref('SignedIn') },
       errors: ['invalid_credentials', ...signInErrors, 'locked', 'rate_limited'],
-      handle: (exchange, { cookie, ...credentials }) =>
-        answerSignIn(exchange, cookie, () => signIn(credentials, exchange.client)),
+      handle: (request, { cookie, ...credentials }) =>
+        answerSignIn(request, cookie, () => signIn(credentials, request.client)),
     }),
     route({
       method: 'POST',
@@ -30,9 +30,9 @@ export function signInRoutes({ fields }: Core, { signIn, signOut }: SignInCalls)
       access: { guests: true },
       body: inputOf(z.object({ all: z.boolean().optional() })),
       answers: { 204: null },
-      async handle(exchange, { all }) {
-        await signOut(exchange.credential?.token as string, { all }, exchange.client);
-        exchange.dropCookie();
+      async handle(request, { all }) {
+        await signOut(request.client.token as string, { all }, request.client);
+        request.cookies.endSession();
         return empty(204);
       },
     }),

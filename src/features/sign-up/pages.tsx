@@ -36,7 +36,8 @@ export function signUpPages({ fields, cipher, slots }: Core, signUp: SignUp): Pa
     },
     async submit(view) {
       const values = enteredValues(view, fields, offered);
-      const result = await view.withCookie(() => signUp(values, view.client));
+      const result = await signUp(values, view.client);
+      if ('token' in result) await view.cookies.startSession(result);
       if ('token' in result || !fields.contact) return redirect(destination(view));
       // Encrypted, so that the address stays out of logs and nobody can put their own words on the page.
       const to = cipher.seal(String(tidy(fields.contact, values[fields.contact.name])), 'check-mail');

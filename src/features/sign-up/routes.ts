@@ -19,11 +19,11 @@ export function signUpRoute({ fields, catalogue }: Core, signUp: SignUp, waits: 
     body: fieldsInput(fields, offered, z.object(cookieChoice)),
     answers: waits ? { 202: statusOf('pending') } : { 201: ref('SignedIn') },
     errors: ['taken', 'forbidden', 'unauthenticated', 'rate_limited'],
-    handle: (exchange, { own, values }) =>
+    handle: (request, { own, values }) =>
       answerSignIn(
-        exchange,
+        request,
         own.cookie,
-        () => signUp(values, exchange.client),
+        () => signUp(values, request.client),
         () => (waits ? 202 : 201),
       ),
   });

@@ -4,7 +4,8 @@ import type { Field } from '../../fields/field.js';
 import { orNull } from '../../fields/json-schema.js';
 import { inputOf, pageInput } from '../../http/input.js';
 import { empty, json } from '../../http/message.js';
-import { type Admitted, type Route, route } from '../../http/route.js';
+import type { Admitted, RouteRequest } from '../../http/request.js';
+import { type Route, route } from '../../http/route.js';
 import { listOf, objectOf, ref, text, time } from '../../http/schemas.js';
 import { adminOnly } from '../../pages/console.js';
 import type { Core } from '../feature.js';
@@ -21,7 +22,7 @@ const roleList = z.array(someText);
 const within = { access: { guests: true }, errors: ['not_found'] } as const;
 
 function authorityOf(authorities: Authorities) {
-  return ({ params, caller }: Admitted<typeof within.access>) =>
+  return ({ params, caller }: RouteRequest & Admitted<typeof within.access>) =>
     authorities.ofMember(params.id as string, caller.record.id);
 }
 
@@ -40,7 +41,7 @@ function ownersRoutes(tenants: Tenants, members: Members, authorities: Authoriti
       name: asAdmin ? 'adminRemoveTenant' : 'removeTenant',
       summary: 'Remove a tenant',
       answers: { 204: null },
-      handle: async (exchange) => tenants.remove(await enter(exchange), exchange.client).then(() => empty(204)),
+      handle: async (request) => tenants.remove(await enter(request), request.client).then(() => empty(204)),
     }),
     route({
       ...common,
@@ -55,7 +56,7 @@ function ownersRoutes(tenants: Tenants, members: Members, authorities: Authoriti
           next: orNull(text),
         }),
       },
-      handle: async (exchange, page) => json(200, await members.list(await enter(exchange), page)),
+      handle: async (request, page) => json(200, await members.list(await enter(request), page)),
     }),
     route({
       ...common,
@@ -65,9 +66,9 @@ function ownersRoutes(tenants: Tenants, members: Members, authorities: Authoriti
       summary: 'Set a member’s roles',
       body: inputOf(z.object({ roles: roleList })),
       answers: { 200: objectOf({ member: objectOf({ userId: text, roles: listOf(text) }) }) },
-      async handle(exchange, { roles }) {
-        const userId = exchange.params.userId as string;
-        await members.setRoles(await enter(exchange), userId, { roles }, exchange.client);
+      async handle(request, { roles }) {
+        const userId = request.params.userId as string;
+        await members.setRoles(await enter(request), userId, { roles }, request.client);
         return json(200, { member: { userId, roles: [...new Set(roles)] } });
       },
     }),
@@ -104,8 +105,8 @@ export function tenantRoutes(tenants: Tenants, members: Members, authorities: Au
       name: 'getTenant',
       summary: 'Show a tenant',
       answers: { 200: oneTenant },
-      async handle(exchange) {
-        const { tenant, roles } = await enter(exchange);
+      async handle(request) {
+        const { tenant, roles } = await enter(request);
         return json(200, { tenant: { ...view(tenant), roles } });
       },
     }),
@@ -117,10 +118,10 @@ export function tenantRoutes(tenants: Tenants, members: Members, authorities: Au
       summary: 'Rename a tenant',
       body: inputOf(nameInput),
       answers: { 200: oneTenant },
-      async handle(exchange, input) {
-        const authority = await enter(exchange);
+      async handle(request, input) {
+        const authority = await enter(request);
         return json(200, {
-          tenant: { ...(await tenants.rename(authority, input, exchange.client)), roles: authority.roles },
+          tenant: { ...(await tenants.rename(authority, input, request.client)), roles: authority.roles },
         });
       },
     }),
@@ -133,8 +134,8 @@ export function tenantRoutes(tenants: Tenants, members: Members, authorities: Au
       name: 'removeMember',
       summary: 'Remove a member, or leave',
       answers: { 204: null },
-      handle: async (exchange) =>
-        members.remove(await enter(exchange), exchange.params.userId as string, exchange.client).then(() => empty(204)),
+      handle: async (request) =>
+        members.remove(await enter(request), request.params.userId as string, request.client).then(() => empty(204)),
     }),
   ];
 }
@@ -165,9 +166,9 @@ export function invitationRoutes(
       body: inputOf(z.object({ [contact.name]: someText, roles: roleList.optional() }), fields),
       answers: { 201: objectOf({ invitation: invitationSchema }) },
       errors: ['not_found', 'taken'],
-      handle: async (exchange, input) =>
+      handle: async (request, input) =>
         json(201, {
-          invitation: await invitations.invite(await enter(exchange), exchange.caller.record, input, exchange.client),
+          invitation: await invitations.invite(await enter(request), request.caller.record, input, request.client),
         }),
     }),
     route({
@@ -177,7 +178,7 @@ export function invitationRoutes(
       name: 'listInvitations',
       summary: 'List a tenant’s open invitations',
       answers: { 200: objectOf({ invitations: listOf(invitationSchema) }) },
-      handle: async (exchange) => json(200, { invitations: await invitations.list(await enter(exchange)) }),
+      handle: async (request) => json(200, { invitations: await invitations.list(await enter(request)) }),
     }),
     route({
       ...within,
@@ -186,9 +187,9 @@ export function invitationRoutes(
       name: 'withdrawInvitation',
       summary: 'Withdraw an invitation',
       answers: { 204: null },
-      handle: async (exchange) =>
+      handle: async (request) =>
         invitations
-          .withdraw(await enter(exchange), exchange.params.invitationId as string, exchange.client)
+          .withdraw(await enter(request), request.params.invitationId as string, request.client)
           .then(() => empty(204)),
     }),
     route({
