@@ -13,7 +13,7 @@ export function toJsonSchema(schema: z.core.$ZodType, io: 'input' | 'output'): J
     },
   });
   // A recursive schema refers to its own root, which it no longer is inside a larger document.
-  return JSON.stringify(described).includes('"$ref"') ? {} : described;
+  return /"\$ref":"(?!#\/components\/)/.test(JSON.stringify(described)) ? {} : described;
 }
 
 export function describeField(fields: Fields, field: Field, io: 'input' | 'output'): JsonSchema {

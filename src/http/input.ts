@@ -1,7 +1,9 @@
 import { z } from 'zod';
+import type { Catalogue } from '../core/catalogue.js';
 import { AuthError } from '../core/errors.js';
 import { faults, invalid, readInput, someText } from '../core/input.js';
 import { isPlainObject, renameKeys } from '../core/json.js';
+import { writable } from '../fields/access.js';
 import { parseAs, parseText, reviveAs } from '../fields/convert.js';
 import type { Field } from '../fields/field.js';
 import type { Fields } from '../fields/fields.js';
@@ -10,14 +12,32 @@ import { shapeOf } from '../fields/shape.js';
 import { mustBeGiven } from '../fields/validate.js';
 import type { Values } from '../users/user.js';
 import type { Body } from './body.js';
+import type { WithFields } from './placeholders.js';
 
-/** What a route takes: how to describe it, and how to read it from JSON or a form. */
-export interface Input<Value> {
+/** What a route takes: how to describe it, and how to read it from JSON or a form. `Sent` is what a client gives. */
+export interface Input<Value, Sent = unknown> {
   describe(): { properties: Record<string, JsonSchema>; required: string[] };
   read(body: Body): Value;
+  /** Never set: it only carries the type. */
+  readonly sent?: Sent;
 }
 
+type WithPasswordParam<Sent> = 'password' extends keyof Sent
+  ? Omit<Sent, 'password'> & WithFields<undefined extends Sent['password'] ? 'optionalPassword' : 'password'>
+  : Sent;
+
+/** States what a client sends, where the schema is put together at run time or cannot say it. */
+export const sentAs =
+  <Sent>() =>
+  <Value>(input: Input<Value>) =>
+    input as Input<Value, Sent>;
+
 /** Named values of fixed types. With `fields`, a name that is a field's goes by that field's `param`. */
+export function inputOf<Schema extends z.ZodObject>(schema: Schema): Input<z.output<Schema>, z.input<Schema>>;
+export function inputOf<Schema extends z.ZodObject>(
+  schema: Schema,
+  fields: Fields,
+): Input<z.output<Schema>, WithPasswordParam<z.input<Schema>>>;
 export function inputOf<Schema extends z.ZodObject>(schema: Schema, fields?: Fields): Input<z.output<Schema>> {
   const toParam = (name: string) => fields?.get(name)?.param ?? name;
   const toName = (param: string) => Object.keys(schema.shape).find((name) => toParam(name) === param) ?? param;
@@ -40,26 +60,43 @@ export function inputOf<Schema extends z.ZodObject>(schema: Schema, fields?: Fie
   };
 }
 
+/** An address under the contact field's `param`, beside the route's own values. It is read under the field's name. */
+export function addressInput<Own extends z.ZodObject>(fields: Fields, own: Own) {
+  const input: Input<Values> = inputOf(z.object({ [(fields.contact as Field).name]: someText, ...own.shape }), fields);
+  return input as Input<Values, WithPasswordParam<z.input<Own>> & WithFields<'address'>>;
+}
+
+/** Who may write, and when, for each set of fields that a route can take. */
+const fieldSets = {
+  signUp: ['user', 'creation'],
+  editable: ['user', 'change'],
+  adminAdd: ['admin', 'creation'],
+  adminUpdate: ['admin', 'change'],
+} as const;
+
 /**
- * Values of the user's fields under their `param` names, beside the route's own. They are converted and renamed here;
- * the call judges them, so that its error names everything that is wrong.
+ * Values of the user's fields under their `param` names and their language, beside the route's own values. They are
+ * converted and renamed here; the call judges them, so that its error names everything that is wrong.
  */
-export function fieldsInput<Own extends z.ZodObject>(
-  fields: Fields,
-  offered: { fields: readonly Field[]; required: boolean; more?: Record<string, JsonSchema> },
+export function fieldsInput<Set extends keyof typeof fieldSets, Own extends z.ZodObject>(
+  { fields, catalogue }: { fields: Fields; catalogue: Catalogue },
+  set: Set,
   own: Own,
-): Input<{ own: z.output<Own>; values: Values }> {
+): Input<{ own: z.output<Own>; values: Values }, z.input<Own> & WithFields<Set> & { locale?: string | null }> {
+  const [writer, moment] = fieldSets[set];
+  const offered = writable(fields, writer, moment);
+  const locale = orNull({ type: 'string', enum: catalogue.locales });
   const ownInput = inputOf(own);
   return {
     describe() {
-      const described = offered.fields.map((field) => {
+      const described = offered.map((field) => {
         const schema = describeField(fields, field, 'input');
         return [field.param, field.required ? schema : orNull(schema)];
       });
       const { properties, required } = ownInput.describe();
-      const mustGive = offered.required ? offered.fields.filter(mustBeGiven).map((field) => field.param) : [];
+      const mustGive = moment === 'creation' ? offered.filter(mustBeGiven).map((field) => field.param) : [];
       return {
-        properties: { ...Object.fromEntries(described), ...offered.more, ...properties },
+        properties: { ...Object.fromEntries(described), locale, ...properties },
         required: [...mustGive, ...required],
       };
     },

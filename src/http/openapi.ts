@@ -1,12 +1,18 @@
 import { STATUS_CODES } from 'node:http';
+import type { z } from 'zod';
 import { type ErrorCode, statuses } from '../core/errors.js';
 import { version } from '../core/version.js';
 import type { Fields } from '../fields/fields.js';
+import { toJsonSchema } from '../fields/json-schema.js';
+import { componentsOf, ref } from './components.js';
 import type { Scheme } from './credential.js';
-import { json } from './message.js';
-import { type Route, type RouteDescription, route } from './route.js';
-import { ref, sharedSchemas, text } from './schemas.js';
+import { type RouteDescription, route, statusesOf } from './route.js';
+import { describeInput } from './route-endpoint.js';
+import { anyObject } from './schemas.js';
 import type { Web } from './web.js';
+
+const text = { type: 'string' };
+const asJson = (schema: z.ZodType) => ({ 'application/json': { schema: toJsonSchema(schema, 'input') } });
 
 function errorsOf({ method, access, body, errors = [] }: RouteDescription): ErrorCode[] {
   const implied: ErrorCode[] = ['internal_error', 'unavailable'];
@@ -35,18 +41,12 @@ function responsesOf(described: RouteDescription): Record<string, object> {
     return { 303: { description: STATUS_CODES[303] }, default: page };
   }
   const responses: Record<string, object> = {};
-  for (const [status, schema] of Object.entries(described.answers)) {
-    responses[status] = {
-      description: STATUS_CODES[status],
-      ...(schema && { content: { 'application/json': { schema } } }),
-    };
-  }
-  const { refusals } = described;
-  for (const status of refusals?.statuses ?? [])
-    responses[status] = {
-      description: STATUS_CODES[status],
-      content: { 'application/json': { schema: refusals?.schema } },
-    };
+  const { answer, refusals } = described;
+  for (const status of statusesOf(described))
+    responses[status] = { description: STATUS_CODES[status], ...(answer && { content: asJson(answer) }) };
+  if (refusals)
+    for (const status of refusals.statuses)
+      responses[status] = { description: STATUS_CODES[status], content: asJson(refusals.schema) };
   const errors = refusals ? [] : errorsOf(described);
   for (const status of new Set(errors.map((code) => statuses[code]))) {
     const codes = errors.filter((code) => statuses[code] === status);
@@ -73,17 +73,17 @@ function securityOf({ access, judges }: RouteDescription, schemes: readonly Sche
 }
 
 function operationOf(described: RouteDescription, schemes: readonly Scheme[]): object {
-  const { name, summary, path, body } = described;
+  const { name, summary, path } = described;
+  const body = describeInput(described);
   const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name]) => ({
     name,
     in: 'path',
     required: true,
     schema: text,
   }));
-  const query = described.method === 'GET' && body ? Object.entries(body.describe().properties) : [];
+  const query = described.method === 'GET' && body ? Object.entries(body.properties) : [];
   const parameters = [...inPath, ...query.map(([name, schema]) => ({ name, in: 'query', schema }))];
-  const schema = described.method !== 'GET' &&
-    body && { ...body.describe(), type: 'object', additionalProperties: false };
+  const schema = described.method !== 'GET' && body && { ...body, type: 'object', additionalProperties: false };
   return {
     operationId: name,
     summary,
@@ -112,7 +112,7 @@ function describeApi(routes: readonly RouteDescription[], fields: Fields, { site
     servers: [{ url: site.url('') }],
     paths,
     components: {
-      schemas: sharedSchemas(fields),
+      schemas: componentsOf(fields),
       securitySchemes: {
         bearer: { type: 'http', scheme: 'bearer' },
         cookie: { type: 'apiKey', in: 'cookie', name: cookie.name },
@@ -126,17 +126,17 @@ function describeApi(routes: readonly RouteDescription[], fields: Fields, { site
 }
 
 /** The route that describes the others, and itself. */
-export function openApiRoute(routes: readonly RouteDescription[], fields: Fields, web: Web): Route {
+export function openApiRoute(routes: readonly RouteDescription[], fields: Fields, web: Web) {
   let document: object | undefined;
-  const self: Route = route({
+  const self = route({
     method: 'GET',
     path: '/openapi.json',
     name: 'getOpenApi',
     summary: 'Describe this API',
-    answers: { 200: { type: 'object' } },
-    async handle() {
+    answer: anyObject,
+    async handle(): Promise<object> {
       document ??= describeApi([...routes, self], fields, web);
-      return json(200, document);
+      return document;
     },
   });
   return self;

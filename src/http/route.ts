@@ -1,30 +1,34 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import type { GuardRules } from '../access/rules.js';
 import type { ErrorCode } from '../core/errors.js';
-import type { Site } from '../core/site.js';
-import type { Fields } from '../fields/fields.js';
-import type { JsonSchema } from '../fields/json-schema.js';
-import type { SignedIn } from '../sessions/calls.js';
-import type { Session } from '../sessions/session.js';
-import { type Input, inParams, inputOf } from './input.js';
-import { json, type Reply } from './message.js';
-import { expectSameSite } from './origins.js';
-import type { Admitted, Endpoint, Method, RouteRequest } from './request.js';
+import type { Input } from './input.js';
+import type { ReplyHeaders } from './message.js';
+import type { Admitted, Endpoint, Method, ParamsOf, RouteRequest } from './request.js';
+
+/**
+ * What a route does to the client's sign-in. The server sets or drops the cookie by it, and the client keeps its user by it.
+ * `signIn` and `signOut` speak for themselves; `removeUser` signs out too. `readUser` and `updateUser` answer with the
+ * signed-in user. `invalidate` may have changed that user or ended the session, without saying which.
+ */
+export type Effect = 'signIn' | 'signOut' | 'removeUser' | 'readUser' | 'updateUser' | 'invalidate';
 
 /** All that the OpenAPI document says of a route. */
 export interface RouteDescription {
   readonly method: Method;
   readonly path: string;
-  /** The operation's id. */
+  /** The operation's id, and the name of the client's method. */
   readonly name: string;
   readonly summary: string;
   readonly access?: GuardRules;
   /** For GET, its query. */
   readonly body?: Input<unknown>;
-  /** Each successful status with its body, or `null` for none. */
-  readonly answers: Readonly<Record<number, JsonSchema | null>>;
-  /** The route's own refusals. Those that follow from its method, body and access need not be listed. */
+  /** The body of a success. Left out: there is none. */
+  readonly answer?: z.ZodType;
+  /** Default: 200, or 204 with no `answer`. Of a list the first, unless the handler names another with `respond`. */
+  readonly status?: number | readonly [number, ...number[]];
+  /** The route's own refusals. Those that follow from its method, body, access and effect need not be listed. */
   readonly errors?: readonly ErrorCode[];
+  readonly effect?: Effect;
   /** Where the route judges credentials itself: those of a guard, or an OAuth client's. */
   readonly judges?: 'user' | 'client';
   /** The media type of its answer, where that is a file and not JSON. */
@@ -32,50 +36,110 @@ export interface RouteDescription {
   /** It is for a browser to visit, and answers with a redirect or a page. */
   readonly isPage?: true;
   /** For a route whose refusals follow a standard of their own: their statuses and body, and how to give one. */
-  readonly refusals?: { statuses: readonly number[]; schema: JsonSchema; fail: NonNullable<Endpoint['fail']> };
+  readonly refusals?: { statuses: readonly number[]; schema: z.ZodType; fail: NonNullable<Endpoint['fail']> };
 }
 
-interface RouteDeclaration<Value, Access extends GuardRules | undefined> extends Omit<RouteDescription, 'access'> {
-  readonly access?: Access;
-  readonly body?: Input<Value>;
-  handle(request: RouteRequest & Admitted<Access>, input: Value): Promise<Reply>;
+/** What a client's types are made from. */
+export interface Signature {
+  /** Such as `'POST /users/:id'`. */
+  route: string;
+  name: string;
+  effect: Effect | undefined;
+  judges: RouteDescription['judges'];
+  /** The path's parameters together with the body. */
+  input: unknown;
+  answer: unknown;
 }
 
 /** A route of the API, declared once: what it takes and gives, and the call behind it. */
-export interface Route extends RouteDescription {
-  handle(request: RouteRequest, input: unknown): Promise<Reply>;
+export interface Route<Types extends Signature = Signature> extends RouteDescription {
+  /** For every success. */
+  readonly headers?: ReplyHeaders;
+  handle(request: RouteRequest, input: unknown): Promise<unknown>;
+  /** Never set: it only carries the types. */
+  readonly signature?: Types;
 }
 
-export function route<Value, const Access extends GuardRules | undefined = undefined>(
-  declaration: RouteDeclaration<Value, Access>,
-): Route {
-  return declaration as Route;
+/** An answer with a status or headers of its own. */
+export class Detailed<Value> {
+  constructor(
+    readonly value: Value,
+    readonly details: { status?: number; headers?: ReplyHeaders },
+  ) {}
 }
 
-const nothing = inputOf(z.object({}));
+export const respond = <Value>(value: Value, details: Detailed<Value>['details']) => new Detailed(value, details);
 
-export function toEndpoint(
-  { method, path, access, body = nothing, refusals, handle }: Route,
-  { fields, site }: { fields: Fields; site: Site },
-): Endpoint {
-  return {
-    method,
-    path,
-    access,
-    readsQuery: method === 'GET' && body !== nothing,
-    fail: refusals?.fail,
-    async run(request) {
-      const input = body.read(request.body);
-      // Otherwise another site could sign a visitor in to an account of its own.
-      if (Object(input).cookie || Object(input).own?.cookie) expectSameSite(request.incoming, site);
-      return inParams(fields, () => handle(request, input));
-    },
-  };
+type Immutable<Value> = Value extends Date
+  ? Value
+  : Value extends readonly (infer Item)[]
+    ? readonly Immutable<Item>[]
+    : unknown extends Value
+      ? Value
+      : { readonly [Key in keyof Value]: Immutable<Value[Key]> };
+
+/** What a handler has to give for this `answer`. */
+// biome-ignore lint/suspicious/noConfusingVoidType: a handler with no answer returns nothing
+export type Given<Answer> = Answer extends z.ZodType ? Immutable<z.input<Answer>> : void;
+
+/** A query leaves out `null`, and takes one value for a list of one. */
+type AsQuery<Sent> = {
+  [Key in keyof Sent]: Sent[Key] | (undefined extends Sent[Key] ? null : never) | ItemOf<Sent[Key]>;
+};
+type ItemOf<List> = List extends readonly (infer Item)[] ? Item : never;
+
+export interface SignatureOf<
+  Verb extends Method,
+  Path extends string,
+  Sent,
+  Answer,
+  Name = string,
+  Does = undefined,
+  Judges = undefined,
+> {
+  route: `${Verb} ${Path}`;
+  name: Name;
+  effect: Does;
+  judges: Judges;
+  input: ParamsOf<Path> & (Verb extends 'GET' ? AsQuery<Sent> : Sent);
+  answer: Answer extends z.ZodType ? z.output<Answer> : undefined;
 }
 
-/** A session as the routes show it. Its `data` is the server's own. */
-export function shown({ data: _data, ...session }: Session): Omit<Session, 'data'> {
-  return session;
+export function route<
+  const Verb extends Method,
+  const Path extends string,
+  const Name extends string,
+  const Access extends GuardRules | undefined = undefined,
+  Value = object,
+  Sent = Record<never, never>,
+  Answer extends z.ZodType | undefined = undefined,
+  const Does extends Effect | undefined = undefined,
+  const Judges extends RouteDescription['judges'] = undefined,
+>(
+  declaration: Omit<
+    Route,
+    'method' | 'path' | 'name' | 'access' | 'body' | 'answer' | 'effect' | 'judges' | 'handle'
+  > & {
+    method: Verb;
+    path: Path;
+    name: Name;
+    access?: Access;
+    body?: Input<Value, Sent>;
+    answer?: Answer;
+    effect?: Does;
+    judges?: Judges;
+    handle: (
+      request: RouteRequest<ParamsOf<Path>> & Admitted<Access>,
+      input: Value,
+    ) => Promise<NoInfer<Given<Answer> | Detailed<Given<Answer>>>>;
+  },
+): NoInfer<Route<SignatureOf<Verb, Path, Sent, Answer, Name, Does, Judges>>> {
+  return declaration as never;
+}
+
+export function statusesOf({ status, answer }: RouteDescription): [number, ...number[]] {
+  if (status === undefined) return [answer ? 200 : 204];
+  return typeof status === 'number' ? [status] : [...status];
 }
 
 /** How a route that asks for fresh proof may refuse. */
@@ -83,25 +147,3 @@ export const proofErrors = ['invalid_credentials', 'reauthentication_required', 
 
 /** How a route that signs in may refuse a user who has been proved. */
 export const signInErrors = ['second_factor_required', 'not_confirmed', 'disabled', 'forbidden'] as const;
-
-/** What a route that signs in takes, beside its own input. */
-export const cookieChoice = {
-  cookie: z.boolean().optional().meta({ description: 'Sets a cookie, in place of giving the token.' }),
-};
-
-/** Answers a sign-in with a token or, where the client asked for that, with a cookie. */
-export async function answerSignIn<Result extends SignedIn | { status: string }>(
-  request: RouteRequest,
-  cookie: boolean | undefined,
-  signIn: () => Promise<Result>,
-  statusOf: (result: Result) => number = () => 200,
-): Promise<Reply> {
-  const result = await signIn();
-  if (cookie && 'token' in result) await request.cookies.startSession(result);
-  if (!('token' in result)) return json(statusOf(result), result);
-  return json(statusOf(result), {
-    user: result.user,
-    session: shown(result.session),
-    ...(!cookie && { token: result.token }),
-  });
-}

@@ -1,80 +1,45 @@
-import { statuses } from '../core/errors.js';
+// What routes' answers are made of. A schema's input is what a handler has to give, and its output what the client sees.
+import { z } from 'zod';
 import type { Field } from '../fields/field.js';
-import type { Fields } from '../fields/fields.js';
-import { describeField, type JsonSchema, orNull } from '../fields/json-schema.js';
-import type { baseColumns } from '../users/record.js';
+import type { SignedIn } from '../sessions/calls.js';
+import type { Session } from '../sessions/session.js';
+import type { BaseUser } from '../users/user.js';
+import type { ComponentName } from './components.js';
+import { ref } from './components.js';
+import type { AnyRole, WithFields } from './placeholders.js';
 
-export const text = { type: 'string' };
-export const time = { type: 'string', format: 'date-time' };
-export const boolean = { type: 'boolean' };
+/** A session as the routes show it. Its `data` is the server's own. */
+export type ShownSession = Omit<Session, 'data'>;
 
-export const ref = (name: keyof ReturnType<typeof sharedSchemas>): JsonSchema => ({
-  $ref: `#/components/schemas/${name}`,
-});
-
-export const listOf = (items: JsonSchema): JsonSchema => ({ type: 'array', items });
-
-export function objectOf(
-  properties: Record<string, JsonSchema>,
-  optional: Record<string, JsonSchema> = {},
-): JsonSchema {
-  return { type: 'object', properties: { ...properties, ...optional }, required: Object.keys(properties) };
+export function shown({ data: _data, ...session }: Session): ShownSession {
+  return session;
 }
 
-export const statusOf = (...words: string[]): JsonSchema => objectOf({ status: { type: 'string', enum: words } });
+const component = <Seen, Given = Seen>(name: ComponentName) => z.unknown().meta(ref(name)) as z.ZodType<Seen, Given>;
 
-const base: Record<keyof typeof baseColumns, JsonSchema> = {
-  roles: listOf(text),
-  permissions: listOf(text),
-  guest: boolean,
-  confirmedAt: orNull(time),
-  createdAt: time,
-  updatedAt: time,
-  signInCount: { type: 'integer' },
-  currentSignInAt: orNull(time),
-  currentSignInIp: orNull(text),
-  lastSignInAt: orNull(time),
-  lastSignInIp: orNull(text),
-  disabledAt: orNull(time),
-  deletedAt: orNull(time),
-  locale: orNull(text),
+/** Changes only what the client is told of a schema's type. */
+export const seenAs =
+  <Seen>() =>
+  <Given>(schema: z.ZodType<unknown, Given>) =>
+    schema as z.ZodType<Seen, Given>;
+
+export const schemas = {
+  /** A stored record has hashes and stamps, and does not pass for one. */
+  user: component<WithFields<'user'>, BaseUser & { sessionStamp?: never }>('User'),
+  profile: component<WithFields<'profile'>, object>('Profile'),
+  session: component<ShownSession, ShownSession & { data?: never }>('Session'),
+  signedIn: component<{ user: WithFields<'user'>; session: ShownSession }, SignedIn>('SignedIn'),
+  tenantRoles: seenAs<(AnyRole | 'owner')[]>()(z.array(z.string())),
+  /** The cursor of a list's next page. */
+  next: z.string().nullable(),
 };
 
-export function sharedSchemas(
-  fields: Fields,
-): Record<'User' | 'Profile' | 'Session' | 'SignedIn' | 'Problem', JsonSchema> {
-  // Even a required field is null for a guest, and for a user from before it was declared.
-  const described = (wanted: (field: Field) => boolean) =>
-    Object.fromEntries(
-      fields.all.filter(wanted).map((field) => [field.name, orNull(describeField(fields, field, 'output'))]),
-    );
+export const statusOf = <const Word extends string>(...words: Word[]) => z.object({ status: z.enum(words) });
 
-  return {
-    User: objectOf({ id: text, ...described((field) => field.privacy !== 'secret'), ...base }),
-    Profile: objectOf({ id: text, ...described((field) => field.privacy === 'public') }),
-    Session: objectOf({
-      id: text,
-      userId: text,
-      createdAt: time,
-      lastUsedAt: time,
-      expiresAt: time,
-      secondFactorAt: orNull(time),
-      ip: orNull(text),
-      userAgent: orNull(text),
-    }),
-    SignedIn: objectOf({ user: ref('User'), session: ref('Session') }, { token: text }),
-    Problem: objectOf(
-      { status: { type: 'integer' }, code: { type: 'string', enum: Object.keys(statuses) }, title: text, detail: text },
-      {
-        fields: { type: 'object', additionalProperties: objectOf({ code: text, message: text }) },
-        challenge: text,
-        factors: listOf(text),
-      },
-    ),
-  };
+/** Adds the address, under the contact field's name. */
+export function withAddress<Schema extends z.ZodObject>(schema: Schema, contact: Field) {
+  const whole: z.ZodType = schema.extend({ [contact.name]: z.string() });
+  return whole as z.ZodType<z.output<Schema> & WithFields<'address'>, z.input<Schema>>;
 }
 
-/** The one property beside the fields that users set themselves. */
-export function localeSchema({ locales }: { locales: readonly string[] }): Record<string, JsonSchema> {
-  return { locale: orNull({ type: 'string', enum: locales }) };
-}
+export const anyObject = z.unknown().meta({ type: 'object' }) as z.ZodType<object, object>;

@@ -1,7 +1,8 @@
 import type { Child } from 'hono/jsx';
 import { defineTexts, type Text } from '../core/text.js';
 import { redirect } from '../http/message.js';
-import type { Admitted } from '../http/request.js';
+import type { Admitted, ParamsOf } from '../http/request.js';
+import type { Render } from './page.js';
 import { type Page, page, type Screen, type Slots, type View } from './page.js';
 
 export const consoleTexts = defineTexts('console', {
@@ -18,16 +19,16 @@ export type AdminView = View & Admitted<typeof adminOnly>;
 
 export const userPath = (id: string) => `/ui/admin/users/${encodeURIComponent(id)}`;
 
-type Render = (view: AdminView) => ReturnType<NonNullable<Page['show']>>;
+type AdminRender<Path extends string> = Render<Path, typeof adminOnly>;
 
 /** A page of the admin console, under its navigation. */
-export function consolePage(
+export function consolePage<const Path extends string>(
   { adminTabs }: Slots,
-  { path, show, submit }: { path: string; show?: Render; submit?: Render },
+  { path, show, submit }: { path: Path; show?: AdminRender<Path>; submit?: AdminRender<Path> },
 ): Page {
-  const framed = (render: Render | undefined) =>
+  const framed = (render: AdminRender<Path> | undefined): AdminRender<Path> | undefined =>
     render &&
-    (async (view: AdminView) => {
+    (async (view) => {
       const result = await render(view);
       return 'status' in result
         ? result
@@ -43,16 +44,16 @@ export function consolePage(
 }
 
 /** A button's target: it does something to the user in its path, and goes back to their page. */
-export function userAction(
+export function userAction<const Path extends string>(
   slots: Slots,
-  path: string,
-  act: (view: AdminView, userId: string) => Promise<unknown>,
+  path: Path,
+  act: (view: AdminView & { params: ParamsOf<`/${Path}`> }, userId: string) => Promise<unknown>,
 ): Page {
   return consolePage(slots, {
-    path: `/ui/admin/users/:id/${path}`,
+    path: `/ui/admin/users/:id/${path}` as '/ui/admin/users/:id',
     async submit(view) {
-      await act(view, view.params.id as string);
-      return redirect(view.site.path(userPath(view.params.id as string)));
+      await act(view as Parameters<typeof act>[0], view.params.id);
+      return redirect(view.site.path(userPath(view.params.id)));
     },
   });
 }

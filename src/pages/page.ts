@@ -5,14 +5,14 @@ import type { ErrorCode, Problem } from '../core/errors.js';
 import type { Site } from '../core/site.js';
 import type { Text } from '../core/text.js';
 import type { Reply } from '../http/message.js';
-import type { Admitted, RouteRequest } from '../http/request.js';
+import type { Admitted, ParamsOf, RouteRequest } from '../http/request.js';
 import type { Caller } from '../sessions/session.js';
 import type { UserRecord } from '../users/record.js';
 import type { IconName } from './icons.js';
 import type { Theme } from './theme.js';
 
 /** A request for a page, with what rendering it needs. */
-export interface View extends RouteRequest {
+export interface View<Params = RouteRequest['params']> extends RouteRequest<Params> {
   readonly site: Site;
   readonly theme: Theme;
   readonly t: Translate;
@@ -48,14 +48,16 @@ export interface Link {
   path: string;
 }
 
-type Render<Access> = (view: View & Admitted<Access>) => Screen | Reply | Promise<Screen | Reply>;
+export type Render<Path extends string, Access> = (
+  view: View<ParamsOf<Path>> & Admitted<Access>,
+) => Screen | Reply | Promise<Screen | Reply>;
 
-interface PageDeclaration<Access extends GuardRules | undefined> {
-  path: string;
+interface PageDeclaration<Path extends string, Access extends GuardRules | undefined> {
+  path: Path;
   access?: Access;
   /** Answers GET, and so changes nothing, but where a provider sends a browser back. It is called again, with `problem`, if `submit` is refused. */
-  show?: Render<Access>;
-  submit?: Render<Access>;
+  show?: Render<Path, Access>;
+  submit?: Render<Path, Access>;
   /** `submit` uses its link up even if it then refuses, so there is no form to show again. */
   spends?: true;
   /** Where to turn when the page's mailed link no longer works. */
@@ -66,10 +68,10 @@ interface PageDeclaration<Access extends GuardRules | undefined> {
   forbidden?: Text;
 }
 
-export type Page = Omit<PageDeclaration<undefined>, 'access'> & { access?: GuardRules };
+export type Page = Omit<PageDeclaration<string, undefined>, 'access'> & { access?: GuardRules };
 
-export function page<const Access extends GuardRules | undefined = undefined>(
-  declaration: PageDeclaration<Access>,
+export function page<const Path extends string, const Access extends GuardRules | undefined = undefined>(
+  declaration: PageDeclaration<Path, Access>,
 ): Page {
   return declaration as Page;
 }

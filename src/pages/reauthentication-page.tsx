@@ -2,13 +2,13 @@ import type { RequireReauthentication } from '../accounts/reauthentication.js';
 import type { Text } from '../core/text.js';
 import type { Fields } from '../fields/fields.js';
 import type { Reply } from '../http/message.js';
-import type { Admitted } from '../http/request.js';
+import type { Admitted, ParamsOf } from '../http/request.js';
 import { proofControls } from './controls.js';
 import { AccountName, type Control, Form } from './form.js';
 import { toAccount } from './navigation.js';
 import { type Page, page, pathTo, type Screen, type View } from './page.js';
 
-export type OwnView = View & Admitted<Record<never, never>>;
+type OwnView<Path extends string> = View<ParamsOf<Path>> & Admitted<Record<never, never>>;
 
 interface Asking {
   title: Text;
@@ -19,11 +19,11 @@ interface Asking {
 }
 
 /** A page that asks for fresh proof before it changes how its user signs in. */
-export function reauthenticationPage(
+export function reauthenticationPage<const Path extends string>(
   { fields, requireReauthentication }: { fields: Fields; requireReauthentication: RequireReauthentication },
-  path: string,
-  ask: (view: OwnView) => Asking | Promise<Asking>,
-  act: (view: OwnView, proof: { password: string | undefined }) => Promise<Screen | Reply>,
+  path: Path,
+  ask: (view: OwnView<Path>) => Asking | Promise<Asking>,
+  act: (view: OwnView<Path>, proof: { password: string | undefined }) => Promise<Screen | Reply>,
 ): Page {
   const { param } = fields.password;
   return page({

@@ -7,7 +7,8 @@ import { fromRequest, toResponse } from '../http/fetch.js';
 import { attachHosting, type Hosting } from '../http/hosting.js';
 import { pathOf } from '../http/message.js';
 import { openApiRoute } from '../http/openapi.js';
-import { type Route, toEndpoint } from '../http/route.js';
+import type { Route } from '../http/route.js';
+import { toEndpoint } from '../http/route-endpoint.js';
 import type { Transport } from '../mail/transport.js';
 import { createUi } from '../pages/endpoints.js';
 import type { Page } from '../pages/page.js';
@@ -24,7 +25,7 @@ import { readSettings, type Settings } from './options.js';
 function createHosting(settings: Settings, core: Core, routes: readonly Route[], pages: readonly Page[]): Hosting {
   const { fields, web, guards, slots } = core;
   const visited = pages.flatMap(({ path, described }) =>
-    described ? ({ ...described, path, method: 'GET', answers: {}, isPage: true } as const) : [],
+    described ? ({ ...described, path, method: 'GET', isPage: true } as const) : [],
   );
   const endpoints = [...routes, openApiRoute([...routes, ...visited], fields, web)].map((route) =>
     toEndpoint(route, core),

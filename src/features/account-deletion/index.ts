@@ -3,7 +3,6 @@ import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
 import { inputOf } from '../../http/input.js';
-import { empty } from '../../http/message.js';
 import { route } from '../../http/route.js';
 import type { Caller } from '../../sessions/session.js';
 import { byToken, defineFeature, type Started } from '../feature.js';
@@ -50,13 +49,9 @@ export const accountDeletion = defineFeature({
           summary: 'Delete the signed-in user’s account',
           access: { guests: true },
           body: inputOf(proofInput, fields),
-          answers: { 204: null },
           errors: ['invalid_credentials', 'reauthentication_required', 'locked', 'rate_limited'],
-          async handle(request, input) {
-            await deleteAccount(request.caller, input, request.client);
-            request.cookies.endSession();
-            return empty(204);
-          },
+          effect: 'removeUser',
+          handle: ({ caller, client }, input) => deleteAccount(caller, input, client),
         }),
       ],
     };

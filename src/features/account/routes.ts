@@ -1,16 +1,14 @@
 import { z } from 'zod';
-import { writable } from '../../fields/access.js';
-import { orNull } from '../../fields/json-schema.js';
 import { fieldsInput } from '../../http/input.js';
-import { json } from '../../http/message.js';
-import { type Route, route, shown } from '../../http/route.js';
-import { localeSchema, objectOf, ref } from '../../http/schemas.js';
+import { route } from '../../http/route.js';
+import type { ShownSession } from '../../http/schemas.js';
+import { schemas, seenAs, shown } from '../../http/schemas.js';
 import type { Core } from '../feature.js';
 import type { Account } from './account.js';
 
-export function accountRoutes({ fields, catalogue, users, sessions }: Core, account: Account): Route[] {
-  const me = objectOf({ user: ref('User'), session: orNull(ref('Session')) });
-  const editable = { fields: writable(fields, 'user', 'change'), required: false, more: localeSchema(catalogue) };
+export function accountRoutes({ fields, catalogue, users, sessions }: Core, account: Account) {
+  // A key has no session, but the client never holds a key.
+  const me = z.object({ user: schemas.user, session: seenAs<ShownSession>()(schemas.session.nullable()) });
 
   return [
     route({
@@ -19,9 +17,12 @@ export function accountRoutes({ fields, catalogue, users, sessions }: Core, acco
       name: 'getMe',
       summary: 'Show the signed-in user',
       access: { guests: true, scope: 'profile' },
-      answers: { 200: me },
-      handle: async ({ identity: { record, session } }) =>
-        json(200, { user: users.user(record), session: session && shown(sessions.view(session)) }),
+      answer: me,
+      effect: 'readUser',
+      handle: async ({ identity: { record, session } }) => ({
+        user: users.user(record),
+        session: session && shown(sessions.view(session)),
+      }),
     }),
     route({
       method: 'PATCH',
@@ -29,14 +30,14 @@ export function accountRoutes({ fields, catalogue, users, sessions }: Core, acco
       name: 'updateMe',
       summary: 'Change the signed-in user’s fields',
       access: { guests: true },
-      body: fieldsInput(fields, editable, z.object({})),
-      answers: { 200: me },
+      body: fieldsInput({ fields, catalogue }, 'editable', z.object({})),
+      answer: me,
       errors: ['taken'],
-      handle: async ({ caller, client }, { values }) =>
-        json(200, {
-          user: await account.update(caller, values, client),
-          session: shown(sessions.view(caller.session)),
-        }),
+      effect: 'updateUser',
+      handle: async ({ caller, client }, { values }) => ({
+        user: await account.update(caller, values, client),
+        session: shown(sessions.view(caller.session)),
+      }),
     }),
     route({
       method: 'GET',
@@ -44,9 +45,9 @@ export function accountRoutes({ fields, catalogue, users, sessions }: Core, acco
       name: 'getProfile',
       summary: 'Show a user’s public fields',
       access: { scope: 'profile' },
-      answers: { 200: objectOf({ user: ref('Profile') }) },
+      answer: z.object({ user: schemas.profile }),
       errors: ['not_found'],
-      handle: async ({ params }) => json(200, { user: await account.profileOf(params.id as string) }),
+      handle: async ({ params }) => ({ user: await account.profileOf(params.id) }),
     }),
   ];
 }

@@ -22,8 +22,8 @@ interface Acting {
 
 /** What an admin can do to users: what the fields' sources allow, through the one write path, in their own name. */
 export function createAdmin({ fields, users, sessions, removal, auditLog, outbox, now }: Core) {
-  async function get(id: string | undefined): Promise<UserRecord> {
-    const record = await users.get(id as string);
+  async function get(id: string): Promise<UserRecord> {
+    const record = await users.get(id);
     if (!record) throw new AuthError('not_found');
     return record;
   }

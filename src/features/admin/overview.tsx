@@ -145,8 +145,7 @@ export function outboxPages({ slots }: Core, admin: Admin): Page[] {
     }),
     consolePage(slots, {
       path: `${path}/:id/retry`,
-      submit: ({ params, client, site }) =>
-        admin.retryMail(params.id as string, client).then(() => redirect(site.path(path))),
+      submit: ({ params, client, site }) => admin.retryMail(params.id, client).then(() => redirect(site.path(path))),
     }),
   ];
 }

@@ -1,36 +1,26 @@
 import { z } from 'zod';
 import { someText } from '../../core/input.js';
-import { writable } from '../../fields/access.js';
-import { orNull } from '../../fields/json-schema.js';
 import { fieldsInput, inputOf, pageInput } from '../../http/input.js';
-import { empty, json } from '../../http/message.js';
-import { type Route, route, shown } from '../../http/route.js';
-import { listOf, localeSchema, objectOf, ref, text, time } from '../../http/schemas.js';
+import type { AnyRole } from '../../http/placeholders.js';
+import { route } from '../../http/route.js';
+import { schemas, seenAs, shown } from '../../http/schemas.js';
+import type { MailKind } from '../../mail/options.js';
 import { adminOnly as access } from '../../pages/console.js';
 import { searchUsers } from '../../users/search.js';
 import type { Core } from '../feature.js';
 import type { Admin } from './admin.js';
 
-const integer = { type: 'integer' };
-const oneUser = objectOf({ user: ref('User') });
+const oneUser = z.object({ user: schemas.user });
 const aboutOne = { access, errors: ['not_found'] } as const;
-const done = () => empty(204);
 
-export function userRoutes(core: Core, admin: Admin): Route[] {
-  const { fields, catalogue, users, sessions } = core;
-  const names = z.array(someText).optional();
+export function userRoutes(core: Core, admin: Admin) {
+  const { users, sessions } = core;
   const own = z.object({
-    roles: names,
-    permissions: names,
+    roles: (z.array(someText) as z.ZodType<string[], AnyRole[]>).optional(),
+    permissions: z.array(someText).optional(),
     disabled: z.boolean().optional(),
     confirmed: z.boolean().optional(),
   });
-  const input = (moment: 'creation' | 'change') =>
-    fieldsInput(
-      fields,
-      { fields: writable(fields, 'admin', moment), required: moment === 'creation', more: localeSchema(catalogue) },
-      own,
-    );
 
   return [
     route({
@@ -40,10 +30,10 @@ export function userRoutes(core: Core, admin: Admin): Route[] {
       name: 'adminListUsers',
       summary: 'Search and page through the users',
       body: inputOf(pageInput.extend({ search: someText.max(255).optional() })),
-      answers: { 200: objectOf({ users: listOf(ref('User')), next: orNull(text) }) },
+      answer: z.object({ users: z.array(schemas.user), next: schemas.next }),
       async handle(_request, query) {
         const { records, next } = await searchUsers(core, query);
-        return json(200, { users: records.map(users.user), next });
+        return { users: records.map(users.user), next };
       },
     }),
     route({
@@ -52,13 +42,13 @@ export function userRoutes(core: Core, admin: Admin): Route[] {
       path: '/admin/users',
       name: 'adminAddUser',
       summary: 'Add a user',
-      body: input('creation'),
-      answers: { 201: oneUser },
+      body: fieldsInput(core, 'adminAdd', own),
+      status: 201,
+      answer: oneUser,
       errors: ['taken'],
-      handle: async ({ caller, client }, { values, own: { roles, permissions, ...switches } }) =>
-        json(201, {
-          user: users.user(await admin.add({ ...values, roles, permissions }, switches, { caller, client })),
-        }),
+      handle: async ({ caller, client }, { values, own: { roles, permissions, ...switches } }) => ({
+        user: users.user(await admin.add({ ...values, roles, permissions }, switches, { caller, client })),
+      }),
     }),
     route({
       ...aboutOne,
@@ -66,8 +56,8 @@ export function userRoutes(core: Core, admin: Admin): Route[] {
       path: '/admin/users/:id',
       name: 'adminGetUser',
       summary: 'Show a user',
-      answers: { 200: oneUser },
-      handle: async ({ params }) => json(200, { user: users.user(await admin.get(params.id)) }),
+      answer: oneUser,
+      handle: async ({ params }) => ({ user: users.user(await admin.get(params.id)) }),
     }),
     route({
       ...aboutOne,
@@ -75,15 +65,14 @@ export function userRoutes(core: Core, admin: Admin): Route[] {
       path: '/admin/users/:id',
       name: 'adminUpdateUser',
       summary: 'Change, confirm, disable or enable a user',
-      body: input('change'),
-      answers: { 200: oneUser },
+      body: fieldsInput(core, 'adminUpdate', own),
+      answer: oneUser,
       errors: ['not_found', 'taken'],
-      handle: async ({ params, caller, client }, { values, own: { roles, permissions, ...switches } }) =>
-        json(200, {
-          user: users.user(
-            await admin.update(params.id as string, { ...values, roles, permissions }, switches, { caller, client }),
-          ),
-        }),
+      handle: async ({ params, caller, client }, { values, own: { roles, permissions, ...switches } }) => ({
+        user: users.user(
+          await admin.update(params.id, { ...values, roles, permissions }, switches, { caller, client }),
+        ),
+      }),
     }),
     route({
       ...aboutOne,
@@ -91,8 +80,7 @@ export function userRoutes(core: Core, admin: Admin): Route[] {
       path: '/admin/users/:id',
       name: 'adminRemoveUser',
       summary: 'Remove a user',
-      answers: { 204: null },
-      handle: ({ params, client }) => admin.remove(params.id as string, client).then(done),
+      handle: ({ params, client }) => admin.remove(params.id, client),
     }),
     route({
       ...aboutOne,
@@ -100,9 +88,10 @@ export function userRoutes(core: Core, admin: Admin): Route[] {
       path: '/admin/users/:id/sessions',
       name: 'adminListSessions',
       summary: 'List a user’s sessions',
-      answers: { 200: objectOf({ sessions: listOf(ref('Session')) }) },
-      handle: async ({ params }) =>
-        json(200, { sessions: (await sessions.list(await admin.get(params.id))).map(sessions.view).map(shown) }),
+      answer: z.object({ sessions: z.array(schemas.session) }),
+      handle: async ({ params }) => ({
+        sessions: (await sessions.list(await admin.get(params.id))).map(sessions.view).map(shown),
+      }),
     }),
     route({
       ...aboutOne,
@@ -110,8 +99,7 @@ export function userRoutes(core: Core, admin: Admin): Route[] {
       path: '/admin/users/:id/sessions',
       name: 'adminRevokeSessions',
       summary: 'End all of a user’s sessions',
-      answers: { 204: null },
-      handle: async ({ params, client }) => sessions.revokeAll((await admin.get(params.id)).id, client).then(done),
+      handle: async ({ params, client }) => sessions.revokeAll((await admin.get(params.id)).id, client),
     }),
     route({
       ...aboutOne,
@@ -119,25 +107,23 @@ export function userRoutes(core: Core, admin: Admin): Route[] {
       path: '/admin/users/:id/sessions/:sessionId',
       name: 'adminRevokeSession',
       summary: 'End one of a user’s sessions',
-      answers: { 204: null },
-      handle: ({ params, client }) =>
-        admin.endSession(params.id as string, params.sessionId as string, client).then(done),
+      handle: ({ params, client }) => admin.endSession(params.id, params.sessionId, client),
     }),
   ];
 }
 
-export function serviceRoutes({ sessions }: Core, admin: Admin): Route[] {
-  const message = objectOf({
-    id: text,
-    kind: text,
-    userId: text,
-    to: orNull(text),
-    state: text,
-    attempts: integer,
-    queuedAt: time,
-    lastError: orNull(text),
+export function serviceRoutes({ sessions }: Core, admin: Admin) {
+  const message = z.object({
+    id: z.string(),
+    kind: seenAs<MailKind>()(z.string()),
+    userId: z.string(),
+    to: z.string().nullable(),
+    state: z.enum(['queued', 'sent', 'failed']),
+    attempts: z.int(),
+    queuedAt: z.date(),
+    lastError: z.string().nullable(),
   });
-  const days = listOf(objectOf({ day: text, signUps: integer, signIns: orNull(integer) }));
+  const days = z.array(z.object({ day: z.string(), signUps: z.int(), signIns: z.int().nullable() }));
   return [
     route({
       access,
@@ -145,8 +131,8 @@ export function serviceRoutes({ sessions }: Core, admin: Admin): Route[] {
       path: '/admin/stats',
       name: 'adminGetStats',
       summary: 'Count users, sessions and failed mail, and sign-ups and sign-ins by day',
-      answers: { 200: objectOf({ users: integer, guests: integer, sessions: integer, failedMail: integer, days }) },
-      handle: async () => json(200, await admin.stats()),
+      answer: z.object({ users: z.int(), guests: z.int(), sessions: z.int(), failedMail: z.int(), days }),
+      handle: async () => admin.stats(),
     }),
     route({
       access,
@@ -154,8 +140,7 @@ export function serviceRoutes({ sessions }: Core, admin: Admin): Route[] {
       path: '/admin/sessions',
       name: 'adminRevokeEveryone',
       summary: 'End everybody’s sessions',
-      answers: { 204: null },
-      handle: ({ client }) => sessions.revokeEveryone(client).then(done),
+      handle: ({ client }) => sessions.revokeEveryone(client),
     }),
     route({
       access,
@@ -164,8 +149,8 @@ export function serviceRoutes({ sessions }: Core, admin: Admin): Route[] {
       name: 'adminListMail',
       summary: 'List the mail that has not been sent',
       body: inputOf(pageInput.extend({ state: z.enum(['queued', 'failed']).optional() })),
-      answers: { 200: objectOf({ messages: listOf(message), next: orNull(text) }) },
-      handle: async (_request, query) => json(200, await admin.unsentMail(query)),
+      answer: z.object({ messages: z.array(message), next: schemas.next }),
+      handle: async (_request, query) => admin.unsentMail(query),
     }),
     route({
       ...aboutOne,
@@ -173,8 +158,7 @@ export function serviceRoutes({ sessions }: Core, admin: Admin): Route[] {
       path: '/admin/outbox/:id/retry',
       name: 'adminRetryMail',
       summary: 'Try again to send a message that failed',
-      answers: { 204: null },
-      handle: ({ params, client }) => admin.retryMail(params.id as string, client).then(done),
+      handle: ({ params, client }) => admin.retryMail(params.id, client),
     }),
   ];
 }

@@ -155,15 +155,14 @@ export function userPages({ slots, fields, roles, sessions }: Core, admin: Admin
         );
         return { title: texts.remove, lead: view.t(texts.remove_lead, { login: loginOf(fields, record) }), content };
       },
-      submit: ({ params, client, site }) =>
-        admin.remove(params.id as string, client).then(() => redirect(site.path(listPath))),
+      submit: ({ params, client, site }) => admin.remove(params.id, client).then(() => redirect(site.path(listPath))),
     }),
     userAction(slots, 'confirm', (view, id) => admin.update(id, {}, { confirmed: true }, view)),
     userAction(slots, 'disable', (view, id) => admin.update(id, {}, { disabled: true }, view)),
     userAction(slots, 'enable', (view, id) => admin.update(id, {}, { disabled: false }, view)),
     userAction(slots, 'sessions/end', ({ client }, id) => sessions.revokeAll(id, client)),
     userAction(slots, 'sessions/:sessionId/end', ({ client, params }, id) =>
-      admin.endSession(id, params.sessionId as string, client),
+      admin.endSession(id, params.sessionId, client),
     ),
   ];
 }

@@ -1,13 +1,12 @@
+import { z } from 'zod';
 import { AuthError } from '../../core/errors.js';
 import { inputOf } from '../../http/input.js';
-import { empty, json, redirect } from '../../http/message.js';
+import { redirect } from '../../http/message.js';
 import type { RouteRequest } from '../../http/request.js';
-import { type Route, route } from '../../http/route.js';
-import { listOf, objectOf, text } from '../../http/schemas.js';
+import { route } from '../../http/route.js';
 import { adminOnly as access, consolePage, userAction, userPath } from '../../pages/console.js';
 import { Form } from '../../pages/form.js';
 import { Card } from '../../pages/layout.js';
-import type { Page } from '../../pages/page.js';
 import type { Core } from '../feature.js';
 import type { Acts } from './acts.js';
 import { clientKeyInput } from './key.js';
@@ -17,14 +16,13 @@ import { apiKeySchema } from './routes.js';
 import { texts } from './texts.js';
 
 const path = '/ui/admin/client-keys';
-const keyList = { 200: objectOf({ apiKeys: listOf(apiKeySchema) }) };
+const keyList = z.object({ apiKeys: z.array(apiKeySchema) });
 
 /** Users' keys and client keys, in the admin API and console. */
-export function joinAdmin({ slots, users }: Core, keys: Keys, acts: Acts): { routes: Route[]; pages: Page[] } {
+export function joinAdmin({ slots, users }: Core, keys: Keys, acts: Acts) {
   /** With no user in the path, a client key. */
-  async function revoke({ params, client }: RouteRequest): Promise<void> {
-    if (!(await keys.revoke({ id: params.keyId as string, userId: params.id ?? null }, client)))
-      throw new AuthError('not_found');
+  async function revoke({ params, client }: RouteRequest<{ keyId: string; id?: string }>): Promise<void> {
+    if (!(await keys.revoke({ id: params.keyId, userId: params.id ?? null }, client))) throw new AuthError('not_found');
   }
 
   slots.adminTabs.push({ label: texts.client_keys, path, order: 5 });
@@ -46,39 +44,40 @@ export function joinAdmin({ slots, users }: Core, keys: Keys, acts: Acts): { rou
       path: '/admin/users/:id/api-keys',
       name: 'adminListApiKeys',
       summary: 'List a user’s API keys',
-      answers: keyList,
+      answer: keyList,
       errors: ['not_found'],
       async handle({ params }) {
-        const record = await users.get(params.id as string);
+        const record = await users.get(params.id);
         if (!record) throw new AuthError('not_found');
-        return json(200, { apiKeys: await keys.list(record) });
+        return { apiKeys: await keys.list(record) };
       },
     }),
-    ...[
-      {
-        path: '/admin/users/:id/api-keys/:keyId',
-        name: 'adminRevokeApiKey',
-        summary: 'Revoke one of a user’s API keys',
-      },
-      { path: '/admin/client-keys/:keyId', name: 'adminRevokeClientKey', summary: 'Revoke a client key' },
-    ].map((described) =>
-      route({
-        ...described,
-        access,
-        method: 'DELETE',
-        answers: { 204: null },
-        errors: ['not_found'],
-        handle: (request) => revoke(request).then(() => empty(204)),
-      }),
-    ),
+    route({
+      method: 'DELETE',
+      path: '/admin/users/:id/api-keys/:keyId',
+      name: 'adminRevokeApiKey',
+      summary: 'Revoke one of a user’s API keys',
+      access,
+      errors: ['not_found'],
+      handle: revoke,
+    }),
+    route({
+      method: 'DELETE',
+      path: '/admin/client-keys/:keyId',
+      name: 'adminRevokeClientKey',
+      summary: 'Revoke a client key',
+      access,
+      errors: ['not_found'],
+      handle: revoke,
+    }),
     route({
       access,
       method: 'GET',
       path: '/admin/client-keys',
       name: 'adminListClientKeys',
       summary: 'List the client keys',
-      answers: keyList,
-      handle: async () => json(200, { apiKeys: await keys.list(null) }),
+      answer: keyList,
+      handle: async () => ({ apiKeys: await keys.list(null) }),
     }),
     route({
       access,
@@ -87,9 +86,10 @@ export function joinAdmin({ slots, users }: Core, keys: Keys, acts: Acts): { rou
       name: 'adminCreateClientKey',
       summary: 'Make a client key, which is shown this once',
       body: inputOf(clientKeyInput),
-      answers: { 201: objectOf({ apiKey: apiKeySchema, key: text }) },
+      status: 201,
+      answer: z.object({ apiKey: apiKeySchema, key: z.string() }),
       async handle({ caller, client }, input) {
-        return json(201, await acts.createClientKey(caller, input, client));
+        return await acts.createClientKey(caller, input, client);
       },
     }),
   ];

@@ -142,7 +142,7 @@ export function keyPages(acts: Acts): Page[] {
       path: '/ui/api-keys/:id/revoke',
       access: {},
       async submit(view) {
-        await acts.revoke(view.caller, view.params.id as string, view.client);
+        await acts.revoke(view.caller, view.params.id, view.client);
         return redirect(view.site.path(toAccount.path));
       },
     }),

@@ -1,29 +1,25 @@
+import { z } from 'zod';
 import { AuthError } from '../../core/errors.js';
-import { orNull } from '../../fields/json-schema.js';
 import { inputOf } from '../../http/input.js';
-import { empty, json } from '../../http/message.js';
-import { type Route, route } from '../../http/route.js';
-import { boolean, listOf, objectOf, text, time } from '../../http/schemas.js';
+import { route } from '../../http/route.js';
 import type { Acts } from './acts.js';
 import { keyInput } from './key.js';
 
-const integer = { type: 'integer' };
-
-export const apiKeySchema = objectOf({
-  id: text,
-  userId: orNull(text),
-  name: text,
-  start: text,
-  scopes: orNull(listOf(text)),
-  ips: orNull(listOf(text)),
-  rateLimit: orNull(objectOf({ max: integer, per: integer })),
-  signing: boolean,
-  createdAt: time,
-  expiresAt: orNull(time),
-  lastUsedAt: orNull(time),
+export const apiKeySchema = z.object({
+  id: z.string(),
+  userId: z.string().nullable(),
+  name: z.string(),
+  start: z.string(),
+  scopes: z.array(z.string()).nullable(),
+  ips: z.array(z.string()).nullable(),
+  rateLimit: z.object({ max: z.int(), per: z.int() }).nullable(),
+  signing: z.boolean(),
+  createdAt: z.date(),
+  expiresAt: z.date().nullable(),
+  lastUsedAt: z.date().nullable(),
 });
 
-export function keyRoutes(acts: Acts): Route[] {
+export function keyRoutes(acts: Acts) {
   return [
     route({
       method: 'POST',
@@ -32,9 +28,10 @@ export function keyRoutes(acts: Acts): Route[] {
       summary: 'Make an API key, which is shown this once',
       access: {},
       body: inputOf(keyInput),
-      answers: { 201: objectOf({ apiKey: apiKeySchema, key: text }) },
+      status: 201,
+      answer: z.object({ apiKey: apiKeySchema, key: z.string() }),
       async handle({ caller, client }, input) {
-        return json(201, await acts.create(caller, input, client));
+        return await acts.create(caller, input, client);
       },
     }),
     route({
@@ -43,8 +40,8 @@ export function keyRoutes(acts: Acts): Route[] {
       name: 'listApiKeys',
       summary: 'List the signed-in user’s API keys',
       access: {},
-      answers: { 200: objectOf({ apiKeys: listOf(apiKeySchema) }) },
-      handle: async ({ caller }) => json(200, { apiKeys: await acts.list(caller) }),
+      answer: z.object({ apiKeys: z.array(apiKeySchema) }),
+      handle: async ({ caller }) => ({ apiKeys: await acts.list(caller) }),
     }),
     route({
       method: 'DELETE',
@@ -52,11 +49,9 @@ export function keyRoutes(acts: Acts): Route[] {
       name: 'revokeApiKey',
       summary: 'Revoke one of the signed-in user’s API keys',
       access: {},
-      answers: { 204: null },
       errors: ['not_found'],
       async handle({ caller, params, client }) {
-        if (!(await acts.revoke(caller, params.id as string, client))) throw new AuthError('not_found');
-        return empty(204);
+        if (!(await acts.revoke(caller, params.id, client))) throw new AuthError('not_found');
       },
     }),
   ];

@@ -1,9 +1,8 @@
+import { z } from 'zod';
 import type { Duration } from '../../core/options.js';
-import { orNull } from '../../fields/json-schema.js';
 import { inputOf } from '../../http/input.js';
-import { json } from '../../http/message.js';
 import { route } from '../../http/route.js';
-import { listOf, objectOf, text, time } from '../../http/schemas.js';
+import { schemas } from '../../http/schemas.js';
 import { adminOnly } from '../../pages/console.js';
 import { type AuditEvent, type AuditKind, auditKinds, auditQuery } from '../../users/audit-log.js';
 import { defineFeature, type Started, switchedOff } from '../feature.js';
@@ -27,15 +26,15 @@ export interface AuditCalls {
   };
 }
 
-const eventSchema = objectOf({
-  id: text,
-  at: time,
-  kind: { type: 'string', enum: auditKinds },
-  userId: orNull(text),
-  actorId: orNull(text),
-  ip: orNull(text),
-  userAgent: orNull(text),
-  data: { type: 'object' },
+const eventSchema = z.object({
+  id: z.string(),
+  at: z.date(),
+  kind: z.enum(auditKinds),
+  userId: z.string().nullable(),
+  actorId: z.string().nullable(),
+  ip: z.string().nullable(),
+  userAgent: z.string().nullable(),
+  data: z.record(z.string(), z.union([z.string(), z.array(z.string())])),
 });
 
 /** Shows what the audit log has recorded. */
@@ -71,8 +70,8 @@ export const audit = defineFeature({
           summary: 'Page through the audit log',
           access: adminOnly,
           body: inputOf(auditQuery),
-          answers: { 200: objectOf({ events: listOf(eventSchema), next: orNull(text) }) },
-          handle: async (_request, query) => json(200, await auditLog.find(query)),
+          answer: z.object({ events: z.array(eventSchema), next: schemas.next }),
+          handle: async (_request, query) => auditLog.find(query),
         }),
       ],
     };

@@ -4,7 +4,7 @@ import { invalid, someText } from '../../core/input.js';
 import { inputOf } from '../../http/input.js';
 import type { Incoming } from '../../http/message.js';
 import { safeMethods } from '../../http/origins.js';
-import { route } from '../../http/route.js';
+import { respond, route } from '../../http/route.js';
 import { defineFeature } from '../feature.js';
 
 const names = z.array(someText).min(1).optional();
@@ -48,7 +48,7 @@ export const check = defineFeature({
           }),
         ),
         judges: 'user',
-        answers: { 200: null },
+        status: 200,
         errors: [
           'unauthenticated',
           'invalid_credentials',
@@ -82,13 +82,12 @@ export const check = defineFeature({
           )) as NonNullable<Awaited<ReturnType<typeof guards.decide>>>;
           // An application that reads roles would let a limited credential do all that they allow.
           const roles = identity.scopes ? [] : (membership ?? identity.record).roles;
-          return {
-            status: 200,
+          return respond(undefined, {
             headers: {
               'x-user-id': encodeURIComponent(identity.record.id),
               'x-user-roles': roles.map(encodeURI).join(','),
             },
-          };
+          });
         },
       }),
     ],

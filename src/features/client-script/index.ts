@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { buildClient } from '../../client/client.js';
 import { parts } from '../../client/parts.js';
 import { route } from '../../http/route.js';
@@ -26,16 +27,10 @@ export const clientScript = defineFeature({
           path: '/client.js',
           name: 'getClientScript',
           summary: 'Get the client, for a script tag',
-          answers: {},
+          answer: z.string(),
           givesType: 'text/javascript',
-          async handle() {
-            script ??= scriptFor(site.url(''));
-            return {
-              status: 200,
-              headers: { 'content-type': 'text/javascript; charset=utf-8', 'cache-control': 'public, max-age=3600' },
-              body: script,
-            };
-          },
+          headers: { 'cache-control': 'public, max-age=3600' },
+          handle: async () => (script ??= scriptFor(site.url(''))),
         }),
       ],
     };

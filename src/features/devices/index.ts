@@ -1,8 +1,9 @@
+import { z } from 'zod';
 import { AuthError } from '../../core/errors.js';
-import { empty, json, redirect } from '../../http/message.js';
+import { redirect } from '../../http/message.js';
 import type { RouteRequest } from '../../http/request.js';
-import { route, shown } from '../../http/route.js';
-import { boolean, listOf, objectOf, ref } from '../../http/schemas.js';
+import { route } from '../../http/route.js';
+import { schemas, shown } from '../../http/schemas.js';
 import { toAccount } from '../../pages/navigation.js';
 import { page } from '../../pages/page.js';
 import type { Caller } from '../../sessions/session.js';
@@ -23,9 +24,9 @@ export const devices = defineFeature({
     }
 
     /** Another user's session is not found, like one that does not exist. */
-    async function end(request: RouteRequest & { caller: Caller }): Promise<boolean> {
+    async function end(request: RouteRequest<{ id: string }> & { caller: Caller }): Promise<boolean> {
       const { caller, params } = request;
-      const ended = await sessions.revoke({ id: params.id as string, userId: caller.record.id }, request.client);
+      const ended = await sessions.revoke({ id: params.id, userId: caller.record.id }, request.client);
       if (params.id === caller.session.id) request.cookies.endSession();
       return ended;
     }
@@ -41,8 +42,8 @@ export const devices = defineFeature({
           name: 'listSessions',
           summary: 'List the signed-in user’s sessions',
           access: { guests: true },
-          answers: { 200: objectOf({ sessions: listOf({ allOf: [ref('Session'), objectOf({ current: boolean })] }) }) },
-          handle: async ({ caller }) => json(200, { sessions: await list(caller) }),
+          answer: z.object({ sessions: z.array(schemas.session.and(z.object({ current: z.boolean() }))) }),
+          handle: async ({ caller }) => ({ sessions: await list(caller) }),
         }),
         route({
           method: 'DELETE',
@@ -50,11 +51,10 @@ export const devices = defineFeature({
           name: 'revokeSession',
           summary: 'End one of the signed-in user’s sessions',
           access: { guests: true },
-          answers: { 204: null },
           errors: ['not_found'],
+          effect: 'invalidate',
           async handle(request) {
             if (!(await end(request))) throw new AuthError('not_found');
-            return empty(204);
           },
         }),
       ],

@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { proofInput } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { someText } from '../../core/input.js';
 import { mayWrite } from '../../fields/access.js';
-import { inputOf } from '../../http/input.js';
-import { json } from '../../http/message.js';
+import { addressInput, inputOf } from '../../http/input.js';
 import { route } from '../../http/route.js';
 import { statusOf } from '../../http/schemas.js';
 import type { AnyModel, Model } from '../../users/user.js';
@@ -40,12 +40,13 @@ export const emailChange = defineFeature({
           name: 'changeEmail',
           summary: 'Ask to move to a new address',
           access: {},
-          body: inputOf(z.object({ [mail.contact.name]: someText, password: someText.optional() }), fields),
-          answers: { 202: statusOf('accepted') },
+          body: addressInput(fields, proofInput),
+          status: 202,
+          answer: statusOf('accepted'),
           errors: ['invalid_credentials', 'reauthentication_required', 'locked', 'rate_limited'],
           async handle({ caller, client }, input) {
             await change.request(caller, input, client);
-            return json(202, { status: 'accepted' });
+            return { status: 'accepted' as const };
           },
         }),
         route({
@@ -54,11 +55,12 @@ export const emailChange = defineFeature({
           name: 'confirmEmail',
           summary: 'Move to a new address with the token that was mailed to it',
           body: inputOf(z.object({ token: someText })),
-          answers: { 200: statusOf('confirmed') },
+          answer: statusOf('confirmed'),
           errors: ['token_invalid', 'token_expired', 'forbidden', 'taken', 'rate_limited'],
+          effect: 'invalidate',
           async handle({ client }, { token }) {
             await change.confirm(token, client);
-            return json(200, { status: 'confirmed' });
+            return { status: 'confirmed' as const };
           },
         }),
       ],

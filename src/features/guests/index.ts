@@ -1,8 +1,8 @@
 import type { Client } from '../../core/client.js';
 import { type Duration, duration, group, switchable } from '../../core/options.js';
 import { inputOf } from '../../http/input.js';
-import { answerSignIn, cookieChoice, route } from '../../http/route.js';
-import { ref } from '../../http/schemas.js';
+import { respond, route } from '../../http/route.js';
+import { schemas } from '../../http/schemas.js';
 import type { SignedIn } from '../../sessions/calls.js';
 import type { AnyModel, Model } from '../../users/user.js';
 import { defineFeature, type Started, switchedOff } from '../feature.js';
@@ -37,16 +37,15 @@ export const guests = defineFeature({
           path: '/guest',
           name: 'signInAsGuest',
           summary: 'Sign in as a new guest, or as the guest of a known device',
-          body: inputOf(guestInput.extend(cookieChoice)),
-          answers: { 200: ref('SignedIn'), 201: ref('SignedIn') },
+          body: inputOf(guestInput),
+          status: [200, 201],
+          answer: schemas.signedIn,
+          effect: 'signIn',
           errors: ['disabled', 'forbidden', 'rate_limited'],
-          handle: (request, { cookie, ...input }) =>
-            answerSignIn(
-              request,
-              cookie,
-              () => signInAsGuest(input, request.client),
-              ({ created }) => (created ? 201 : 200),
-            ),
+          async handle({ client }, input) {
+            const { created, ...signedIn } = await signInAsGuest(input, client);
+            return respond(signedIn, { status: created ? 201 : 200 });
+          },
         }),
       ],
     };

@@ -1,4 +1,3 @@
-import { json } from '../../http/message.js';
 import { route } from '../../http/route.js';
 import { statusOf } from '../../http/schemas.js';
 import { defineFeature } from '../feature.js';
@@ -13,18 +12,18 @@ export const health = defineFeature({
         path: '/health',
         name: 'getHealth',
         summary: 'Say that the process is up',
-        answers: { 200: statusOf('ok') },
-        handle: async () => json(200, { status: 'ok' }),
+        answer: statusOf('ok'),
+        handle: async () => ({ status: 'ok' as const }),
       }),
       route({
         method: 'GET',
         path: '/ready',
         name: 'getReadiness',
         summary: 'Say whether the database answers',
-        answers: { 200: statusOf('ready') },
+        answer: statusOf('ready'),
         async handle() {
           await store.ping();
-          return json(200, { status: 'ready' });
+          return { status: 'ready' as const };
         },
       }),
     ],

@@ -121,7 +121,7 @@ export function createGrants({ sessions, identities, signIns }: Core, access: Ac
     },
 
     /** RFC 7662. */
-    async introspect(token: string): Promise<object> {
+    async introspect(token: string) {
       const found = await refresh.find(token);
       const caller = found?.isCurrent && (await sessions.checkId(found.chain.sessionId, {}));
       const identity = found ? caller && { ...caller, ...found.chain } : await identities.check(token, {});

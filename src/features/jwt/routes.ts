@@ -1,19 +1,21 @@
 import { z } from 'zod';
 import { someText } from '../../core/input.js';
 import { type Input, inputOf } from '../../http/input.js';
-import { empty, json, withHeaders } from '../../http/message.js';
-import { type Route, type RouteDescription, route } from '../../http/route.js';
-import { boolean, listOf, objectOf, text } from '../../http/schemas.js';
+import { json, withHeaders } from '../../http/message.js';
+import { type RouteDescription, route } from '../../http/route.js';
+import { anyObject } from '../../http/schemas.js';
 import type { Core } from '../feature.js';
 import { authenticateClient, invalidClient } from './client-auth.js';
-import type { Grants, TokenAnswer } from './grants.js';
+import type { Grants } from './grants.js';
 import { OAuthError, toOAuth } from './oauth.js';
 import type { SigningKeys } from './signing-keys.js';
+
+type WithClient<Shape extends z.ZodRawShape> = z.ZodObject<Shape & typeof clientParameters>;
 
 /** RFC 6749 §3.2: a parameter that is unknown is ignored, and one with no value is left out. */
 function parameters<Shape extends z.ZodRawShape>(
   shape: Shape,
-): Input<z.output<z.ZodObject<Shape & typeof clientParameters>>> {
+): Input<z.output<WithClient<Shape>>, z.input<WithClient<Shape>>> {
   const schema = z.object({ ...shape, ...clientParameters });
   const strict = inputOf(schema);
   const known = (values: object) =>
@@ -28,7 +30,7 @@ const clientParameters = { client_id: optional, client_secret: optional };
 
 const refusalsFor = (realm: string): RouteDescription['refusals'] => ({
   statuses: [400, 401, 429, 500, 503],
-  schema: objectOf({ error: text, error_description: text }),
+  schema: z.object({ error: z.string(), error_description: z.string() }),
   fail(refusal) {
     const { status, ...body } = toOAuth(refusal);
     const challenge = status === 401 && { 'www-authenticate': `Basic realm="${realm}"` };
@@ -39,18 +41,21 @@ const refusalsFor = (realm: string): RouteDescription['refusals'] => ({
   },
 });
 
-const tokenSchema = objectOf(
-  { access_token: text, token_type: text, expires_in: { type: 'integer' } },
-  { refresh_token: text, scope: text },
-);
-const give = (answer: TokenAnswer) => withHeaders(json(200, answer), { pragma: 'no-cache' });
+const tokenSchema = z.object({
+  access_token: z.string(),
+  token_type: z.literal('Bearer'),
+  expires_in: z.int(),
+  refresh_token: z.string().optional(),
+  scope: z.string().optional(),
+});
+const noCache = { pragma: 'no-cache' };
 
 function required(name: string, value: string | undefined): string {
   if (value === undefined) throw new OAuthError('invalid_request', `${name} is missing.`);
   return value;
 }
 
-export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passwordGrant: boolean): Route[] {
+export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passwordGrant: boolean) {
   const refusals = refusalsFor(core.site.name);
   return [
     route({
@@ -66,28 +71,27 @@ export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passw
       } as Record<'scope' | 'refresh_token' | 'username' | 'password', typeof optional> & {
         grant_type: typeof someText;
       }),
-      answers: { 200: tokenSchema },
+      answer: tokenSchema,
+      headers: noCache,
       judges: 'client',
       refusals,
       async handle(request, params) {
         const { grant_type: type, scope } = params;
         const by = await authenticateClient(core, request, params);
         if (type === 'refresh_token')
-          return give(await grants.refreshToken(required(type, params.refresh_token), scope, by, request.client));
+          return grants.refreshToken(required(type, params.refresh_token), scope, by, request.client);
         if (type === 'password' && passwordGrant) {
-          return give(
-            await grants.password(
-              required('username', params.username),
-              required('password', params.password),
-              scope,
-              by,
-              request.client,
-            ),
+          return grants.password(
+            required('username', params.username),
+            required('password', params.password),
+            scope,
+            by,
+            request.client,
           );
         }
         if (type !== 'client_credentials') throw new OAuthError('unsupported_grant_type', 'This grant is not offered.');
         if (!by) throw invalidClient();
-        return give(await grants.clientCredentials(scope, by));
+        return grants.clientCredentials(scope, by);
       },
     }),
     route({
@@ -97,8 +101,9 @@ export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passw
       summary: 'Get an access token for the current session',
       access: { guests: true },
       body: inputOf(z.object({ scope: optional })),
-      answers: { 200: tokenSchema },
-      handle: async ({ caller }, { scope }) => give(await grants.exchange(caller, scope)),
+      answer: tokenSchema,
+      headers: noCache,
+      handle: async ({ caller }, { scope }) => grants.exchange(caller, scope),
     }),
     route({
       method: 'POST',
@@ -106,13 +111,12 @@ export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passw
       name: 'revokeToken',
       summary: 'End the session of a token',
       body: parameters({ token: someText }),
-      answers: { 200: null },
+      status: 200,
       judges: 'client',
       refusals,
       async handle(request, params) {
         await authenticateClient(core, request, params);
         await grants.revoke(params.token, request.client);
-        return empty(200);
       },
     }),
     route({
@@ -121,17 +125,20 @@ export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passw
       name: 'introspectToken',
       summary: 'Say whether a token is good, to a caller with a key',
       body: parameters({ token: someText }),
-      answers: {
-        200: objectOf(
-          { active: boolean },
-          { sub: text, token_type: text, sid: text, scope: text, roles: listOf(text), exp: { type: 'integer' } },
-        ),
-      },
+      answer: z.object({
+        active: z.boolean(),
+        sub: z.string().optional(),
+        token_type: z.string().optional(),
+        sid: z.string().optional(),
+        scope: z.string().optional(),
+        roles: z.array(z.string()).optional(),
+        exp: z.int().optional(),
+      }),
       judges: 'client',
       refusals,
       async handle(request, params) {
         if (!(await authenticateClient(core, request, params))) throw invalidClient();
-        return json(200, await grants.introspect(params.token));
+        return await grants.introspect(params.token);
       },
     }),
     route({
@@ -139,9 +146,9 @@ export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passw
       path: '/.well-known/jwks.json',
       name: 'getJwks',
       summary: 'List the public keys that verify access tokens',
-      answers: { 200: objectOf({ keys: listOf({ type: 'object' }) }) },
-      handle: async () =>
-        withHeaders(json(200, { keys: await keys.published() }), { 'cache-control': 'public, max-age=300' }),
+      headers: { 'cache-control': 'public, max-age=300' },
+      answer: z.object({ keys: z.array(anyObject) }),
+      handle: async () => ({ keys: await keys.published() }),
     }),
   ];
 }

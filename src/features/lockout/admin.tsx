@@ -1,5 +1,4 @@
 import { AuthError } from '../../core/errors.js';
-import { empty } from '../../http/message.js';
 import { route } from '../../http/route.js';
 import { adminOnly, userAction, userPath } from '../../pages/console.js';
 import { Action } from '../../pages/form.js';
@@ -27,12 +26,10 @@ export function joinAdmin({ slots, users }: Core, { calls, lift }: Lockout) {
       name: 'adminUnlockUser',
       summary: 'Lift a user’s lock',
       access: adminOnly,
-      answers: { 204: null },
       errors: ['not_found'],
       async handle({ params, client }) {
-        if (!(await users.get(params.id as string))) throw new AuthError('not_found');
-        await lift(params.id as string, client);
-        return empty(204);
+        if (!(await users.get(params.id))) throw new AuthError('not_found');
+        await lift(params.id, client);
       },
     }),
   };

@@ -2,7 +2,6 @@ import { z } from 'zod';
 import { someText } from '../../core/input.js';
 import { addressRoute } from '../../http/address-route.js';
 import { inputOf } from '../../http/input.js';
-import { empty } from '../../http/message.js';
 import { route } from '../../http/route.js';
 import { defineFeature, type Started, switchedOff } from '../feature.js';
 import { joinAdmin } from './admin.js';
@@ -42,12 +41,8 @@ export const lockout = defineFeature({
           name: 'unlock',
           summary: 'Lift a lock with a mailed token',
           body: inputOf(z.object({ token: someText })),
-          answers: { 204: null },
           errors: ['token_invalid', 'token_expired', 'rate_limited'],
-          async handle({ client }, { token }) {
-            await calls.unlock(token, client);
-            return empty(204);
-          },
+          handle: ({ client }, { token }) => calls.unlock(token, client),
         }),
         addressRoute(
           mail.contact,

@@ -3,8 +3,8 @@ import { someText } from '../../core/input.js';
 import { type Duration, duration, group, switchable } from '../../core/options.js';
 import { addressRoute } from '../../http/address-route.js';
 import { inputOf } from '../../http/input.js';
-import { answerSignIn, cookieChoice, route, signInErrors } from '../../http/route.js';
-import { ref } from '../../http/schemas.js';
+import { route, signInErrors } from '../../http/route.js';
+import { schemas } from '../../http/schemas.js';
 import { allSwitchedOff, defineFeature, type Started } from '../feature.js';
 import { createMagicLinks, type MagicLinkCalls } from './magic-link.js';
 import { askButton, magicLinkPages } from './pages.js';
@@ -44,11 +44,11 @@ export const magicLink = defineFeature({
           path: '/magic-link/redeem',
           name: 'signInWithMagicLink',
           summary: 'Sign in with a mailed token',
-          body: inputOf(z.object({ token: someText, ...cookieChoice })),
-          answers: { 200: ref('SignedIn') },
+          body: inputOf(z.object({ token: someText })),
+          answer: schemas.signedIn,
+          effect: 'signIn',
           errors: ['token_invalid', 'token_expired', 'invalid_credentials', ...signInErrors, 'rate_limited'],
-          handle: (request, { token, cookie }) =>
-            answerSignIn(request, cookie, () => calls.signInWithMagicLink(token, request.client)),
+          handle: ({ client }, { token }) => calls.signInWithMagicLink(token, client),
         }),
       ],
     };

@@ -19,7 +19,7 @@ const paths = {
   create: '/ui/passkeys',
   signIn: '/ui/passkeys/sign-in',
   rename: '/ui/passkeys/:id/rename',
-};
+} as const;
 
 interface Ceremony {
   view: View;

@@ -53,11 +53,16 @@ function fromForm(value: unknown): unknown {
   }
 }
 
+const credentialShape = z.looseObject({
+  id: bytes.min(1).max(1364),
+  response: z.looseObject({ clientDataJSON: bytes }),
+});
+
 /** What `PublicKeyCredential.toJSON()` gives. A form sends it as text. */
-export const credentialInput = z.preprocess(
-  fromForm,
-  z.looseObject({ id: bytes.min(1).max(1364), response: z.looseObject({ clientDataJSON: bytes }) }),
-);
+export const credentialInput = z.preprocess(fromForm, credentialShape) as z.ZodType<
+  z.output<typeof credentialShape>,
+  object
+>;
 
 export type Credential = z.output<typeof credentialInput>;
 

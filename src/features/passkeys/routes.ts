@@ -1,20 +1,24 @@
 import { z } from 'zod';
 import { proofInput } from '../../accounts/reauthentication.js';
 import { someText } from '../../core/input.js';
-import { orNull } from '../../fields/json-schema.js';
 import { inputOf } from '../../http/input.js';
-import { empty, json } from '../../http/message.js';
-import { answerSignIn, cookieChoice, proofErrors, type Route, route, signInErrors } from '../../http/route.js';
-import { boolean, listOf, objectOf, ref, text, time } from '../../http/schemas.js';
+import { proofErrors, route, signInErrors } from '../../http/route.js';
+import { schemas } from '../../http/schemas.js';
 import type { Core } from '../feature.js';
 import { nameInput, newPasskeyInput } from './passkey.js';
 import { type Passkeys, signInInput } from './passkeys.js';
 
-const passkey = objectOf({ id: text, name: text, secondFactor: boolean, createdAt: time, lastUsedAt: orNull(time) });
-const options = objectOf({ challenge: text });
+const passkey = z.object({
+  id: z.string(),
+  name: z.string(),
+  secondFactor: z.boolean(),
+  createdAt: z.date(),
+  lastUsedAt: z.date().nullable(),
+});
+const options = z.object({ challenge: z.string() });
 const stale = ['token_invalid', 'token_expired'] as const;
 
-export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
+export function passkeyRoutes({ fields }: Core, passkeys: Passkeys) {
   return [
     route({
       method: 'GET',
@@ -22,8 +26,8 @@ export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
       name: 'listPasskeys',
       summary: 'List the signed-in user’s passkeys',
       access: {},
-      answers: { 200: objectOf({ passkeys: listOf(passkey) }) },
-      handle: async ({ caller }) => json(200, { passkeys: await passkeys.list(caller.record.id) }),
+      answer: z.object({ passkeys: z.array(passkey) }),
+      handle: async ({ caller }) => ({ passkeys: await passkeys.list(caller.record.id) }),
     }),
     route({
       method: 'POST',
@@ -32,9 +36,9 @@ export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
       summary: 'Get the options for navigator.credentials.create',
       access: {},
       body: inputOf(proofInput, fields),
-      answers: { 200: options },
+      answer: options,
       errors: proofErrors,
-      handle: async ({ caller, client }, proof) => json(200, await passkeys.creationOptions(caller, proof, client)),
+      handle: async ({ caller, client }, proof) => passkeys.creationOptions(caller, proof, client),
     }),
     route({
       method: 'POST',
@@ -43,9 +47,10 @@ export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
       summary: 'Add the passkey that the browser has made',
       access: {},
       body: inputOf(newPasskeyInput),
-      answers: { 201: objectOf({ passkey }) },
+      status: 201,
+      answer: z.object({ passkey }),
       errors: [...stale, 'taken'],
-      handle: async ({ caller, client }, input) => json(201, { passkey: await passkeys.add(caller, input, client) }),
+      handle: async ({ caller, client }, input) => ({ passkey: await passkeys.add(caller, input, client) }),
     }),
     route({
       method: 'PATCH',
@@ -54,10 +59,11 @@ export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
       summary: 'Rename a passkey',
       access: {},
       body: inputOf(nameInput),
-      answers: { 200: objectOf({ passkey }) },
+      answer: z.object({ passkey }),
       errors: ['not_found'],
-      handle: async ({ caller, params }, { name }) =>
-        json(200, { passkey: await passkeys.rename(caller, { id: params.id, name }) }),
+      handle: async ({ caller, params }, { name }) => ({
+        passkey: await passkeys.rename(caller, { id: params.id, name }),
+      }),
     }),
     route({
       method: 'DELETE',
@@ -66,10 +72,8 @@ export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
       summary: 'Remove a passkey',
       access: {},
       body: inputOf(proofInput, fields),
-      answers: { 204: null },
       errors: [...proofErrors, 'not_found'],
-      handle: ({ caller, params, client }, proof) =>
-        passkeys.remove(caller, { id: params.id, ...proof }, client).then(() => empty(204)),
+      handle: ({ caller, params, client }, proof) => passkeys.remove(caller, { id: params.id, ...proof }, client),
     }),
     route({
       method: 'POST',
@@ -77,20 +81,20 @@ export function passkeyRoutes({ fields }: Core, passkeys: Passkeys): Route[] {
       name: 'getPasskeyRequestOptions',
       summary: 'Get the options for navigator.credentials.get',
       body: inputOf(z.object({ challenge: someText.optional() })),
-      answers: { 200: options },
+      answer: options,
       errors: stale,
-      handle: async (_request, input) => json(200, await passkeys.requestOptionsFor(input)),
+      handle: async (_request, input) => passkeys.requestOptionsFor(input),
     }),
     route({
       method: 'POST',
       path: '/passkeys/sign-in',
       name: 'signInWithPasskey',
       summary: 'Sign in with a passkey',
-      body: inputOf(signInInput.extend(cookieChoice)),
-      answers: { 200: ref('SignedIn') },
+      body: inputOf(signInInput),
+      answer: schemas.signedIn,
+      effect: 'signIn',
       errors: ['invalid_credentials', ...stale, ...signInErrors],
-      handle: (request, { cookie, ...input }) =>
-        answerSignIn(request, cookie, () => passkeys.signIn(input, request.client)),
+      handle: ({ client }, input) => passkeys.signIn(input, client),
     }),
   ];
 }

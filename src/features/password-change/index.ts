@@ -1,7 +1,6 @@
 import type { Client } from '../../core/client.js';
 import { mayWrite } from '../../fields/access.js';
 import { inputOf } from '../../http/input.js';
-import { empty } from '../../http/message.js';
 import { proofErrors, route } from '../../http/route.js';
 import { byToken, defineFeature, type Started } from '../feature.js';
 import { changeInput, createChange } from './change.js';
@@ -37,12 +36,8 @@ export const passwordChange = defineFeature({
           summary: 'Change the password, and end the other sessions',
           access: {},
           body: inputOf(changeInput, fields),
-          answers: { 204: null },
           errors: proofErrors,
-          async handle({ caller, client }, input) {
-            await changePassword(caller, input, client);
-            return empty(204);
-          },
+          handle: ({ caller, client }, input) => changePassword(caller, input, client),
         }),
       ],
     };

@@ -1,15 +1,13 @@
+import { z } from 'zod';
 import { proofInput } from '../../accounts/reauthentication.js';
 import { someText } from '../../core/input.js';
-import { orNull } from '../../fields/json-schema.js';
 import { inputOf } from '../../http/input.js';
-import { empty, json } from '../../http/message.js';
 import { expectSameSite } from '../../http/origins.js';
-import { proofErrors, type Route, route } from '../../http/route.js';
-import { listOf, objectOf, text, time } from '../../http/schemas.js';
+import { proofErrors, route } from '../../http/route.js';
 import type { Core } from '../feature.js';
 import { type Providers, redirectToProvider } from './providers.js';
 
-export function providerRoutes({ site, fields }: Core, { named, flow, identities }: Providers): Route[] {
+export function providerRoutes({ site, fields }: Core, { named, flow, identities }: Providers) {
   const proved = { access: {}, errors: [...proofErrors, 'not_found'] } as const;
   return [
     route({
@@ -18,8 +16,10 @@ export function providerRoutes({ site, fields }: Core, { named, flow, identities
       name: 'listProviders',
       summary: 'List the providers, and which are linked',
       access: {},
-      answers: { 200: objectOf({ providers: listOf(objectOf({ name: text, label: text, linkedAt: orNull(time) })) }) },
-      handle: async ({ caller }) => json(200, { providers: await identities.list(caller.record.id) }),
+      answer: z.object({
+        providers: z.array(z.object({ name: z.string(), label: z.string(), linkedAt: z.date().nullable() })),
+      }),
+      handle: async ({ caller }) => ({ providers: await identities.list(caller.record.id) }),
     }),
     route({
       method: 'POST',
@@ -28,14 +28,14 @@ export function providerRoutes({ site, fields }: Core, { named, flow, identities
       summary: 'Get the URL that links a provider',
       ...proved,
       body: inputOf(proofInput.extend({ returnTo: someText.optional() }), fields),
-      answers: { 200: objectOf({ url: text }) },
+      answer: z.object({ url: z.string() }),
       async handle(request, input) {
         const { incoming, caller, params, client } = request;
         // Otherwise another site could have a visitor link their identity to an account of its own.
         expectSameSite(incoming, site);
-        return json(200, {
+        return {
           url: redirectToProvider(request, await flow.beginLink(caller, named(params.name), input, client)),
-        });
+        };
       },
     }),
     route({
@@ -45,9 +45,7 @@ export function providerRoutes({ site, fields }: Core, { named, flow, identities
       summary: 'Unlink a provider',
       ...proved,
       body: inputOf(proofInput, fields),
-      answers: { 204: null },
-      handle: async ({ caller, params, client }, proof) =>
-        identities.unlink(caller, named(params.name), proof, client).then(() => empty(204)),
+      handle: async ({ caller, params, client }, proof) => identities.unlink(caller, named(params.name), proof, client),
     }),
   ];
 }

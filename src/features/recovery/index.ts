@@ -3,7 +3,6 @@ import { someText } from '../../core/input.js';
 import { type Duration, duration, group, switchable } from '../../core/options.js';
 import { addressRoute } from '../../http/address-route.js';
 import { inputOf } from '../../http/input.js';
-import { empty } from '../../http/message.js';
 import { route } from '../../http/route.js';
 import { defineFeature, type Started, switchedOff } from '../feature.js';
 import { forgotLink, recoveryPages } from './pages.js';
@@ -45,12 +44,9 @@ export const recovery = defineFeature({
           name: 'resetPassword',
           summary: 'Set a new password with a mailed token',
           body: inputOf(z.object({ token: someText, password: someText }), fields),
-          answers: { 204: null },
           errors: ['token_invalid', 'token_expired', 'rate_limited'],
-          async handle({ client }, input) {
-            await calls.resetPassword(input, client);
-            return empty(204);
-          },
+          effect: 'invalidate',
+          handle: ({ client }, input) => calls.resetPassword(input, client),
         }),
       ],
     };

@@ -1,9 +1,8 @@
 import type { Client } from '../../core/client.js';
 import { readText } from '../../core/input.js';
-import { inputOf } from '../../http/input.js';
-import { empty } from '../../http/message.js';
-import { answerSignIn, cookieChoice, route } from '../../http/route.js';
-import { ref } from '../../http/schemas.js';
+import { inputOf, sentAs } from '../../http/input.js';
+import { route } from '../../http/route.js';
+import { schemas } from '../../http/schemas.js';
 import { adminOnly } from '../../pages/console.js';
 import type { SignedIn } from '../../sessions/calls.js';
 import type { AnyModel, Model } from '../../users/user.js';
@@ -47,8 +46,9 @@ export const secondFactor = defineFeature({
           path: '/sign-in/second-factor',
           name: 'signInWithSecondFactor',
           summary: 'Complete a sign-in with a code or a passkey',
-          body: inputOf(factors.input.extend(cookieChoice)),
-          answers: { 200: ref('SignedIn') },
+          body: sentAs<{ challenge: string } & ({ code: string } | { credential: object })>()(inputOf(factors.input)),
+          answer: schemas.signedIn,
+          effect: 'signIn',
           errors: [
             'invalid_credentials',
             'token_invalid',
@@ -57,8 +57,7 @@ export const secondFactor = defineFeature({
             'forbidden',
             'rate_limited',
           ],
-          handle: (request, { cookie, ...answer }) =>
-            answerSignIn(request, cookie, () => factors.signIn(answer, request.client)),
+          handle: ({ client }, answer) => factors.signIn(answer, client),
         }),
         route({
           method: 'DELETE',
@@ -66,10 +65,8 @@ export const secondFactor = defineFeature({
           name: 'adminResetSecondFactors',
           summary: 'Remove a user’s authenticator app and passkeys',
           access: adminOnly,
-          answers: { 204: null },
           errors: ['not_found', 'reauthentication_required'],
-          handle: ({ caller, params, client }) =>
-            factors.resetAsAdmin(caller, params.id as string, client).then(() => empty(204)),
+          handle: ({ caller, params, client }) => factors.resetAsAdmin(caller, params.id, client),
         }),
       ],
     };

@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { someText } from '../../core/input.js';
-import { inputOf } from '../../http/input.js';
-import { empty } from '../../http/message.js';
-import { answerSignIn, cookieChoice, type Route, route, signInErrors } from '../../http/route.js';
-import { ref } from '../../http/schemas.js';
+import { inputOf, sentAs } from '../../http/input.js';
+import type { WithFields } from '../../http/placeholders.js';
+import { route, signInErrors } from '../../http/route.js';
+import { schemas } from '../../http/schemas.js';
 import type { Core } from '../feature.js';
 import type { SignInCalls } from './sign-in.js';
 
-export function signInRoutes({ fields }: Core, { signIn, signOut }: SignInCalls): Route[] {
+export function signInRoutes({ fields }: Core, { signIn, signOut }: SignInCalls) {
   const byName = Object.fromEntries(fields.logins.map((field) => [field.name, someText.optional()]));
 
   return [
@@ -16,11 +16,13 @@ export function signInRoutes({ fields }: Core, { signIn, signOut }: SignInCalls)
       path: '/sign-in',
       name: 'signIn',
       summary: 'Sign in with a password',
-      body: inputOf(z.object({ login: someText.optional(), ...byName, password: someText, ...cookieChoice }), fields),
-      answers: { 200: ref('SignedIn') },
+      body: sentAs<WithFields<'login' | 'password'>>()(
+        inputOf(z.object({ login: someText.optional(), ...byName, password: someText }), fields),
+      ),
+      answer: schemas.signedIn,
+      effect: 'signIn',
       errors: ['invalid_credentials', ...signInErrors, 'locked', 'rate_limited'],
-      handle: (request, { cookie, ...credentials }) =>
-        answerSignIn(request, cookie, () => signIn(credentials, request.client)),
+      handle: ({ client }, credentials) => signIn(credentials, client),
     }),
     route({
       method: 'POST',
@@ -29,12 +31,8 @@ export function signInRoutes({ fields }: Core, { signIn, signOut }: SignInCalls)
       summary: 'End this session, or all of them',
       access: { guests: true },
       body: inputOf(z.object({ all: z.boolean().optional() })),
-      answers: { 204: null },
-      async handle(request, { all }) {
-        await signOut(request.client.token as string, { all }, request.client);
-        request.cookies.endSession();
-        return empty(204);
-      },
+      effect: 'signOut',
+      handle: ({ client }, { all }) => signOut(client.token as string, { all }, client),
     }),
   ];
 }

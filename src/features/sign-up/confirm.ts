@@ -132,13 +132,13 @@ export function createConfirm(core: Core, mail: Mail, pendings: Pendings, settin
       if (record) {
         await finish(link, record);
         await confirmed({ user: users.user(record) });
-        return { status: 'confirmed' };
+        return { status: 'confirmed' as const };
       }
       found = await stateOf(link);
       if (found.state !== 'confirmed') throw superseded();
     }
     await finish(link, found.record);
-    return { status: 'already_confirmed' };
+    return { status: 'already_confirmed' as const };
   }
 
   return {

@@ -42,7 +42,7 @@ export function createSignUp(core: Core, confirmation: { required: boolean; send
 
     if (confirmation?.required) {
       await confirmation.sending.hold(registration, client);
-      return { status: 'pending' };
+      return { status: 'pending' as const };
     }
     const record = await registrations.register(registration, client);
     if (!record) throw new AuthError('unauthenticated');

@@ -10,7 +10,7 @@ import { createInvitations } from './invitations.js';
 import { createMembers, type Member } from './members.js';
 import { acceptPage, leavePage, tenantsCard } from './pages.js';
 import { createRecords, kept } from './records.js';
-import { invitationRoutes, tenantRoutes } from './routes.js';
+import { adminRoutes, invitationRoutes, tenantRoutes } from './routes.js';
 import { createTenants, type Tenant, view } from './tenants.js';
 import { texts } from './texts.js';
 
@@ -100,8 +100,9 @@ export const tenants = defineFeature({
       rename: async (id, name) => tenants.rename(await asServer(id), { name }, {}),
       remove: async (id) => tenants.remove(await asServer(id), {}),
       members: async (id, { limit, after } = {}) => members.list(await asServer(id), { limit, after }),
-      setMember: async (id, userId, roles) =>
-        members.setRoles(await asServer(id), (await userOf(userId)).id, { roles }, {}),
+      async setMember(id, userId, roles) {
+        await members.setRoles(await asServer(id), (await userOf(userId)).id, { roles }, {});
+      },
       removeMember: async (id, userId) => members.remove(await asServer(id), readText('userId', userId), {}),
       invite: invitations
         ? byToken(core, async ({ record }, { tenantId, ...input }, client) =>
@@ -120,6 +121,7 @@ export const tenants = defineFeature({
       calls: { tenants: calls },
       routes: [
         ...tenantRoutes(tenants, members, authorities),
+        ...adminRoutes(tenants, members, authorities),
         ...(invitations ? invitationRoutes(core, mail.contact, invitations, authorities) : []),
       ],
       pages: [leavePage(members, authorities), ...(invitations ? [acceptPage(invitations)] : [])],

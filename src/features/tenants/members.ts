@@ -115,12 +115,13 @@ export function createMembers(
     },
 
     /** Only server code adds a member who has not accepted an invitation. */
-    async setRoles(authority: Authority, userId: string, input: unknown, by: Actor): Promise<void> {
+    async setRoles(authority: Authority, userId: string, input: unknown, by: Actor) {
       const { tenant } = authority;
       authority.expect('member:update');
       const { roles } = readInput(rolesInput, input);
       authority.expectAbove([...roles, ...((await rolesOf(tenant.id, userId)) ?? [])]);
       await put(tenant.id, userId, roles, { mayAdd: authority.userId === null, by });
+      return { userId, roles };
     },
 
     async remove(authority: Authority, userId: string, by: Actor): Promise<void> {

@@ -1,12 +1,11 @@
 import { z } from 'zod';
 import { someText } from '../../core/input.js';
 import type { Field } from '../../fields/field.js';
-import { orNull } from '../../fields/json-schema.js';
-import { inputOf, pageInput } from '../../http/input.js';
-import { empty, json } from '../../http/message.js';
+import { addressInput, inputOf, pageInput } from '../../http/input.js';
+import type { AnyRole, WithFields } from '../../http/placeholders.js';
 import type { Admitted, RouteRequest } from '../../http/request.js';
-import { type Route, route } from '../../http/route.js';
-import { listOf, objectOf, ref, text, time } from '../../http/schemas.js';
+import { route } from '../../http/route.js';
+import { schemas, seenAs, withAddress } from '../../http/schemas.js';
 import { adminOnly } from '../../pages/console.js';
 import type { Core } from '../feature.js';
 import type { Authorities } from './authority.js';
@@ -14,68 +13,76 @@ import type { Invitations } from './invitations.js';
 import type { Members } from './members.js';
 import { nameInput, type Tenants, view } from './tenants.js';
 
-const tenantSchema = objectOf({ id: text, name: text, createdAt: time, roles: listOf(text) });
-const oneTenant = objectOf({ tenant: tenantSchema });
-const roleList = z.array(someText);
+const tenantSchema = z.object({ id: z.string(), name: z.string(), createdAt: z.date(), roles: schemas.tenantRoles });
+const oneTenant = z.object({ tenant: tenantSchema });
+const roleList = z.array(someText) as z.ZodType as z.ZodType<string[], (AnyRole | 'owner')[]>;
 
 /** What every route under /tenants/:id shares. A guest is no member, and so gets 404 like anyone else. */
 const within = { access: { guests: true }, errors: ['not_found'] } as const;
 
 function authorityOf(authorities: Authorities) {
-  return ({ params, caller }: RouteRequest & Admitted<typeof within.access>) =>
-    authorities.ofMember(params.id as string, caller.record.id);
+  return ({ params, caller }: RouteRequest<{ id: string }> & Admitted<typeof within.access>) =>
+    authorities.ofMember(params.id, caller.record.id);
 }
 
-/** An admin of the whole site has these too, to hand on or remove a tenant whose owner is gone or has to go. */
-function ownersRoutes(tenants: Tenants, members: Members, authorities: Authorities, asAdmin: boolean): Route[] {
-  const base = asAdmin ? '/admin/tenants/:id' : '/tenants/:id';
-  const common = { ...within, access: asAdmin ? adminOnly : within.access };
-  const enter: ReturnType<typeof authorityOf> = asAdmin
-    ? ({ params, caller }) => authorities.fromOutside(params.id as string, caller.record.id)
-    : authorityOf(authorities);
+const listing = {
+  summary: 'List a tenant’s members',
+  body: inputOf(pageInput),
+  answer: z.object({
+    members: z.array(
+      z.object({
+        userId: z.string(),
+        user: seenAs<WithFields<'profile' | 'optionalAddress'>>()(schemas.profile),
+        roles: schemas.tenantRoles,
+        createdAt: z.date(),
+      }),
+    ),
+    next: schemas.next,
+  }),
+};
+
+const settingRoles = {
+  summary: 'Set a member’s roles',
+  body: inputOf(z.object({ roles: roleList })),
+  answer: z.object({ member: z.object({ userId: z.string(), roles: schemas.tenantRoles }) }),
+};
+
+/** An admin of the whole site has an owner's say, to hand on or remove a tenant whose owner is gone or has to go. */
+export function adminRoutes(tenants: Tenants, members: Members, authorities: Authorities) {
+  const asAdmin = { ...within, access: adminOnly };
+  const enter: ReturnType<typeof authorityOf> = ({ params, caller }) =>
+    authorities.fromOutside(params.id, caller.record.id);
   return [
     route({
-      ...common,
+      ...asAdmin,
       method: 'DELETE',
-      path: base,
-      name: asAdmin ? 'adminRemoveTenant' : 'removeTenant',
+      path: '/admin/tenants/:id',
+      name: 'adminRemoveTenant',
       summary: 'Remove a tenant',
-      answers: { 204: null },
-      handle: async (request) => tenants.remove(await enter(request), request.client).then(() => empty(204)),
+      handle: async (request) => tenants.remove(await enter(request), request.client),
     }),
     route({
-      ...common,
+      ...asAdmin,
+      ...listing,
       method: 'GET',
-      path: `${base}/members`,
-      name: asAdmin ? 'adminListMembers' : 'listMembers',
-      summary: 'List a tenant’s members',
-      body: inputOf(pageInput),
-      answers: {
-        200: objectOf({
-          members: listOf(objectOf({ userId: text, user: ref('Profile'), roles: listOf(text), createdAt: time })),
-          next: orNull(text),
-        }),
-      },
-      handle: async (request, page) => json(200, await members.list(await enter(request), page)),
+      path: '/admin/tenants/:id/members',
+      name: 'adminListMembers',
+      handle: async (request, page) => members.list(await enter(request), page),
     }),
     route({
-      ...common,
+      ...asAdmin,
+      ...settingRoles,
       method: 'PATCH',
-      path: `${base}/members/:userId`,
-      name: asAdmin ? 'adminUpdateMember' : 'updateMember',
-      summary: 'Set a member’s roles',
-      body: inputOf(z.object({ roles: roleList })),
-      answers: { 200: objectOf({ member: objectOf({ userId: text, roles: listOf(text) }) }) },
-      async handle(request, { roles }) {
-        const userId = request.params.userId as string;
-        await members.setRoles(await enter(request), userId, { roles }, request.client);
-        return json(200, { member: { userId, roles: [...new Set(roles)] } });
-      },
+      path: '/admin/tenants/:id/members/:userId',
+      name: 'adminUpdateMember',
+      handle: async (request, input) => ({
+        member: await members.setRoles(await enter(request), request.params.userId, input, request.client),
+      }),
     }),
   ];
 }
 
-export function tenantRoutes(tenants: Tenants, members: Members, authorities: Authorities): Route[] {
+export function tenantRoutes(tenants: Tenants, members: Members, authorities: Authorities) {
   const enter = authorityOf(authorities);
   return [
     route({
@@ -85,9 +92,11 @@ export function tenantRoutes(tenants: Tenants, members: Members, authorities: Au
       summary: 'Make a tenant, and be its owner',
       access: {},
       body: inputOf(nameInput),
-      answers: { 201: oneTenant },
-      handle: async ({ caller, client }, input) =>
-        json(201, { tenant: { ...(await tenants.create(caller.record, input, client)), roles: ['owner'] } }),
+      status: 201,
+      answer: oneTenant,
+      handle: async ({ caller, client }, input) => ({
+        tenant: { ...(await tenants.create(caller.record, input, client)), roles: ['owner'] },
+      }),
     }),
     route({
       method: 'GET',
@@ -95,8 +104,8 @@ export function tenantRoutes(tenants: Tenants, members: Members, authorities: Au
       name: 'listTenants',
       summary: 'List the signed-in user’s tenants',
       access: {},
-      answers: { 200: objectOf({ tenants: listOf(tenantSchema) }) },
-      handle: async ({ caller }) => json(200, { tenants: await tenants.listOf(caller.record.id) }),
+      answer: z.object({ tenants: z.array(tenantSchema) }),
+      handle: async ({ caller }) => ({ tenants: await tenants.listOf(caller.record.id) }),
     }),
     route({
       ...within,
@@ -104,10 +113,10 @@ export function tenantRoutes(tenants: Tenants, members: Members, authorities: Au
       path: '/tenants/:id',
       name: 'getTenant',
       summary: 'Show a tenant',
-      answers: { 200: oneTenant },
+      answer: oneTenant,
       async handle(request) {
         const { tenant, roles } = await enter(request);
-        return json(200, { tenant: { ...view(tenant), roles } });
+        return { tenant: { ...view(tenant), roles } };
       },
     }),
     route({
@@ -117,45 +126,64 @@ export function tenantRoutes(tenants: Tenants, members: Members, authorities: Au
       name: 'renameTenant',
       summary: 'Rename a tenant',
       body: inputOf(nameInput),
-      answers: { 200: oneTenant },
+      answer: oneTenant,
       async handle(request, input) {
         const authority = await enter(request);
-        return json(200, {
+        return {
           tenant: { ...(await tenants.rename(authority, input, request.client)), roles: authority.roles },
-        });
+        };
       },
     }),
-    ...ownersRoutes(tenants, members, authorities, false),
-    ...ownersRoutes(tenants, members, authorities, true),
+    route({
+      ...within,
+      method: 'DELETE',
+      path: '/tenants/:id',
+      name: 'removeTenant',
+      summary: 'Remove a tenant',
+      handle: async (request) => tenants.remove(await enter(request), request.client),
+    }),
+    route({
+      ...within,
+      ...listing,
+      method: 'GET',
+      path: '/tenants/:id/members',
+      name: 'listMembers',
+      handle: async (request, page) => members.list(await enter(request), page),
+    }),
+    route({
+      ...within,
+      ...settingRoles,
+      method: 'PATCH',
+      path: '/tenants/:id/members/:userId',
+      name: 'updateMember',
+      handle: async (request, input) => ({
+        member: await members.setRoles(await enter(request), request.params.userId, input, request.client),
+      }),
+    }),
     route({
       ...within,
       method: 'DELETE',
       path: '/tenants/:id/members/:userId',
       name: 'removeMember',
       summary: 'Remove a member, or leave',
-      answers: { 204: null },
-      handle: async (request) =>
-        members.remove(await enter(request), request.params.userId as string, request.client).then(() => empty(204)),
+      handle: async (request) => members.remove(await enter(request), request.params.userId, request.client),
     }),
   ];
 }
 
-export function invitationRoutes(
-  { fields }: Core,
-  contact: Field,
-  invitations: Invitations,
-  authorities: Authorities,
-): Route[] {
+export function invitationRoutes({ fields }: Core, contact: Field, invitations: Invitations, authorities: Authorities) {
   const enter = authorityOf(authorities);
-  const invitationSchema = objectOf({
-    id: text,
-    tenantId: text,
-    [contact.name]: text,
-    roles: listOf(text),
-    invitedBy: text,
-    createdAt: time,
-    expiresAt: time,
-  });
+  const invitationSchema = withAddress(
+    z.object({
+      id: z.string(),
+      tenantId: z.string(),
+      roles: schemas.tenantRoles,
+      invitedBy: z.string(),
+      createdAt: z.date(),
+      expiresAt: z.date(),
+    }),
+    contact,
+  );
   return [
     route({
       ...within,
@@ -163,13 +191,13 @@ export function invitationRoutes(
       path: '/tenants/:id/invitations',
       name: 'invite',
       summary: 'Invite an address into a tenant',
-      body: inputOf(z.object({ [contact.name]: someText, roles: roleList.optional() }), fields),
-      answers: { 201: objectOf({ invitation: invitationSchema }) },
+      body: addressInput(fields, z.object({ roles: roleList.optional() })),
+      status: 201,
+      answer: z.object({ invitation: invitationSchema }),
       errors: ['not_found', 'taken'],
-      handle: async (request, input) =>
-        json(201, {
-          invitation: await invitations.invite(await enter(request), request.caller.record, input, request.client),
-        }),
+      handle: async (request, input) => ({
+        invitation: await invitations.invite(await enter(request), request.caller.record, input, request.client),
+      }),
     }),
     route({
       ...within,
@@ -177,8 +205,8 @@ export function invitationRoutes(
       path: '/tenants/:id/invitations',
       name: 'listInvitations',
       summary: 'List a tenant’s open invitations',
-      answers: { 200: objectOf({ invitations: listOf(invitationSchema) }) },
-      handle: async (request) => json(200, { invitations: await invitations.list(await enter(request)) }),
+      answer: z.object({ invitations: z.array(invitationSchema) }),
+      handle: async (request) => ({ invitations: await invitations.list(await enter(request)) }),
     }),
     route({
       ...within,
@@ -186,11 +214,8 @@ export function invitationRoutes(
       path: '/tenants/:id/invitations/:invitationId',
       name: 'withdrawInvitation',
       summary: 'Withdraw an invitation',
-      answers: { 204: null },
       handle: async (request) =>
-        invitations
-          .withdraw(await enter(request), request.params.invitationId as string, request.client)
-          .then(() => empty(204)),
+        invitations.withdraw(await enter(request), request.params.invitationId, request.client),
     }),
     route({
       method: 'POST',
@@ -199,10 +224,9 @@ export function invitationRoutes(
       summary: 'Join a tenant with a mailed token',
       access: {},
       body: inputOf(z.object({ token: someText })),
-      answers: { 200: oneTenant },
+      answer: oneTenant,
       errors: ['token_invalid', 'token_expired'],
-      handle: async ({ caller, client }, { token }) =>
-        json(200, { tenant: await invitations.accept(caller, token, client) }),
+      handle: async ({ caller, client }, { token }) => ({ tenant: await invitations.accept(caller, token, client) }),
     }),
   ];
 }

@@ -1,14 +1,13 @@
+import { z } from 'zod';
 import { proofInput } from '../../accounts/reauthentication.js';
 import { inputOf } from '../../http/input.js';
-import { empty, json } from '../../http/message.js';
-import { proofErrors, type Route, route } from '../../http/route.js';
-import { boolean, listOf, objectOf, text } from '../../http/schemas.js';
+import { proofErrors, route } from '../../http/route.js';
 import type { Core } from '../feature.js';
 import { codeInput, type Totp } from './totp.js';
 
-export function totpRoutes({ fields }: Core, totp: Totp): Route[] {
+export function totpRoutes({ fields }: Core, totp: Totp) {
   const proved = { access: {}, body: inputOf(proofInput, fields), errors: [...proofErrors, 'not_found'] } as const;
-  const codes = objectOf({ recoveryCodes: listOf(text) });
+  const codes = z.object({ recoveryCodes: z.array(z.string()) });
   return [
     route({
       method: 'GET',
@@ -16,8 +15,8 @@ export function totpRoutes({ fields }: Core, totp: Totp): Route[] {
       name: 'getTotp',
       summary: 'Say whether an authenticator app is set up',
       access: {},
-      answers: { 200: objectOf({ active: boolean, recoveryCodesLeft: { type: 'integer' } }) },
-      handle: async ({ caller }) => json(200, await totp.status(caller.record.id)),
+      answer: z.object({ active: z.boolean(), recoveryCodesLeft: z.int() }),
+      handle: async ({ caller }) => totp.status(caller.record.id),
     }),
     route({
       method: 'POST',
@@ -25,8 +24,8 @@ export function totpRoutes({ fields }: Core, totp: Totp): Route[] {
       name: 'enrollTotp',
       summary: 'Get a seed for an authenticator app',
       ...proved,
-      answers: { 200: objectOf({ secret: text, uri: text }) },
-      handle: async ({ caller, client }, input) => json(200, await totp.enroll(caller, input, client)),
+      answer: z.object({ secret: z.string(), uri: z.string() }),
+      handle: async ({ caller, client }, input) => totp.enroll(caller, input, client),
     }),
     route({
       method: 'POST',
@@ -35,9 +34,9 @@ export function totpRoutes({ fields }: Core, totp: Totp): Route[] {
       summary: 'Turn the app on with its first code',
       access: {},
       body: inputOf(codeInput),
-      answers: { 200: codes },
+      answer: codes,
       errors: ['token_invalid'],
-      handle: async ({ caller, client }, input) => json(200, await totp.activate(caller, input, client)),
+      handle: async ({ caller, client }, input) => totp.activate(caller, input, client),
     }),
     route({
       method: 'POST',
@@ -45,8 +44,8 @@ export function totpRoutes({ fields }: Core, totp: Totp): Route[] {
       name: 'renewRecoveryCodes',
       summary: 'Replace the recovery codes',
       ...proved,
-      answers: { 200: codes },
-      handle: async ({ caller, client }, input) => json(200, await totp.renewRecoveryCodes(caller, input, client)),
+      answer: codes,
+      handle: async ({ caller, client }, input) => totp.renewRecoveryCodes(caller, input, client),
     }),
     route({
       method: 'DELETE',
@@ -54,8 +53,7 @@ export function totpRoutes({ fields }: Core, totp: Totp): Route[] {
       name: 'removeTotp',
       summary: 'Remove the authenticator app',
       ...proved,
-      answers: { 204: null },
-      handle: ({ caller, client }, input) => totp.remove(caller, input, client).then(() => empty(204)),
+      handle: ({ caller, client }, input) => totp.remove(caller, input, client),
     }),
   ];
 }
