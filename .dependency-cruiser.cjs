@@ -43,7 +43,11 @@ module.exports = {
       { path: '^src/features/([^/]+)/' },
       { path: '^src/features/[^/]+/', pathNot: '^src/features/$1/' },
     ),
-    forbid('only-the-list-names-features', { pathNot: '^src/(features|client)/' }, { path: '^src/features/[^/]+/' }),
+    forbid(
+      'only-the-list-names-features',
+      { pathNot: '^src/(features/|index|client/)' },
+      { path: '^src/features/[^/]+/' },
+    ),
     forbid(
       'only-the-store-knows-a-database',
       { pathNot: '^src/(store|adapters/mongoose)/' },

@@ -8,7 +8,7 @@ import type { ModelOf } from './users/user.js';
 export type { GuardRules } from './access/rules.js';
 export type { Client } from './core/client.js';
 export { AuthError, type ErrorCode } from './core/errors.js';
-export { signRequest } from './features/index.js';
+export { signRequest } from './features/api-keys/signer.js';
 export type { MailMessage } from './mail/options.js';
 export type { Session } from './sessions/session.js';
 export type { Auth, AuthOptions };

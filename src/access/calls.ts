@@ -4,7 +4,7 @@ import { permission, readInput } from '../core/input.js';
 import type { Logger } from '../core/logger.js';
 import type { Model } from '../users/user.js';
 import { toId } from './decide.js';
-import type { Identities, Membership } from './identity.js';
+import type { Membership, Verifiers } from './identity.js';
 import type { Roles } from './roles.js';
 
 type Subject<M extends Model> = Pick<M['user'], 'id' | 'roles' | 'permissions' | 'disabledAt' | 'deletedAt'>;
@@ -40,8 +40,12 @@ class Answer extends Promise<boolean> {
   };
 }
 
-export function createAccessCalls(parts: { roles: Roles; identities: Identities; logger: Logger }): AccessCalls<Model> {
-  const { roles, identities, logger } = parts;
+export function createAccessCalls(parts: {
+  roles: Roles;
+  provided: () => Partial<Verifiers>;
+  logger: Logger;
+}): AccessCalls<Model> {
+  const { roles, provided, logger } = parts;
 
   function mustBeAwaited(finding: Promise<boolean>): Promise<boolean> {
     const answer = new Answer((resolve) => resolve(finding));
@@ -64,11 +68,12 @@ export function createAccessCalls(parts: { roles: Roles; identities: Identities;
     const subject = user && !user.disabledAt && !user.deletedAt && isOwnerKnown ? user : undefined;
     if (!('tenant' in about)) return !!subject && roles.permits(subject, wanted, owner === subject.id);
 
-    if (!identities.membership) throw new SetupError('auth.can: "tenant" needs the option "tenants", which is off.');
+    const { membership } = provided();
+    if (!membership) throw new SetupError('auth.can: "tenant" needs the option "tenants", which is off.');
     const permitsIn = (tenant: Place) =>
       !!subject && !!tenant && roles.inTenant.permits({ ...tenant, permissions: [] }, wanted, owner === subject.id);
     if (tenantId === undefined) return permitsIn(place.safeParse(asked.tenant).data);
-    return mustBeAwaited(Promise.resolve(subject && identities.membership(tenantId, subject.id)).then(permitsIn));
+    return mustBeAwaited(Promise.resolve(subject && membership(tenantId, subject.id)).then(permitsIn));
   }
   return { can: can as AccessCalls<Model>['can'] };
 }

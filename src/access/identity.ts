@@ -51,11 +51,15 @@ export interface JwtVerifier {
   sessionIdOf(token: string): Promise<string | undefined>;
 }
 
+/** What features provide to the guard, while they are on. */
+export interface Verifiers {
+  apiKeys: KeyVerifier;
+  accessTokens: JwtVerifier;
+  /** A user's place in a tenant. */
+  membership(tenantId: string, userId: string): Promise<Membership | null>;
+}
+
 export interface Identities {
-  keys?: KeyVerifier;
-  jwt?: JwtVerifier;
-  /** Set where tenants are on. */
-  membership?(tenantId: string, userId: string): Promise<Membership | null>;
   /** Whose bearer token this is, of whatever kind. */
   check(token: unknown, actor: Actor): Promise<Identity | null>;
   /** Ends the session that a token is or stands for, and says whether there was one. A leaked token is ended from elsewhere, so the address does not count. */
@@ -71,7 +75,13 @@ export function isUnscopedSession(identity: Identity): identity is Identity & Ca
   return identity.session !== null && identity.scopes === null;
 }
 
-export function createIdentities({ sessions }: { sessions: Sessions }): Identities {
+export function createIdentities({
+  sessions,
+  provided,
+}: {
+  sessions: Sessions;
+  provided: () => Partial<Verifiers>;
+}): Identities {
   async function checkSession(token: string, actor: Actor): Promise<Identity | null> {
     const caller = await sessions.check(token, actor);
     return caller && { record: caller.record, session: caller.session, via: 'bearer', scopes: null };
@@ -83,18 +93,18 @@ export function createIdentities({ sessions }: { sessions: Sessions }): Identiti
       case 'session':
         return checkSession(token, actor);
       case 'jwt':
-        return identities.jwt?.check(token, actor) ?? null;
+        return provided().accessTokens?.check(token, actor) ?? null;
       case 'apiKey':
-        return identities.keys?.check(token, actor) ?? null;
+        return provided().apiKeys?.check(token, actor) ?? null;
       default:
         return null;
     }
   }
 
-  const identities: Identities = {
+  return {
     check,
     async endSession(token, by) {
-      const id = kindOfToken(token) === 'jwt' && (await identities.jwt?.sessionIdOf(token));
+      const id = kindOfToken(token) === 'jwt' && (await provided().accessTokens?.sessionIdOf(token));
       return sessions.revoke(id ? { id } : { tokenHash: digest(token) }, by);
     },
     async callerOf(token, actor) {
@@ -107,5 +117,4 @@ export function createIdentities({ sessions }: { sessions: Sessions }): Identiti
       return identity;
     },
   };
-  return identities;
 }

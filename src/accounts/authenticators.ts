@@ -1,14 +1,12 @@
 import type { z } from 'zod';
 import type { Actor } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
-import type { Text } from '../core/text.js';
-import { fill } from '../core/text.js';
+import { fill, type Text } from '../core/text.js';
 import type { Mail } from '../mail/mail.js';
 import type { Sessions } from '../sessions/sessions.js';
 import type { AuditEvent, AuditKind, AuditLog } from '../users/audit-log.js';
 import type { UserRecord } from '../users/record.js';
-import type { Users } from '../users/users.js';
-import { holdsSession } from '../users/users.js';
+import { holdsSession, type Users } from '../users/users.js';
 import { accountTexts, securityNotice } from './notices.js';
 import type { Owner } from './reauthentication.js';
 
@@ -25,6 +23,8 @@ export interface Authenticator {
 
 export interface AuthenticatorKind {
   readonly name: string;
+  /** Where it stands in lists, the lowest first. */
+  readonly order: number;
   of(userId: string): Promise<Authenticator[]>;
   /** Where it can be a second factor: the name and form of its answer, and the check, which throws on a wrong one. */
   readonly factor?: {
@@ -34,19 +34,21 @@ export interface AuthenticatorKind {
   };
 }
 
+export interface AuthenticatorExtensions {
+  authenticatorKinds: readonly AuthenticatorKind[];
+  /** Each may refuse, by throwing, to let a user add a key or another sign-in method. */
+  beforeAddingAuthenticator: readonly ((record: UserRecord) => void)[];
+}
+
 type Entry = [AuditKind, AuditEvent['data']];
 
 /** What users have beside their password, of whatever kind, and the one way in which they gain and lose it. */
 export interface Authenticators {
-  readonly kinds: AuthenticatorKind[];
-  /** Set where a mailed link signs in. */
-  signsInByMail?(record: UserRecord): boolean;
+  kinds(): readonly AuthenticatorKind[];
   of(userId: string): Promise<Authenticator[]>;
   /** The kinds that a user can answer with, if a sign-in has to pass a second factor; otherwise none. */
   factorsDemanded(userId: string): Promise<string[]>;
   countSignInMethods(record: UserRecord): Promise<number>;
-  /** Each may refuse, by throwing, to let a user add a key or another sign-in method. */
-  readonly beforeAdding: ((record: UserRecord) => void)[];
   /** @throws `forbidden`, `not_confirmed` */
   requireMayAdd(record: UserRecord): void;
   /** To be called before a second factor is stored, so that no crash leaves it beside sessions that have not passed it. */
@@ -69,33 +71,43 @@ interface Parts {
   sessions: Sessions;
   auditLog: AuditLog;
   mail: Mail | null;
+  extensions: () => AuthenticatorExtensions;
+  provided: () => { signsInByMail?(record: UserRecord): boolean };
   now: () => number;
 }
 
 const lastSignInMethod = () => new AuthError('forbidden', { detail: accountTexts.last_way_in });
 
-export function createAuthenticators({ users, sessions, auditLog, mail, now }: Parts): Authenticators {
-  const kinds: AuthenticatorKind[] = [];
+export function createAuthenticators({
+  users,
+  sessions,
+  auditLog,
+  mail,
+  extensions,
+  provided,
+  now,
+}: Parts): Authenticators {
+  const kinds = () => extensions().authenticatorKinds;
   const authenticators: Authenticators = {
     kinds,
-    of: async (userId) => (await Promise.all(kinds.map((kind) => kind.of(userId)))).flat(),
+    of: async (userId) => (await Promise.all(kinds().map((kind) => kind.of(userId)))).flat(),
     async factorsDemanded(userId) {
       const held = await Promise.all(
-        kinds.filter((kind) => kind.factor).map(async ({ name, of }) => ({ name, all: await of(userId) })),
+        kinds()
+          .filter((kind) => kind.factor)
+          .map(async ({ name, of }) => ({ name, all: await of(userId) })),
       );
       const isDemanded = held.some(({ all }) => all.some((each) => each.demandsFactor));
       return isDemanded ? held.filter(({ all }) => all.length > 0).map(({ name }) => name) : [];
     },
     async countSignInMethods(record) {
       const others = (await authenticators.of(record.id)).map((each) => each.signsIn);
-      return [record.password !== null, authenticators.signsInByMail?.(record), ...others].filter(Boolean).length;
+      return [record.password !== null, provided().signsInByMail?.(record), ...others].filter(Boolean).length;
     },
-
-    beforeAdding: [],
 
     requireMayAdd(record) {
       if (record.guest) throw new AuthError('forbidden');
-      for (const check of authenticators.beforeAdding) check(record);
+      for (const check of extensions().beforeAddingAuthenticator) check(record);
     },
 
     endOtherSessions: ({ record, session }) =>

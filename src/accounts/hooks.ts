@@ -1,5 +1,4 @@
-import type { Actor, RequestInfo } from '../core/client.js';
-import { requestInfoOf } from '../core/client.js';
+import { type Actor, type RequestInfo, requestInfoOf } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
 import { callable, group } from '../core/options.js';
 import type { AnyModel, Model } from '../users/user.js';
@@ -19,10 +18,15 @@ export const hookOptions = group({
   beforeSignIn: callable<NonNullable<Hooks['beforeSignIn']>>().optional(),
 }).default({});
 
-export async function runHook<Subject>(
-  hook: Hook<Subject> | undefined,
-  subject: Subject,
+/** The application's hooks, and then those of its plugins. */
+export type HookExtensions = { [Name in keyof Hooks]-?: readonly NonNullable<Hooks[Name]>[] };
+
+/** Each hook gets a subject of its own, so that none sees what another did to it. */
+export async function runHooks<Subject>(
+  hooks: readonly Hook<Subject>[],
+  subjectOf: () => Subject,
   request: RequestInfo,
 ): Promise<void> {
-  if ((await hook?.(subject, requestInfoOf(request))) === false) throw new AuthError('forbidden');
+  for (const hook of hooks)
+    if ((await hook(subjectOf(), requestInfoOf(request))) === false) throw new AuthError('forbidden');
 }

@@ -1,23 +1,16 @@
-import type { Actor } from '../core/client.js';
-import { actorOf } from '../core/client.js';
+import { type Actor, actorOf } from '../core/client.js';
 
 /** What one client may do only so often. */
 export type Action = 'signUp' | 'guest' | 'token' | 'mailRequest';
 
-type Limiter = <Result>(action: Action, actor: Actor, work: () => Promise<Result>) => Promise<Result>;
+/** Runs work, unless it refuses it, and learns how it went. */
+export type RateLimiter = <Result>(action: Action, actor: Actor, work: () => Promise<Result>) => Promise<Result>;
 
 /** Where calls say what they are doing, so that a limit holds on every route and page that leads to them. */
 export interface Limits {
-  /** Each may refuse the work, and learns how it went. */
-  readonly limiters: Limiter[];
-  run: Limiter;
+  run: RateLimiter;
 }
 
-export function createLimits(): Limits {
-  const limiters: Limiter[] = [];
-  return {
-    limiters,
-    run: (action, actor, work) =>
-      limiters.reduceRight<typeof work>((inner, limiter) => () => limiter(action, actorOf(actor), inner), work)(),
-  };
+export function createLimits(provided: () => { rateLimiter?: RateLimiter }): Limits {
+  return { run: (action, actor, work) => provided().rateLimiter?.(action, actorOf(actor), work) ?? work() };
 }

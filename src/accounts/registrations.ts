@@ -5,7 +5,7 @@ import type { Prepared } from '../users/prepare.js';
 import { isActive, type UserRecord } from '../users/record.js';
 import type { Values } from '../users/user.js';
 import type { SystemFields, Users } from '../users/users.js';
-import { type Hooks, runHook } from './hooks.js';
+import { type HookExtensions, runHooks } from './hooks.js';
 
 /** Somebody's request for an account, checked and hashed. */
 export interface Registration {
@@ -16,12 +16,20 @@ export interface Registration {
   values: Prepared;
 }
 
+/** How a new user confirms their address, where they have to or may. */
+export interface Confirmation {
+  /** Whether there is no user until they have. */
+  readonly isRequired: boolean;
+  /** Keeps a sign-up until its link is used. If the address has an account, only its owner learns that. */
+  hold(registration: Registration, actor: Actor): Promise<void>;
+  /** Mails the link to a user who exists. */
+  send(record: UserRecord, actor: Actor): Promise<unknown>;
+}
+
 /** The one place where a visitor becomes a user, with a password or without. */
 export interface Registrations {
   /** Whether visitors may make accounts. */
-  isOpen: boolean;
-  /** Whether they are asked to confirm their address. */
-  confirms: boolean;
+  readonly isOpen: boolean;
   /** Lets the application refuse. */
   check(values: Values, actor: Actor): Promise<void>;
   /** Makes the user. Gives `null` if the guest to upgrade is one no longer. @throws `taken` */
@@ -29,16 +37,15 @@ export interface Registrations {
 }
 
 export function createRegistrations(
-  hooks: Hooks,
-  parts: { fields: Fields; users: Users; roles: Roles },
+  options: { signUp: boolean },
+  parts: { fields: Fields; users: Users; roles: Roles; extensions: () => HookExtensions },
 ): Registrations {
-  const { fields, users, roles } = parts;
+  const { fields, users, roles, extensions } = parts;
   return {
-    isOpen: false,
-    confirms: false,
+    isOpen: options.signUp,
     check(values, actor) {
       const readable = Object.entries(values).filter(([name]) => !fields.get(name)?.hashed);
-      return runHook(hooks.beforeSignUp, structuredClone(Object.fromEntries(readable)), actor);
+      return runHooks(extensions().beforeSignUp, () => structuredClone(Object.fromEntries(readable)), actor);
     },
     register({ userId, upgrade, values }, by, systemFields = {}) {
       if (!upgrade) return users.insert(values, { ...systemFields, id: userId }, by);

@@ -1,8 +1,6 @@
 import type { Identities } from '../access/identity.js';
 import type { Catalogue } from '../core/catalogue.js';
-import type { Actor, Client } from '../core/client.js';
-import { actorOf } from '../core/client.js';
-import { details } from '../core/error-texts.js';
+import { type Client, type RequestInfo, requestInfoOf } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
 import type { Text } from '../core/text.js';
 import type { SignedIn } from '../sessions/calls.js';
@@ -14,24 +12,26 @@ import type { UserRecord } from '../users/record.js';
 import { holdsSession, type Users } from '../users/users.js';
 import type { Authenticators } from './authenticators.js';
 import { type DefineFlowTokens, stepIsOver } from './flow-tokens.js';
-import { type Hooks, runHook } from './hooks.js';
+import { type HookExtensions, runHooks } from './hooks.js';
 
 export interface CompletedSignIn {
-  /** A follow-up that writes to the user leaves the result here. */
-  record: UserRecord;
-  actor: Actor;
+  readonly record: UserRecord;
   /** Who the client was signed in as before. */
-  previous: Caller | null;
+  readonly previous: Caller | null;
 }
 
-/** The one place where a sign-in completes, however the user was proved. */
+/** In the order in which a sign-in meets them. The second factor, and then the hooks, come after the checks. */
+export interface SignInExtensions {
+  /** Each may refuse the sign-in by throwing. With a second factor they run before it, and again with it. */
+  signInChecks: readonly ((record: UserRecord) => void)[];
+  /** What to note on the user. It all goes into one write. */
+  signInMetadata: readonly ((current: UserRecord, request: RequestInfo) => Partial<UserRecord>)[];
+  /** Called once that is written, before the session's token is handed out. */
+  afterSignIn: readonly ((signIn: CompletedSignIn) => Promise<unknown>)[];
+}
+
+/** The one place where a sign-in completes, however the user was authenticated. */
 export interface SignIns {
-  /** Each may refuse the sign-in by throwing. */
-  readonly checks: ((record: UserRecord, actor: Actor) => void | Promise<void>)[];
-  /** Called once there is a session, before its token is handed out. */
-  readonly afterSignIn: ((signIn: CompletedSignIn) => Promise<unknown>)[];
-  /** The one answer to a wrong login or password. A feature may add to its wording, for everyone alike. */
-  wrongCredentials: Text;
   /** Whose sign-in waits for its second factor. A new password or a ban since then has ended it. @throws `token_invalid`, `token_expired` */
   challenged(challenge: string | undefined): Promise<{ record: UserRecord; spend(): Promise<void> }>;
   /** The user whose login and password these are. `field` says which login it has to be. @throws `invalid_credentials` */
@@ -44,42 +44,41 @@ export interface SignIns {
   completeWithoutSession(record: UserRecord, client: Client): Promise<void>;
 }
 
-export function createSignIns(
-  hooks: Hooks,
-  parts: {
-    users: Users;
-    sessions: Sessions;
-    identities: Identities;
-    credentials: Credentials;
-    auditLog: AuditLog;
-    catalogue: Catalogue;
-    authenticators: Authenticators;
-    defineFlowTokens: DefineFlowTokens;
-  },
-): SignIns {
-  const { users, sessions, identities, credentials, auditLog, catalogue, authenticators, defineFlowTokens } = parts;
-  const challenges = defineFlowTokens<{ userId: string; stamp: string }>('second factor', 5 * 60_000);
-  const checks: SignIns['checks'] = [];
-  const afterSignIn: SignIns['afterSignIn'] = [];
+interface Parts {
+  users: Users;
+  sessions: Sessions;
+  identities: Identities;
+  credentials: Credentials;
+  auditLog: AuditLog;
+  catalogue: Catalogue;
+  authenticators: Authenticators;
+  defineFlowTokens: DefineFlowTokens;
+  extensions: () => SignInExtensions & HookExtensions;
+  /** `wrongCredentials` rewords the one answer to a wrong login or password, for everyone alike. */
+  provided: () => { wrongCredentials?: Text };
+}
 
-  async function rememberLanguage(signIn: CompletedSignIn): Promise<void> {
-    const locale = catalogue.match(signIn.actor.locale);
-    if (!locale || signIn.record.locale) return;
-    signIn.record =
-      (await users.updateMetadata(signIn.record, (current) => (current.locale ? null : { locale }))) ?? signIn.record;
+export function createSignIns(parts: Parts): SignIns {
+  const { users, sessions, identities, credentials, auditLog, catalogue, authenticators, extensions, provided } = parts;
+  const challenges = parts.defineFlowTokens<{ userId: string; stamp: string }>('second factor', 5 * 60_000);
+
+  function metadataOf(current: UserRecord, request: RequestInfo): Partial<UserRecord> | null {
+    const locale = current.locale ? undefined : catalogue.match(request.locale);
+    const parts = extensions().signInMetadata.map((note) => note(current, request));
+    const metadata = Object.assign(locale ? { locale } : {}, ...parts);
+    return Object.keys(metadata).length > 0 ? metadata : null;
   }
-  afterSignIn.push(rememberLanguage);
 
   async function check(proved: UserRecord, client: Client, { secondFactor } = { secondFactor: false }): Promise<void> {
     if (proved.deletedAt) throw new AuthError('invalid_credentials');
     if (proved.disabledAt) throw new AuthError('disabled');
-    for (const run of checks) await run(proved, actorOf(client));
+    for (const run of extensions().signInChecks) run(proved);
     const factors = secondFactor ? [] : await authenticators.factorsDemanded(proved.id);
     if (factors.length > 0) {
       const challenge = challenges.issue({ userId: proved.id, stamp: proved.sessionStamp });
       throw new AuthError('second_factor_required', { halfway: { challenge, factors } });
     }
-    await runHook(hooks.beforeSignIn, users.user(proved), client);
+    await runHooks(extensions().beforeSignIn, () => users.user(proved), client);
   }
 
   async function checkAndAudit(proved: UserRecord, client: Client, how?: { secondFactor: boolean }): Promise<void> {
@@ -93,15 +92,13 @@ export function createSignIns(
   }
 
   async function followUp(record: UserRecord, client: Client, previous: Caller | null): Promise<UserRecord> {
-    const signIn = { record, actor: actorOf(client), previous };
-    for (const follow of afterSignIn) await follow(signIn);
-    return signIn.record;
+    const noted =
+      (await users.updateMetadata(record, (current) => metadataOf(current, requestInfoOf(client)))) ?? record;
+    for (const follow of extensions().afterSignIn) await follow({ record: noted, previous });
+    return noted;
   }
 
-  const signIns: SignIns = {
-    checks,
-    afterSignIn,
-    wrongCredentials: details.invalid_credentials,
+  return {
     check,
     async challenged(challenge) {
       const { data, spend, isSpent } = challenges.read(challenge);
@@ -114,7 +111,8 @@ export function createSignIns(
       const subject = await credentials.identify(login);
       const isNamedRight = field === undefined || subject.through.some(({ name }) => name === field);
       const right = await credentials.verify(subject, { password }, client, isNamedRight ? undefined : {});
-      if (!right || !subject.record) throw new AuthError('invalid_credentials', { detail: signIns.wrongCredentials });
+      if (!right || !subject.record)
+        throw new AuthError('invalid_credentials', { detail: provided().wrongCredentials });
       return subject.record;
     },
     async complete(proved, client, how) {
@@ -133,5 +131,4 @@ export function createSignIns(
       await followUp(proved, client, await identities.callerOf(client.token, client));
     },
   };
-  return signIns;
 }

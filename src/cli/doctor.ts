@@ -1,10 +1,9 @@
 import { withDeadline } from '../core/deadline.js';
 import { AuthError, SetupError } from '../core/errors.js';
 import { loggable } from '../core/logger.js';
-import { kept } from '../features/index.js';
 import { type Assembly, assemble } from '../setup/assemble.js';
 import { Match } from '../store/contract.js';
-import { findKept } from '../transfer/export.js';
+import { findExported } from '../transfer/export.js';
 import { prefixOf, schemeNames } from '../users/old-hashes/index.js';
 import { loadConfig } from './config.js';
 import { printable } from './log.js';
@@ -61,12 +60,11 @@ const data: Examine = async function* ({ core }) {
       `No field declares these columns of the users: ${strays.join(', ')}.`,
       'If the application declares them, give its options with --config; an export leaves them out otherwise.',
     ];
-  const off = kept.filter(({ spec }) => !core.store.declared(spec));
-  for (const { kept: each, collection } of await findKept(core))
-    if (off.includes(each) && (await collection.find({}, { limit: 1 })).length > 0)
+  for (const { spec, collection } of await findExported(core))
+    if (!core.store.declared(spec) && (await collection.find({}, { limit: 1 })).length > 0)
       yield [
         'note',
-        `The database holds ${each.spec.name}, but "${each.option}" is off, so they count for nothing.`,
+        `The database holds ${spec.name}, but "${spec.feature}" is off, so they count for nothing.`,
         'Give every process the same options.',
       ];
   if ((await core.users.collection.find({ roles: new Match({ includes: 'admin' }) }, { limit: 1 })).length === 0)

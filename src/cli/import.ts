@@ -2,7 +2,7 @@ import { createReadStream, existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { SetupError } from '../core/errors.js';
-import type { Core } from '../features/feature.js';
+import type { Core } from '../features/services.js';
 import { assemble } from '../setup/assemble.js';
 import { createImport, type Import } from '../transfer/import.js';
 import { impliedHeaders } from '../transfer/sources.js';

@@ -1,5 +1,5 @@
 import { SetupError } from '../core/errors.js';
-import type { Core } from '../features/feature.js';
+import type { Core } from '../features/services.js';
 import type { Field } from '../fields/field.js';
 import { assemble } from '../setup/assemble.js';
 import type { Auth } from '../setup/auth.js';

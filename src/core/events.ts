@@ -4,35 +4,54 @@ import { didYouMean } from './options.js';
 
 export type Listener<Payload> = (payload: Payload) => unknown;
 
-/** Tells the listeners, waits for them, and says whether all succeeded. It never rejects. */
-export type Emit<Payload> = (payload: Payload) => Promise<boolean>;
-
-export interface Events {
-  /** Makes an event known, and gives the function that raises it. */
-  declare<Payload>(name: string): Emit<Payload>;
-  on(name: string, listener: Listener<never>): () => void;
+/** Something that listeners can be told of. Whoever raises it gives it a name by returning it from `setup`. */
+export interface AuthEvent<Payload> {
+  /** Tells the listeners, waits for them, and says whether all succeeded. It never rejects. */
+  emit(payload: Payload): Promise<boolean>;
+  /** @internal `listener` says whether it succeeded. Gives the function that stops it. */
+  subscribe(listener: (payload: Payload) => Promise<boolean>): () => void;
 }
 
-export function createEvents(logger: Logger): Events {
-  const listeners = new Map<string, Set<Listener<never>>>();
-
+/** Makes an event. Call it inside `setup`, so that each instance has listeners of its own. */
+export function createEvent<Payload>(): AuthEvent<Payload> {
+  const listeners = new Set<(payload: Payload) => Promise<boolean>>();
   return {
-    declare(name) {
-      const listening = new Set<Listener<never>>();
-      listeners.set(name, listening);
-      return async (payload) => {
-        const outcomes = await Promise.allSettled([...listening].map(async (listener) => listener(payload as never)));
-        const failures = outcomes.filter((outcome) => outcome.status === 'rejected');
-        for (const { reason } of failures) logger.error({ event: name, error: loggable(reason) }, 'A listener failed.');
-        return failures.length === 0;
-      };
+    emit: async (payload) => (await Promise.all([...listeners].map((listener) => listener(payload)))).every(Boolean),
+    subscribe(listener) {
+      listeners.add(listener);
+      return () => void listeners.delete(listener);
     },
-    on(name, listener) {
-      const listening = listeners.get(name);
-      if (!listening) throw new SetupError(`Unknown event "${name}".${didYouMean(name, [...listeners.keys()])}`);
-      if (typeof listener !== 'function') throw new SetupError(`The listener for "${name}" is not a function.`);
-      listening.add(listener);
-      return () => void listening.delete(listener);
-    },
+  };
+}
+
+/** Events by name, whatever their payloads. */
+export type Events = Readonly<Record<string, AuthEvent<unknown>>>;
+
+/** Makes `auth.on`. */
+export function createOn(events: Events, logger: Logger): (name: string, listener: Listener<never>) => () => void {
+  const subscriptions = new Map<string, Map<Listener<never>, () => void>>(
+    Object.keys(events).map((name) => [name, new Map()]),
+  );
+
+  const guarded = (name: string, listener: Listener<never>) => async (payload: unknown) => {
+    try {
+      await listener(payload as never);
+      return true;
+    } catch (error) {
+      logger.error({ event: name, error: loggable(error) }, 'A listener failed.');
+      return false;
+    }
+  };
+
+  return (name, listener) => {
+    const [event, listening] = [events[name], subscriptions.get(name)];
+    if (!event || !listening) throw new SetupError(`Unknown event "${name}".${didYouMean(name, Object.keys(events))}`);
+    if (typeof listener !== 'function') throw new SetupError(`The listener for "${name}" is not a function.`);
+    // A listener that is added twice is called once.
+    if (!listening.has(listener)) listening.set(listener, event.subscribe(guarded(name, listener)));
+    return () => {
+      listening.get(listener)?.();
+      listening.delete(listener);
+    };
   };
 }

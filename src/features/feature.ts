@@ -1,138 +1,108 @@
 import type { z } from 'zod';
-import type { Identities } from '../access/identity.js';
-import type { Roles } from '../access/roles.js';
-import type { Authenticators } from '../accounts/authenticators.js';
-import type { Counters } from '../accounts/counters.js';
-import type { WithoutEnumeration } from '../accounts/enumeration.js';
-import type { DefineFlowTokens } from '../accounts/flow-tokens.js';
-import type { Limits } from '../accounts/limits.js';
-import type { Nonces } from '../accounts/nonces.js';
-import type { RequireReauthentication } from '../accounts/reauthentication.js';
-import type { Registrations } from '../accounts/registrations.js';
-import type { SignIns } from '../accounts/sign-ins.js';
-import type { VerifyEmailAndRevoke } from '../accounts/verify-email.js';
-import type { Catalogue } from '../core/catalogue.js';
-import type { Cipher } from '../core/cipher.js';
-import type { Actor, Client } from '../core/client.js';
-import { requestInfoOf } from '../core/client.js';
-import { AuthError } from '../core/errors.js';
+import type { AuthenticatorExtensions } from '../accounts/authenticators.js';
+import type { HookExtensions } from '../accounts/hooks.js';
+import type { SignInExtensions } from '../accounts/sign-ins.js';
 import type { Events } from '../core/events.js';
-import type { Housekeeping } from '../core/housekeeping.js';
-import type { Logger } from '../core/logger.js';
-import type { WithMinimumDuration } from '../core/minimum-duration.js';
-import type { Site } from '../core/site.js';
 import type { Text } from '../core/text.js';
-import type { Fields } from '../fields/fields.js';
-import type { Scheme } from '../http/credential.js';
-import type { Guards } from '../http/guard.js';
+import type { SchemeExtensions } from '../http/credential.js';
 import type { Route } from '../http/route.js';
-import type { Web } from '../http/web.js';
-import type { Links } from '../mail/links.js';
-import type { Mail } from '../mail/mail.js';
-import type { Outbox } from '../mail/outbox.js';
-import type { Page, Slots } from '../pages/page.js';
-import type { DefineLookUp } from '../sessions/look-ups.js';
-import type { Caller } from '../sessions/session.js';
-import type { Sessions } from '../sessions/sessions.js';
-import type { Store } from '../store/contract.js';
-import type { AuditLog } from '../users/audit-log.js';
-import type { CacheInvalidation } from '../users/cache-invalidation.js';
-import type { Credentials } from '../users/credentials.js';
-import type { OldHashes } from '../users/old-hashes/index.js';
-import type { UserRecord } from '../users/record.js';
-import type { Removal } from '../users/removal.js';
-import type { Users } from '../users/users.js';
-import type { Kept } from './kept.js';
+import type { MailExtensions } from '../mail/mail.js';
+import type { Page } from '../pages/page.js';
+import type { Slots } from '../pages/slots.js';
+import type { SessionExtensions } from '../sessions/sessions.js';
+import type { Collection } from '../store/contract.js';
+import type { CredentialExtensions } from '../users/credentials.js';
+import type { Model } from '../users/user.js';
+import type { UserDataSpec } from '../users/user-data.js';
+import type { UserExtensions } from '../users/users.js';
+import type { Core, Provided, Services } from './services.js';
 
-/** What features are built from. The lists in these parts, such as `entrance.checks`, are where a feature joins in. */
-export interface Core {
-  readonly site: Site;
-  readonly now: () => number;
-  readonly logger: Logger;
-  readonly cipher: Cipher;
-  readonly catalogue: Catalogue;
-  readonly events: Events;
-  readonly housekeeping: Housekeeping;
-  readonly withMinimumDuration: WithMinimumDuration;
-  readonly store: Store;
-  readonly fields: Fields;
-  readonly roles: Roles;
-  readonly cacheInvalidation: CacheInvalidation;
-  readonly users: Users;
-  readonly credentials: Credentials;
-  readonly oldHashes: OldHashes;
-  readonly removal: Removal;
-  readonly sessions: Sessions;
-  readonly defineLookUp: DefineLookUp;
-  readonly identities: Identities;
-  readonly schemes: Scheme[];
-  readonly web: Web;
-  readonly guards: Guards;
-  readonly counters: Counters;
-  readonly auditLog: AuditLog;
-  readonly links: Links;
-  readonly outbox: Outbox;
-  /** `null` where there is no contact field, or no way to send. */
-  readonly mail: Mail | null;
-  readonly limits: Limits;
-  readonly signIns: SignIns;
-  readonly withoutEnumeration: WithoutEnumeration;
-  readonly requireReauthentication: RequireReauthentication;
-  readonly registrations: Registrations;
-  readonly authenticators: Authenticators;
-  readonly verifyEmailAndRevoke: VerifyEmailAndRevoke;
-  readonly nonces: Nonces;
-  readonly defineFlowTokens: DefineFlowTokens;
-  /** Called when a user takes their account back with a reset link. */
-  readonly onRecovery: ((record: UserRecord) => Promise<unknown>)[];
-  readonly hasPages: boolean;
-  readonly slots: Slots;
+// Each feature adds its types to these three, in its index.ts.
+
+// biome-ignore-start lint/suspicious/noEmptyInterface: features add to them
+// biome-ignore-start lint/correctness/noUnusedVariables: features use the parameter
+/** The options of `createAuth` that belong to features. */
+export interface FeatureOptions<M extends Model> {}
+/** The methods of `auth` that belong to features. */
+export interface FeatureCalls<M extends Model> {}
+/** The events that belong to features, each with what its listeners get. */
+export interface FeatureEvents<M extends Model> {}
+// biome-ignore-end lint/correctness/noUnusedVariables: see above
+// biome-ignore-end lint/suspicious/noEmptyInterface: see above
+
+/** The points at which features join in. Each is a list of what all of them have returned for it. */
+export interface Extensions
+  extends UserExtensions,
+    CredentialExtensions,
+    SessionExtensions,
+    MailExtensions,
+    AuthenticatorExtensions,
+    HookExtensions,
+    SignInExtensions,
+    SchemeExtensions {
+  /** Each runs every minute. */
+  housekeeping: readonly (() => Promise<unknown>)[];
+  routes: readonly Route[];
+  pages: readonly Page[];
 }
 
-export interface Started<Calls> {
+/** What a feature's `setup` returns. It pushes onto nothing and assigns to nothing. */
+export interface Additions extends Partial<Extensions> {
   /** They become methods of `auth`. */
-  calls: Calls;
-  routes?: readonly Route[];
-  pages?: readonly Page[];
+  calls?: object;
+  events?: Events;
+  provides?: Partial<Provided>;
+  slots?: Partial<Slots>;
 }
 
-export interface Feature<Options extends z.ZodRawShape = z.ZodRawShape, Calls = object> {
-  /** The top-level options that it owns. */
-  options: Options;
-  texts?: Record<string, Text>;
-  /** The collections that an export takes along. */
-  keeps?: readonly Kept[];
-  /** The option that is on and cannot work without mail, if there is one. Where nothing can be sent, it defaults to off. */
-  needsMail?(options: z.output<z.ZodObject<Options>>): string | false;
-  /** Declares its collections and joins the core. The store is not ready yet. */
-  start(core: Core, options: z.output<z.ZodObject<Options>>): Started<Calls>;
+/** A feature's collection, whatever its records. */
+type AnyCollection = { name: string; userKeys: readonly string[] };
+
+/** What is known of a feature while it is off. It is always loaded, so it imports none of the feature's code. */
+export interface Manifest {
+  /** Also the name of its option, if it has one. */
+  readonly name: string;
+  /** The schema of that option. It gives `false` for off. */
+  readonly options?: z.ZodType;
+  /** The options of which one has to be on, where that is not its own. */
+  readonly switchedBy?: readonly string[];
+  /** A further condition for being on. */
+  isOn?(core: Core): boolean;
+  /** Production does not start with it on and no way to send mail. */
+  readonly requiresTransport?: boolean;
+  /** A feature that needs `mail` is off where there is none. */
+  readonly needs: readonly (keyof Services)[];
+  readonly optionalNeeds?: readonly (keyof Services)[];
+  readonly provides?: readonly (keyof Provided)[];
+  readonly texts?: Readonly<Record<string, Text>>;
+  readonly collections?: Readonly<Record<string, AnyCollection>>;
+  /** The collections that these options leave unused, and whose tables are not made. */
+  unusedCollections?(options: never): readonly string[];
+  /** Such as `'totp.enroll'`. While it is off, they reject with `not_found`. */
+  readonly calls?: readonly string[];
+  /** Runs only if it is on. `setup` takes its `Context` and `Options`, and gives `Additions`. */
+  load(): Promise<{ setup: object }>;
+  /** Runs when a user is removed, on or off, if the database has its collections. `removalRules` takes its `Context`. */
+  loadRemovalRules?(): Promise<{ removalRules: object }>;
 }
 
-export function defineFeature<Options extends z.ZodRawShape, Calls>(
-  feature: Feature<Options, Calls>,
-): Feature<Options, Calls> {
-  return feature;
-}
+export const defineFeature = <const Feature extends Manifest>(manifest: Feature): Feature => manifest;
 
-/** Makes what a signed-in user does into a library call, which takes their token. */
-export function byToken<Input, Result>(
-  { identities }: Core,
-  act: (caller: Caller, input: Input, actor: Actor) => Promise<Result>,
-) {
-  return async (token: string, input: Input, client: Client = {}) => {
-    const caller = await identities.require(token, client);
-    return act(caller, input, { ...requestInfoOf(client), actorId: caller.record.id });
+type Listed<Feature, List extends string> =
+  Feature extends Record<List, readonly (infer Name extends keyof Services)[]> ? Name : never;
+
+type RecordOf<Spec> = Spec extends UserDataSpec<infer R> ? R : never;
+
+/** What a feature is given: the services that it names, and its own collections. */
+export type ContextOf<Feature extends Pick<Manifest, 'needs' | 'collections'>> = {
+  readonly [Name in Listed<Feature, 'needs'>]: NonNullable<Services[Name]>;
+} & {
+  readonly [Name in Listed<Feature, 'optionalNeeds'>]: NonNullable<Services[Name]> | undefined;
+} & {
+  readonly collections: {
+    readonly [Name in keyof Feature['collections']]: Collection<RecordOf<Feature['collections'][Name]>>;
   };
-}
+};
 
-/** Stands in for a call of a feature that is off. */
-export function switchedOff(...options: string[]): () => Promise<never> {
-  return async () => {
-    throw new AuthError('not_found', { detail: `This needs "${options.join('" or "')}", which is off.` });
-  };
-}
-
-/** Stands in for a group of calls, such as `auth.tenants`, of a feature that is off. */
-export function allSwitchedOff<const Name extends string>(option: string, names: readonly Name[]) {
-  return Object.fromEntries(names.map((name) => [name, switchedOff(option)])) as Record<Name, () => Promise<never>>;
-}
+/** A feature's option with its defaults, while it is on. */
+export type OptionsOf<Feature extends { options: z.ZodType }> = Exclude<z.output<Feature['options']>, false>;

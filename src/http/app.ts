@@ -4,8 +4,7 @@ import { AuthError } from '../core/errors.js';
 import { isCleanText } from '../core/json.js';
 import { type Incoming, type Reply, withHeaders } from './message.js';
 import { corsHeaders, preflight } from './origins.js';
-import type { AppParts } from './read-request.js';
-import { createRequestReader } from './read-request.js';
+import { type AppParts, createRequestReader } from './read-request.js';
 import type { Endpoint } from './request.js';
 
 export interface App {

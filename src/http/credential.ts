@@ -1,4 +1,4 @@
-import type { Identities, Identity } from '../access/identity.js';
+import type { Identities, Identity, Verifiers } from '../access/identity.js';
 import type { Client } from '../core/client.js';
 import { isPlainObject } from '../core/json.js';
 import { kindOfToken } from '../core/token-kinds.js';
@@ -34,6 +34,16 @@ export interface CredentialReader {
   /** The names in a body, and in a query, that hold a token and nothing else. */
   readonly bodyNames: readonly string[];
   readonly queryNames: readonly string[];
+}
+
+export interface SchemeExtensions {
+  schemes: readonly Scheme[];
+}
+
+export interface CredentialParts {
+  identities: Identities;
+  extensions: () => SchemeExtensions;
+  provided: () => Partial<Verifiers>;
 }
 
 type Place = (incoming: Incoming, body: unknown) => unknown;
@@ -72,7 +82,7 @@ const ambiguous: Credential = { ambient: false, check: async () => null };
 
 export function createCredentialReader(
   tokenFrom: readonly string[],
-  { cookie, identities, schemes }: { cookie: Cookie; identities: Identities; schemes: readonly Scheme[] },
+  { cookie, identities, extensions, provided }: CredentialParts & { cookie: Cookie },
 ): CredentialReader {
   const places: Place[] = [(incoming) => authorization(incoming, 'bearer'), ...tokenFrom.map(placeOf)];
 
@@ -86,7 +96,7 @@ export function createCredentialReader(
       if (token === undefined || token === found?.token) continue;
       found = found ? ambiguous : { ambient: false, token, check: (client) => identities.check(token, client) };
     }
-    for (const scheme of schemes) {
+    for (const scheme of extensions().schemes) {
       if (scheme.isIn(incoming))
         found = found
           ? ambiguous
@@ -109,7 +119,7 @@ export function createCredentialReader(
     queryNames: namesIn('query:'),
     read: (incoming, body) => named(incoming, body) ?? inCookie(incoming),
     clientKey(incoming) {
-      if (!identities.keys) return undefined;
+      if (!provided().apiKeys) return undefined;
       const own = incoming.header('x-client-key');
       if (own !== undefined) return own;
       // X-API-Key may hold a user's key instead, which is a credential.

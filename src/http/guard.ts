@@ -1,5 +1,5 @@
 import { refusalOf, toId } from '../access/decide.js';
-import type { ClientApp, Identities, Identity, Membership, Via } from '../access/identity.js';
+import type { ClientApp, Identity, Membership, Verifiers, Via } from '../access/identity.js';
 import type { Roles } from '../access/roles.js';
 import { isExcepted, type Rules, readRules } from '../access/rules.js';
 import type { Client } from '../core/client.js';
@@ -69,7 +69,7 @@ export interface Guards {
 interface Parts {
   web: Web;
   roles: Roles;
-  identities: Identities;
+  provided: () => Partial<Verifiers>;
   users: Users;
   sessions: Sessions;
   now: () => number;
@@ -94,11 +94,11 @@ class LazyClient implements Client {
 /** Browsers send these by themselves, also when another site asks. */
 const sentUnasked = new Set<Via>(['cookie', 'basic', 'digest']);
 
-export function createGuards({ web, roles, identities, users, sessions, now }: Parts): Guards {
+export function createGuards({ web, roles, provided, users, sessions, now }: Parts): Guards {
   const { site, credentials } = web;
 
   async function requireClientApp(clientKey: string, visitor: Client): Promise<ClientApp> {
-    const app = await identities.keys?.clientApp(clientKey, visitor);
+    const app = await provided().apiKeys?.clientApp(clientKey, visitor);
     if (!app) throw new AuthError('unauthenticated');
     return app;
   }
@@ -116,7 +116,7 @@ export function createGuards({ web, roles, identities, users, sessions, now }: P
 
     const owner = rules.owner && toId(await rules.owner(request));
     const tenantId = rules.tenant && toId(await rules.tenant(request));
-    const tenant = (tenantId && (await identities.membership?.(tenantId, identity.record.id))) || null;
+    const tenant = (tenantId && (await provided().membership?.(tenantId, identity.record.id))) || null;
     const refusal = refusalOf(
       rules,
       identity,
@@ -162,11 +162,11 @@ export function createGuards({ web, roles, identities, users, sessions, now }: P
   }
 
   return {
-    rules: (given) => readRules(given, roles, !!identities.membership),
+    rules: (given) => readRules(given, roles, !!provided().membership),
     credentialOf: credentials.read,
     decide,
     create(given = {}) {
-      const rules = readRules(given, roles, !!identities.membership);
+      const rules = readRules(given, roles, !!provided().membership);
       return async (incoming, native) => {
         const headers = corsHeaders(incoming, site);
         const permission = preflight(incoming, site);

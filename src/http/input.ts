@@ -144,3 +144,10 @@ export async function inParams<Result>(fields: Fields, call: () => Promise<Resul
 
 /** The query of a list. */
 export const pageInput = z.object({ limit: z.int().min(1).max(1000).optional(), after: someText.optional() });
+
+/** For an input that depends on which other features are on, which is known only once all have been set up. */
+export function deferred<Value, Sent>(make: () => Input<Value, Sent>): Input<Value, Sent> {
+  let input: Input<Value, Sent> | undefined;
+  const made = () => (input ??= make());
+  return { describe: () => made().describe(), read: (body) => made().read(body) };
+}

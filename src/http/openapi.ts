@@ -104,7 +104,7 @@ function describeApi(routes: readonly RouteDescription[], fields: Fields, { site
   const paths: Record<string, object> = {};
   for (const described of routes) {
     const path = described.path.replace(/:(\w+)/g, '{$1}');
-    paths[path] = { ...paths[path], [described.method.toLowerCase()]: operationOf(described, schemes) };
+    paths[path] = { ...paths[path], [described.method.toLowerCase()]: operationOf(described, schemes()) };
   }
   return {
     openapi: '3.1.0',
@@ -119,7 +119,7 @@ function describeApi(routes: readonly RouteDescription[], fields: Fields, { site
         ...(routes.some(({ judges }) => judges === 'client') && {
           client: { type: 'http', scheme: 'basic', description: 'An API key or a client key, with its id as the name' },
         }),
-        ...Object.fromEntries(schemes.map(({ described }) => described)),
+        ...Object.fromEntries(schemes().map(({ described }) => described)),
       },
     },
   };

@@ -3,14 +3,11 @@ import type { Site } from '../core/site.js';
 import type { Fields } from '../fields/fields.js';
 import type { SignedIn } from '../sessions/calls.js';
 import type { Body } from './body.js';
-import type { Input } from './input.js';
-import { inParams, inputOf } from './input.js';
-import type { Reply } from './message.js';
-import { empty, json, withHeaders } from './message.js';
+import { type Input, inParams, inputOf } from './input.js';
+import { empty, json, type Reply, withHeaders } from './message.js';
 import { expectSameSite } from './origins.js';
 import type { Endpoint, RouteRequest } from './request.js';
-import type { Route, RouteDescription } from './route.js';
-import { Detailed, respond, statusesOf } from './route.js';
+import { Detailed, type Route, type RouteDescription, respond, statusesOf } from './route.js';
 import { shown } from './schemas.js';
 
 const nothing = inputOf(z.object({}));

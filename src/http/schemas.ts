@@ -4,8 +4,7 @@ import type { Field } from '../fields/field.js';
 import type { SignedIn } from '../sessions/calls.js';
 import type { Session } from '../sessions/session.js';
 import type { BaseUser } from '../users/user.js';
-import type { ComponentName } from './components.js';
-import { ref } from './components.js';
+import { type ComponentName, ref } from './components.js';
 import type { AnyRole, WithFields } from './placeholders.js';
 
 /** A session as the routes show it. Its `data` is the server's own. */

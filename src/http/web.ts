@@ -1,4 +1,3 @@
-import type { Identities } from '../access/identity.js';
 import type { Catalogue } from '../core/catalogue.js';
 import { AuthError } from '../core/errors.js';
 import { type Logger, loggable } from '../core/logger.js';
@@ -6,7 +5,7 @@ import type { Site } from '../core/site.js';
 import type { SessionSettings } from '../sessions/options.js';
 import { createAddressReader } from './client-address.js';
 import { type Cookie, defineCookie, defineStepCookie } from './cookies.js';
-import { type CredentialReader, createCredentialReader, type Scheme } from './credential.js';
+import { type CredentialParts, type CredentialReader, createCredentialReader, type Scheme } from './credential.js';
 import { type Incoming, json, type Reply, type ReplyHeaders } from './message.js';
 
 /** What the routes, the pages and the guard share. */
@@ -15,7 +14,7 @@ export interface Web {
   readonly catalogue: Catalogue;
   readonly cookie: Cookie;
   stepCookie(step: string): Cookie;
-  readonly schemes: readonly Scheme[];
+  schemes(): readonly Scheme[];
   readonly credentials: CredentialReader;
   addressOf(incoming: Incoming): string | null;
   /** Whatever was thrown, as the refusal to answer with. What is Doorward's or the database's fault is logged. */
@@ -33,15 +32,14 @@ interface Options {
 
 export function createWeb(
   options: Options,
-  parts: {
+  parts: CredentialParts & {
     site: Site;
     catalogue: Catalogue;
     logger: Logger;
-    identities: Identities;
-    schemes: readonly Scheme[];
   },
 ): Web {
-  const { site, catalogue, logger, schemes } = parts;
+  const { site, catalogue, logger, extensions } = parts;
+  const schemes = () => extensions().schemes;
   const cookie = defineCookie(options.session.cookie, site);
   const credentials = createCredentialReader(options.session.tokenFrom, { ...parts, cookie });
   let outageLoggedAt = Number.NEGATIVE_INFINITY;
@@ -52,7 +50,7 @@ export function createWeb(
     const particular =
       error.bearer ?? (credential && !credential.ambient && credential.token !== undefined && 'error="invalid_token"');
     const bearer = `Bearer realm="${site.name}"${particular ? `, ${particular}` : ''}`;
-    const others = error.status === 401 ? schemes.flatMap((scheme) => scheme.challenge?.(incoming) ?? []) : [];
+    const others = error.status === 401 ? schemes().flatMap((scheme) => scheme.challenge?.(incoming) ?? []) : [];
     return {
       'cache-control': 'no-store',
       ...((error.status === 401 || error.bearer) && { 'www-authenticate': [bearer, ...others] }),

@@ -3,7 +3,7 @@ import { readText } from '../core/input.js';
 import { digest, newToken } from '../core/tokens.js';
 import { Match, type Store } from '../store/contract.js';
 import { isActive, type UserRecord } from '../users/record.js';
-import type { Removal } from '../users/removal.js';
+import type { UserDataSpec } from '../users/user-data.js';
 import type { Users } from '../users/users.js';
 import type { MailKind } from './options.js';
 
@@ -23,6 +23,14 @@ export interface Link {
   validUntil: Date;
   forgetAt: Date;
 }
+
+export const linksSpec: UserDataSpec<Link> = {
+  name: 'links',
+  userKeys: ['userId'],
+  columns: { kind: 'text', userId: 'text', stamp: 'text', data: 'json', validUntil: 'time', forgetAt: 'time' },
+  indexes: [{ keys: ['userId'] }],
+  expiry: 'forgetAt',
+};
 
 export interface Links {
   /** Gives the token. */
@@ -45,24 +53,8 @@ export function holdsLink(record: UserRecord, link: Link): boolean {
   return isActive(record) && record.linkStamp === link.stamp;
 }
 
-export function createLinks({
-  store,
-  users,
-  removal,
-  now,
-}: {
-  store: Store;
-  users: Users;
-  removal: Removal;
-  now: () => number;
-}): Links {
-  const collection = store.collection<Link>({
-    name: 'links',
-    columns: { kind: 'text', userId: 'text', stamp: 'text', data: 'json', validUntil: 'time', forgetAt: 'time' },
-    indexes: [{ keys: ['userId'] }],
-    expiry: 'forgetAt',
-  });
-  removal.erasers.push((userId) => collection.delete({ userId }));
+export function createLinks({ store, users, now }: { store: Store; users: Users; now: () => number }): Links {
+  const collection = store.collection(linksSpec);
 
   async function find(kind: MailKind, token: unknown): Promise<Link> {
     const link = await collection.get('id', digest(readText('token', token).trim()));

@@ -27,11 +27,14 @@ interface Sending {
   once?: string;
 }
 
+export interface MailExtensions {
+  /** Each may hold a message back. The sender is not told, since that would show who has an account. */
+  mailFilters: readonly ((message: { kind: MailKind; to: string; proved: boolean }) => Promise<boolean>)[];
+}
+
 export interface Mail {
   /** The field that messages go to. */
   readonly contact: Field;
-  /** Each may hold a message back. The sender is not told, since that would show who has an account. */
-  readonly filters: ((message: { kind: MailKind; to: string; proved: boolean }) => Promise<boolean>)[];
   /** Returns when the message is safe in the outbox, without waiting for it to be sent. `false` if it was held back. */
   queue(template: MailTemplate, user: Addressee, sending?: Sending): Promise<boolean>;
 }
@@ -44,15 +47,14 @@ interface Parts {
   links: Links;
   outbox: Outbox;
   mailWorker: MailWorker;
+  extensions: () => MailExtensions;
   logger: Logger;
 }
 
 export function createMail(
   { templates, links: ownPages, accent }: MailSettings & { accent: string | undefined },
-  { contact, site, catalogue, users, links, outbox, mailWorker, logger }: Parts,
+  { contact, site, catalogue, users, links, outbox, mailWorker, extensions, logger }: Parts,
 ): Mail {
-  const filters: Mail['filters'] = [];
-
   function urlOf(
     kind: MailKind,
     { page, fixed }: NonNullable<MailTemplate['action']>,
@@ -77,12 +79,11 @@ export function createMail(
 
   return {
     contact,
-    filters,
     async queue(template, user, { to = user[contact.name] as string | undefined, link, once, ...sending } = {}) {
       const { kind, action } = template;
       if (!to) return false;
       const proved = !!user.confirmedAt && to === user[contact.name];
-      for (const passes of filters) if (!(await passes({ kind, to, proved }))) return false;
+      for (const passes of extensions().mailFilters) if (!(await passes({ kind, to, proved }))) return false;
 
       const token =
         link &&

@@ -2,7 +2,7 @@ import type { Cipher } from '../core/cipher.js';
 import { Match, type Store } from '../store/contract.js';
 import { insertIfNew } from '../store/revise.js';
 import { findPage, type PageOptions } from '../users/paging.js';
-import type { Removal } from '../users/removal.js';
+import type { UserDataSpec } from '../users/user-data.js';
 import type { Links } from './links.js';
 import type { MailKind, MailMessage } from './options.js';
 
@@ -28,6 +28,24 @@ export interface Queued {
   lastError: string | null;
   forgetAt: Date | null;
 }
+
+export const outboxSpec: UserDataSpec<Queued> = {
+  name: 'outbox',
+  userKeys: ['userId'],
+  columns: {
+    kind: 'text',
+    userId: 'text',
+    state: 'text',
+    sealed: 'text',
+    attempts: 'integer',
+    queuedAt: 'time',
+    dueAt: 'time',
+    lastError: 'text',
+    forgetAt: 'time',
+  },
+  indexes: [{ keys: ['state', 'dueAt'] }, { keys: ['userId'] }],
+  expiry: 'forgetAt',
+};
 
 export type Unsent = Omit<Queued, 'sealed' | 'dueAt' | 'forgetAt'> & { to: string | null };
 
@@ -55,32 +73,14 @@ export function createOutbox({
   store,
   cipher,
   links,
-  removal,
   now,
 }: {
   store: Store;
   cipher: Cipher;
   links: Links;
-  removal: Removal;
   now: () => number;
 }): Outbox {
-  const collection = store.collection<Queued>({
-    name: 'outbox',
-    columns: {
-      kind: 'text',
-      userId: 'text',
-      state: 'text',
-      sealed: 'text',
-      attempts: 'integer',
-      queuedAt: 'time',
-      dueAt: 'time',
-      lastError: 'text',
-      forgetAt: 'time',
-    },
-    indexes: [{ keys: ['state', 'dueAt'] }, { keys: ['userId'] }],
-    expiry: 'forgetAt',
-  });
-  removal.erasers.push((userId) => collection.delete({ userId }));
+  const collection = store.collection(outboxSpec);
 
   const after = (ms: number) => new Date(now() + ms);
   const unseal = ({ id, sealed }: Pick<Queued, 'id' | 'sealed'>) =>

@@ -1,5 +1,5 @@
 import { withDeadline } from '../core/deadline.js';
-import type { Events } from '../core/events.js';
+import { createEvent, type Events } from '../core/events.js';
 import { type Logger, loggable } from '../core/logger.js';
 import { withoutToken } from './links.js';
 import type { MailKind, MailMessage } from './options.js';
@@ -18,6 +18,7 @@ export interface MailEvents {
 
 /** Takes messages from the outbox to the transport, apart from any request. */
 export interface MailWorker {
+  readonly events: Events;
   /** Looks at the outbox now and every second from now on, without keeping the process alive. */
   start(): void;
   /** Looks at the outbox soon. */
@@ -31,11 +32,10 @@ export interface MailWorker {
 export function createMailWorker(parts: {
   outbox: Outbox;
   transport: Transport | undefined;
-  events: Events;
   logger: Logger;
 }): MailWorker {
-  const { outbox, transport, events, logger } = parts;
-  const gaveUp = events.declare<MailEvents['mail.failed']>('mail.failed');
+  const { outbox, transport, logger } = parts;
+  const gaveUp = createEvent<MailEvents['mail.failed']>();
   const sending = new Set<Promise<void>>();
   const abandon = new AbortController();
   let polling: Promise<unknown> = Promise.resolve();
@@ -85,7 +85,7 @@ export function createMailWorker(parts: {
       { id, kind, attempts, reason },
       'A mail could not be sent for a day. It stays in the outbox as failed.',
     );
-    await gaveUp({ id, kind, userId, reason });
+    await gaveUp.emit({ id, kind, userId, reason });
   }
 
   /** Starts as many deliveries as there is room for, one look at a time. Says whether anything was due. */
@@ -121,6 +121,7 @@ export function createMailWorker(parts: {
   }
 
   return {
+    events: { 'mail.failed': gaveUp },
     wake,
     flush,
     start() {

@@ -2,8 +2,8 @@ import type { Child } from 'hono/jsx';
 import { defineTexts, type Text } from '../core/text.js';
 import { redirect } from '../http/message.js';
 import type { Admitted, ParamsOf } from '../http/request.js';
-import type { Render } from './page.js';
-import { type Page, page, type Screen, type Slots, type View } from './page.js';
+import { type Page, page, type Render, type Screen, type View } from './page.js';
+import type { Slots } from './slots.js';
 
 export const consoleTexts = defineTexts('console', {
   title: 'Admin',
@@ -23,16 +23,14 @@ type AdminRender<Path extends string> = Render<Path, typeof adminOnly>;
 
 /** A page of the admin console, under its navigation. */
 export function consolePage<const Path extends string>(
-  { adminTabs }: Slots,
+  slots: () => Slots,
   { path, show, submit }: { path: Path; show?: AdminRender<Path>; submit?: AdminRender<Path> },
 ): Page {
   const framed = (render: AdminRender<Path> | undefined): AdminRender<Path> | undefined =>
     render &&
     (async (view) => {
       const result = await render(view);
-      return 'status' in result
-        ? result
-        : ({ wide: true, tabs: adminTabs.toSorted((a, b) => a.order - b.order), ...result } satisfies Screen);
+      return 'status' in result ? result : ({ wide: true, tabs: slots().adminTabs, ...result } satisfies Screen);
     });
   return page({
     path,
@@ -45,7 +43,7 @@ export function consolePage<const Path extends string>(
 
 /** A button's target: it does something to the user in its path, and goes back to their page. */
 export function userAction<const Path extends string>(
-  slots: Slots,
+  slots: () => Slots,
   path: Path,
   act: (view: AdminView & { params: ParamsOf<`/${Path}`> }, userId: string) => Promise<unknown>,
 ): Page {

@@ -2,11 +2,12 @@ import { AuthError, isAuthError } from '../core/errors.js';
 import { type Reply, redirect } from '../http/message.js';
 import type { SignedIn } from '../sessions/calls.js';
 import type { Link, View } from './page.js';
-import { pageTexts as texts } from './texts.js';
+import { signUpTexts, pageTexts as texts } from './texts.js';
 
 export const toSignIn: Link = { label: texts.to_sign_in, path: '/ui/sign-in' };
 export const toAccount: Link = { label: texts.to_account, path: '/ui/account' };
 export const signInLink: Link = { label: texts.sign_in, path: '/ui/sign-in' };
+export const signUpLink: Link = { label: signUpTexts.link, path: '/ui/sign-up' };
 
 /** A path under `baseUrl` that carries the visitor's destination along. */
 export function onward(view: View, path: string, query?: Record<string, string>): string {

@@ -1,13 +1,11 @@
 import type { Child } from 'hono/jsx';
 import type { GuardRules } from '../access/rules.js';
 import type { Translate } from '../core/catalogue.js';
-import type { ErrorCode, Problem } from '../core/errors.js';
+import type { Problem } from '../core/errors.js';
 import type { Site } from '../core/site.js';
 import type { Text } from '../core/text.js';
 import type { Reply } from '../http/message.js';
 import type { Admitted, ParamsOf, RouteRequest } from '../http/request.js';
-import type { Caller } from '../sessions/session.js';
-import type { UserRecord } from '../users/record.js';
 import type { IconName } from './icons.js';
 import type { Theme } from './theme.js';
 
@@ -79,41 +77,4 @@ export function page<const Path extends string, const Access extends GuardRules 
 /** A page's path with this request's parameters in it. */
 export function pathTo(path: string, { params }: View): string {
   return path.replace(/:(\w+)/g, (_, name) => encodeURIComponent(params[name] ?? ''));
-}
-
-/** Where a feature shows up on the pages of others. */
-export interface Slots {
-  /** Under the sign-in form: always, or after one of the refusals in `when`. */
-  readonly signInLinks: (Link & { when?: readonly ErrorCode[] })[];
-  /** Under the sign-in form, the other ways to sign in. */
-  readonly signInMethods: ((view: View) => Child | Promise<Child>)[];
-  readonly signUpMethods: ((view: View) => Child)[];
-  /** The form of each second factor, by its kind's name. */
-  readonly factorForms: Map<
-    string,
-    (view: View, about: { userId: string; action: string; isFirst: boolean }) => Child | Promise<Child>
-  >;
-  /** The only scripts that pages may hold. */
-  readonly scripts: string[];
-  /** Rows of the account page that each lead to a page. */
-  readonly accountLinks: (Link & { note?: Text; when(caller: Caller): boolean })[];
-  readonly adminTabs: (Link & { order: number })[];
-  /** Cards of a user's page in the admin console. */
-  readonly adminUserCards: ((view: View, record: UserRecord) => Promise<Child>)[];
-  /** Cards of the account page. */
-  readonly accountCards: ((view: View & { caller: Caller }) => Promise<Child>)[];
-}
-
-export function createSlots(): Slots {
-  return {
-    signInLinks: [],
-    signInMethods: [],
-    signUpMethods: [],
-    factorForms: new Map(),
-    scripts: [],
-    accountLinks: [],
-    accountCards: [],
-    adminTabs: [],
-    adminUserCards: [],
-  };
 }

@@ -23,3 +23,9 @@ export const pageTexts = defineTexts('page', {
   continue: 'Continue',
   remove: 'Remove',
 });
+
+/** What sign-up and confirmation both say. */
+export const signUpTexts = defineTexts('sign_up', {
+  link: 'Create an account',
+  sent: 'If that address is waiting to be confirmed, a link is on its way.',
+});

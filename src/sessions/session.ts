@@ -1,6 +1,6 @@
-import type { CollectionSpec } from '../store/contract.js';
 import type { Revised } from '../store/revise.js';
 import type { UserRecord } from '../users/record.js';
+import type { UserDataSpec } from '../users/user-data.js';
 
 /** One sign-in on one device. */
 export interface Session {
@@ -35,8 +35,9 @@ export interface Caller {
   readonly session: SessionRecord;
 }
 
-export const sessionsSpec: CollectionSpec<SessionRecord> = {
+export const sessionsSpec: UserDataSpec<SessionRecord> = {
   name: 'sessions',
+  userKeys: ['userId'],
   columns: {
     tokenHash: 'text',
     userId: 'text',

@@ -1,6 +1,6 @@
 import { writeBestEffort } from '../core/best-effort.js';
 import type { Actor } from '../core/client.js';
-import type { Events } from '../core/events.js';
+import { createEvent, type Events } from '../core/events.js';
 import type { Logger } from '../core/logger.js';
 import { kindOfToken } from '../core/token-kinds.js';
 import { digest, newStamp, newToken } from '../core/tokens.js';
@@ -9,7 +9,6 @@ import { revise } from '../store/revise.js';
 import type { AuditLog } from '../users/audit-log.js';
 import type { CacheInvalidation, Names } from '../users/cache-invalidation.js';
 import { copy, type UserRecord } from '../users/record.js';
-import type { Removal } from '../users/removal.js';
 import type { Model } from '../users/user.js';
 import { holdsSession, type Users } from '../users/users.js';
 import type { DefineLookUp, WithUser } from './look-ups.js';
@@ -20,9 +19,15 @@ export interface SessionEvents<M extends Model> {
   'session.created': { session: Session; user: M['user'] };
 }
 
-export interface Sessions {
+export interface SessionExtensions {
   /** Called when a session's last use is written, which is seldom. */
-  readonly afterUse: ((caller: Caller) => Promise<unknown>)[];
+  afterSessionUsed: readonly ((caller: Caller) => Promise<unknown>)[];
+}
+
+export interface Sessions {
+  readonly events: Events;
+  /** Follows a change of a user. The stamp has ended these sessions already; deleting them keeps lists and counts true. */
+  dropEnded(before: UserRecord, after: UserRecord): Promise<void>;
   /** Grants a session under the stamp in `record`. If that has been replaced since it was read, the session is born dead. */
   create(
     record: UserRecord,
@@ -50,22 +55,20 @@ export interface Sessions {
 interface Parts {
   store: Store;
   users: Users;
-  removal: Removal;
   cacheInvalidation: CacheInvalidation;
   auditLog: AuditLog;
   defineLookUp: DefineLookUp;
-  events: Events;
+  extensions: () => SessionExtensions;
   logger: Logger;
   now: () => number;
 }
 
 export function createSessions(
   options: SessionSettings,
-  { store, users, removal, cacheInvalidation, auditLog, defineLookUp, events, logger, now }: Parts,
+  { store, users, cacheInvalidation, auditLog, defineLookUp, extensions, logger, now }: Parts,
 ): Sessions {
   const collection: Collection<SessionRecord> = store.collection(sessionsSpec);
-  const created = events.declare<SessionEvents<Model>['session.created']>('session.created');
-  const afterUse: Sessions['afterUse'] = [];
+  const created = createEvent<SessionEvents<Model>['session.created']>();
   const { ttl } = options;
   const idle = options.idle || ttl;
   const touchEvery = Math.min(60_000, idle / 20);
@@ -84,7 +87,7 @@ export function createSessions(
     const changes = { lastUsedAt, lapsesAt: new Date(lapseOf(createdAt, lastUsedAt)) };
     Object.assign(caller.session, changes);
     if (!(await collection.update({ id, lastUsedAt: previous }, changes))) return;
-    for (const follow of afterUse) await follow(caller);
+    for (const follow of extensions().afterSessionUsed) await follow(caller);
   }
 
   const kind = {
@@ -129,16 +132,15 @@ export function createSessions(
     };
   }
 
-  // The stamp has ended these sessions already. Deleting them only keeps lists and counts true.
-  users.afterSave.push(async (before, after) => {
+  async function dropEnded(before: UserRecord, after: UserRecord): Promise<void> {
     if (before.sessionStamp === after.sessionStamp) return;
     if (after.keptSessionId) await collection.update({ id: after.keptSessionId }, { stamp: after.sessionStamp });
     await collection.delete({ userId: after.id, stamp: before.sessionStamp });
-  });
-  removal.erasers.push((userId) => collection.delete({ userId }));
+  }
 
   return {
-    afterUse,
+    events: { 'session.created': created },
+    dropEnded,
     check: async (token, actor) => (kindOfToken(token) === 'session' ? use(await byToken(digest(token)), actor) : null),
     checkId: async (id, actor) => use(await byId(id), actor),
     list,
@@ -168,7 +170,7 @@ export function createSessions(
         if (ids.length > 0) await revoke({ id: new Match({ oneOf: ids }) }, ids);
       }
       await auditLog.record('session.created', record.id, actor, { sessionId: session.id });
-      await created({ session: view(session), user: users.user(record) });
+      await created.emit({ session: view(session), user: users.user(record) });
       return { session, token };
     },
 

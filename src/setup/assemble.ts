@@ -1,17 +1,18 @@
 import { createAccessCalls } from '../access/calls.js';
-import type { Core } from '../features/feature.js';
-import { type FeatureCalls, features } from '../features/index.js';
+import { createOn } from '../core/events.js';
+import { createHousekeeping } from '../core/housekeeping.js';
+import type { FeatureCalls } from '../features/feature.js';
+import type { Core } from '../features/services.js';
 import { createFieldCalls } from '../fields/calls.js';
 import { createApp } from '../http/app.js';
 import { fromRequest, toResponse } from '../http/fetch.js';
 import { attachHosting, type Hosting } from '../http/hosting.js';
 import { pathOf } from '../http/message.js';
 import { openApiRoute } from '../http/openapi.js';
-import type { Route } from '../http/route.js';
 import { toEndpoint } from '../http/route-endpoint.js';
+import type { Web } from '../http/web.js';
 import type { Transport } from '../mail/transport.js';
 import { createUi } from '../pages/endpoints.js';
-import type { Page } from '../pages/page.js';
 import { createTheme } from '../pages/theme.js';
 import { createSessionCalls } from '../sessions/calls.js';
 import type { Store } from '../store/contract.js';
@@ -19,11 +20,18 @@ import { openStore } from '../store/open.js';
 import { createUserCalls } from '../users/calls.js';
 import type { AnyModel } from '../users/user.js';
 import type { Auth } from './auth.js';
-import { createBase, createCore } from './core.js';
+import { type Base, createBase, createCore } from './core.js';
+import { configureBuiltIn, setUpFeatures } from './features.js';
 import { readSettings, type Settings } from './options.js';
+import { type Collected, createRegistry } from './registry.js';
 
-function createHosting(settings: Settings, core: Core, routes: readonly Route[], pages: readonly Page[]): Hosting {
-  const { fields, web, guards, slots } = core;
+function createHosting(
+  settings: Settings,
+  core: Core,
+  web: Web,
+  { extensions: { routes, pages }, slots }: Collected,
+): Hosting {
+  const { fields, guards } = core;
   const visited = pages.flatMap(({ path, described }) =>
     described ? ({ ...described, path, method: 'GET', isPage: true } as const) : [],
   );
@@ -33,7 +41,7 @@ function createHosting(settings: Settings, core: Core, routes: readonly Route[],
   const ui = settings.pages && createUi({ web, fields, theme: createTheme(settings.pages), scripts: slots.scripts });
   if (ui) endpoints.push(...ui.endpointsOf(pages));
   const failUnder = (path: string) => (ui && path.startsWith('/ui/') ? ui.fail : undefined);
-  return { app: createApp(endpoints, failUnder, core), guards };
+  return { app: createApp(endpoints, failUnder, { ...core, web }), guards };
 }
 
 /** An instance that has been put together, and has not touched the database's schema yet. */
@@ -45,21 +53,17 @@ export interface Assembly {
   start(options?: { background: boolean }): Promise<Auth<AnyModel>>;
 }
 
-function build(settings: Settings, base: Parameters<typeof createCore>[1], store: Store): Assembly {
-  const { core, mailWorker } = createCore(settings, base, store);
-  const { housekeeping } = core;
-  const started = features.map((feature) => feature.start(core, settings));
-  const hosting = createHosting(
-    settings,
-    core,
-    started.flatMap((each) => each.routes ?? []),
-    started.flatMap((each) => each.pages ?? []),
-  );
-  housekeeping.add(store.sweep);
+async function build(settings: Settings, base: Base, store: Store): Promise<Assembly> {
+  const registry = createRegistry();
+  const { core, web, mailWorker, own } = createCore(settings, base, store, registry);
+  const features = await setUpFeatures(configureBuiltIn(settings, core), core);
+  const collected = registry.freeze([own, ...features]);
+  const hosting = createHosting(settings, core, web, collected);
+  const housekeeping = createHousekeeping([...collected.extensions.housekeeping, store.sweep], core.logger);
 
   let closing: Promise<void> | undefined;
-  const own: Omit<Auth<AnyModel>, keyof FeatureCalls<AnyModel>> = {
-    ...createAccessCalls(core),
+  const calls: Omit<Auth<AnyModel>, keyof FeatureCalls<AnyModel>> = {
+    ...createAccessCalls({ ...core, provided: registry.provided }),
     users: createUserCalls({ ...core, roleNames: core.roles.names }),
     sessions: createSessionCalls(core),
     fields: createFieldCalls(core.fields),
@@ -69,7 +73,7 @@ function build(settings: Settings, base: Parameters<typeof createCore>[1], store
       const incoming = fromRequest(request, connection && 'ip' in connection ? connection.ip : undefined);
       return toResponse(await hosting.app.serve(incoming, hosting.app.locate(pathOf(incoming.url))), request.method);
     },
-    on: core.events.on,
+    on: createOn(collected.events, core.logger),
     sweep: housekeeping.run,
     close: () => (closing ??= Promise.all([housekeeping.stop(), mailWorker.stop()]).then(store.close)),
   };
@@ -84,7 +88,7 @@ function build(settings: Settings, base: Parameters<typeof createCore>[1], store
         housekeeping.start();
         mailWorker.start();
       }
-      return attachHosting(Object.assign(own, ...started.map((each) => each.calls)), hosting);
+      return attachHosting(Object.assign(calls, ...features.map((each) => each.calls)), hosting);
     },
   };
 }

@@ -1,6 +1,6 @@
 import type { AccessCalls } from '../access/calls.js';
 import type { Listener } from '../core/events.js';
-import type { FeatureCalls, FeatureEvents } from '../features/index.js';
+import type { FeatureCalls, FeatureEvents } from '../features/feature.js';
 import type { FieldCalls } from '../fields/calls.js';
 import type { MailEvents } from '../mail/worker.js';
 import type { SessionCalls } from '../sessions/calls.js';

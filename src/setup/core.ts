@@ -12,22 +12,20 @@ import { createSignIns } from '../accounts/sign-ins.js';
 import { createVerifyEmailAndRevoke } from '../accounts/verify-email.js';
 import { createCatalogue } from '../core/catalogue.js';
 import { createCipher } from '../core/cipher.js';
-import { createEvents } from '../core/events.js';
-import { createHousekeeping } from '../core/housekeeping.js';
 import { createWithMinimumDuration, sleepKey } from '../core/minimum-duration.js';
 import { createSite } from '../core/site.js';
-import type { Core } from '../features/feature.js';
+import type { Core } from '../features/services.js';
 import { createFields } from '../fields/fields.js';
 import { createPasswordPolicy } from '../fields/password-policy.js';
 import { createGuards } from '../http/guard.js';
 import { createWeb } from '../http/web.js';
-import { createLinks } from '../mail/links.js';
+import { createLinks, linksSpec } from '../mail/links.js';
 import { createMail } from '../mail/mail.js';
-import { createOutbox } from '../mail/outbox.js';
+import { createOutbox, outboxSpec } from '../mail/outbox.js';
 import { openTransport } from '../mail/transport.js';
-import { createMailWorker, type MailWorker } from '../mail/worker.js';
-import { createSlots } from '../pages/page.js';
+import { createMailWorker } from '../mail/worker.js';
 import { createLookUps } from '../sessions/look-ups.js';
+import { sessionsSpec } from '../sessions/session.js';
 import { createSessions } from '../sessions/sessions.js';
 import type { Store } from '../store/contract.js';
 import { createAuditLog } from '../users/audit-log.js';
@@ -39,9 +37,12 @@ import { createOldHashes, withOldHashes } from '../users/old-hashes/index.js';
 import { createPreparation } from '../users/prepare.js';
 import { reservedNames } from '../users/record.js';
 import { createRemoval } from '../users/removal.js';
+import type { UserDataSpec } from '../users/user-data.js';
 import { createUsers } from '../users/users.js';
 import { settleEnvironment } from './environment.js';
+import { builtInFeatures, collectionsOf } from './features.js';
 import type { Settings } from './options.js';
+import type { Contribution, Registry } from './registry.js';
 import { builtInTexts } from './texts.js';
 
 /** What follows from the options alone. It comes first, so that a mistake in them leaves the database untouched. */
@@ -64,77 +65,81 @@ export async function createBase(given: Readonly<Record<string, unknown>>, setti
     logger,
     now,
     cipher: createCipher(secrets),
-    events: createEvents(logger),
-    housekeeping: createHousekeeping(logger),
     withMinimumDuration: createWithMinimumDuration(logger, Reflect.get(given, sleepKey)),
-    limits: createLimits(),
     hashing: await createHashing(withOldHashes(password.hasher ?? argon2id(password.argon2), oldHashes), logger),
     sending: mail && contact && { options: mail, contact, transport: await openTransport(mail, { site, contact }) },
   };
 }
 
-export function createCore(
-  settings: Settings,
-  base: Awaited<ReturnType<typeof createBase>>,
-  store: Store,
-): { core: Core; mailWorker: MailWorker } {
-  const { sending, ...basics } = base;
-  const { roles, catalogue } = basics;
+export type Base = Awaited<ReturnType<typeof createBase>>;
 
-  const preparation = createPreparation({ ...basics, roleNames: roles.names, locales: catalogue.locales });
+/** The core, each part made from those before it. `own` is what it adds at the points where features do. */
+export function createCore(settings: Settings, { sending, ...base }: Base, store: Store, registry: Registry) {
+  const { extensions, provided, slots } = registry;
+  const { roles, catalogue } = base;
+  const basics = { ...base, store, extensions, provided };
+
+  const preparation = createPreparation({ ...base, roleNames: roles.names, locales: catalogue.locales });
   const cacheInvalidation = openCacheInvalidation(store);
-  const auditLog = createAuditLog(settings.audit, { ...basics, store });
-  const users = createUsers(settings, { ...basics, store, preparation, cacheInvalidation, auditLog });
-  const removal = createRemoval(settings, { ...basics, store, users, cacheInvalidation, auditLog });
-  const parts = { ...basics, store, cacheInvalidation, auditLog, users, removal };
+  const auditLog = createAuditLog(settings.audit, basics);
+  const users = createUsers(settings, { ...basics, preparation, cacheInvalidation, auditLog });
+  const parts = { ...basics, cacheInvalidation, auditLog, users };
 
+  const removal = createRemoval(settings, parts);
+  const credentials = createCredentials(parts);
   const defineLookUp = createLookUps(settings.session, parts);
   const sessions = createSessions(settings.session, { ...parts, defineLookUp });
-  const identities = createIdentities({ sessions });
-  const credentials = createCredentials(parts);
+  const identities = createIdentities({ sessions, provided });
+
   const links = createLinks(parts);
   const outbox = createOutbox({ ...parts, links });
   const mailWorker = createMailWorker({ ...parts, outbox, transport: sending?.transport });
-  const mail =
-    sending &&
-    createMail(
-      { ...sending.options, accent: settings.pages ? settings.pages.colors.accent : undefined },
-      { ...parts, contact: sending.contact, links, outbox, mailWorker },
-    );
+  const accent = settings.pages ? settings.pages.colors.accent : undefined;
+  const mail = sending
+    ? createMail({ ...sending.options, accent }, { ...parts, contact: sending.contact, links, outbox, mailWorker })
+    : null;
 
   const nonces = createNonces(store);
-  const authenticators = createAuthenticators({ ...parts, sessions, mail: mail || null });
   const accounts = {
     ...parts,
     sessions,
     identities,
     credentials,
-    nonces,
-    mail: mail || null,
-    authenticators,
-    requireReauthentication: createRequireReauthentication({ ...parts, credentials, authenticators }),
+    mail,
+    limits: createLimits(provided),
+    authenticators: createAuthenticators({ ...parts, sessions, mail }),
     defineFlowTokens: createFlowTokens({ ...parts, nonces }),
   };
-
-  const schemes: Core['schemes'] = [];
-  const web = createWeb(settings, { ...accounts, schemes });
+  const web = createWeb(settings, accounts);
 
   const core: Core = {
     ...accounts,
+    removal,
     defineLookUp,
     links,
     outbox,
-    schemes,
-    web,
+    nonces,
+    slots,
     guards: createGuards({ ...accounts, web }),
-    onRecovery: [],
     counters: createCounters(parts),
-    signIns: createSignIns(settings.hooks, accounts),
-    registrations: createRegistrations(settings.hooks, parts),
+    signIns: createSignIns(accounts),
+    registrations: createRegistrations(settings, parts),
+    requireReauthentication: createRequireReauthentication(accounts),
     verifyEmailAndRevoke: createVerifyEmailAndRevoke(accounts),
-    withoutEnumeration: createWithoutEnumeration(parts),
+    withoutEnumeration: createWithoutEnumeration(accounts),
     hasPages: settings.pages !== false,
-    slots: createSlots(),
+    knownCollections: builtInFeatures.flatMap(collectionsOf),
   };
-  return { core, mailWorker };
+
+  const { beforeSignUp, beforeSignIn } = settings.hooks;
+  const own: Contribution = {
+    owner: 'Doorward',
+    events: { ...users.events, ...removal.events, ...sessions.events, ...mailWorker.events },
+    userData: [sessionsSpec, linksSpec, outboxSpec] as UserDataSpec[],
+    afterUserSaved: [sessions.dropEnded],
+    housekeeping: [removal.finishInterrupted],
+    beforeSignUp: beforeSignUp && [beforeSignUp],
+    beforeSignIn: beforeSignIn && [beforeSignIn],
+  };
+  return { core, web, mailWorker, own };
 }

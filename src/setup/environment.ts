@@ -2,10 +2,10 @@ import { keptSecret } from '../core/data-folder.js';
 import { SetupError } from '../core/errors.js';
 import type { Site } from '../core/site.js';
 import { newToken } from '../core/tokens.js';
-import { features } from '../features/index.js';
 import type { Fields } from '../fields/fields.js';
 import type { MailSettings } from '../mail/options.js';
 import { memoryDatabase } from '../store/open.js';
+import { builtInFeatures, isSwitchedOn } from './features.js';
 import type { Settings } from './options.js';
 
 const whyNeeded = {
@@ -25,7 +25,9 @@ export function settleEnvironment(
     process.env.NODE_ENV === 'production'
       ? 'NODE_ENV is "production"'
       : !site.loopback && '"baseUrl" is not on this machine';
-  const senders = features.flatMap((feature) => feature.needsMail?.(settings) || []);
+  const senders = builtInFeatures
+    .filter((feature) => feature.requiresTransport && isSwitchedOn(feature, settings))
+    .map(({ name }) => name);
   const couldSend = fields.contact && settings.mail;
   const hasTransport = !!(couldSend && (couldSend.send || couldSend.transport));
 

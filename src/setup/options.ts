@@ -1,11 +1,14 @@
 import { z } from 'zod';
+import type { FeatureOptions } from '../features/feature.js';
+import { builtInFeatures } from './features.js';
+// For the types that each feature adds.
+import '../features/index.js';
 import { type RoleDeclaration, roleOptions } from '../access/roles.js';
 import { type Hooks, hookOptions } from '../accounts/hooks.js';
 import type { Messages } from '../core/catalogue.js';
 import { consoleLogger, type Logger } from '../core/logger.js';
 import { callable, choice, group, readOptions } from '../core/options.js';
 import { siteOptions } from '../core/site.js';
-import { type FeatureOptions, features } from '../features/index.js';
 import {
   type FieldDeclaration,
   type FieldDeclarations,
@@ -102,6 +105,7 @@ const coreOptions = {
   session: sessionOptions,
   mail: mailOptions,
   audit: auditOptions,
+  signUp: z.boolean().default(true),
   deletion: choice(['erase', 'keep']).default('erase'),
   trustProxy: trustProxyOption,
   pages: pageOptions,
@@ -115,10 +119,14 @@ const coreOptions = {
   now: callable<() => number | Date>()
     .optional()
     .transform((clock) => (clock ? () => Math.floor(Number(clock())) : () => Date.now())),
-} satisfies Record<Exclude<keyof AuthOptions, keyof FeatureOptions<never>> | 'audit', z.ZodType>;
+} satisfies Record<Exclude<keyof AuthOptions, keyof FeatureOptions<never>> | 'audit' | 'signUp', z.ZodType>;
 
 const optionsSchema = group(
-  Object.assign({}, coreOptions, ...features.map((feature) => feature.options)) as typeof coreOptions,
+  Object.assign(
+    {},
+    coreOptions,
+    ...builtInFeatures.map(({ name, options }) => options && { [name]: options }),
+  ) as typeof coreOptions,
 );
 
 /** The options with their defaults, and durations in milliseconds. The features' own are in it too. */

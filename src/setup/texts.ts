@@ -2,12 +2,12 @@ import { accountTexts } from '../accounts/notices.js';
 import { details, titles } from '../core/error-texts.js';
 import { faultTexts } from '../core/fault-texts.js';
 import type { Text } from '../core/text.js';
-import { features } from '../features/index.js';
 import { labels } from '../fields/labels.js';
 import { httpTexts } from '../http/texts.js';
 import { mailTexts } from '../mail/template.js';
 import { consoleTexts } from '../pages/console.js';
-import { pageTexts } from '../pages/texts.js';
+import { pageTexts, signUpTexts } from '../pages/texts.js';
+import { builtInFeatures } from './features.js';
 
 const groups = [
   titles,
@@ -18,8 +18,9 @@ const groups = [
   mailTexts,
   accountTexts,
   pageTexts,
+  signUpTexts,
   consoleTexts,
-  ...features.map((feature) => feature.texts ?? {}),
+  ...builtInFeatures.map((feature) => feature.texts ?? {}),
 ];
 
 /** Every built-in text, whether or not its feature is on. */

@@ -111,7 +111,7 @@ export interface Store {
   collection<R extends Stored>(spec: CollectionSpec<R>): Collection<R>;
   /** The collection that has been declared under this one's name, if any has. */
   declared<R extends Stored>(spec: CollectionSpec<R>): Collection<R> | undefined;
-  /** `declared`, or else what an earlier declaration has left in the database. */
+  /** `declared`, or else what another process, with other features on, has made in the database. */
   found<R extends Stored>(spec: CollectionSpec<R>): Promise<Collection<R> | undefined>;
   /** The columns that the database has for a declared collection, beyond those of its declaration. */
   undeclared(name: string): Promise<string[]>;

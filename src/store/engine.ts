@@ -37,6 +37,8 @@ export interface Engine extends BaseEngine {
   readonly local: boolean;
   /** Whether a collection can be read yet. */
   has(table: string): Promise<boolean>;
+  /** Whether Doorward has made this collection. With a short `prefix`, a table of its name may be the application's own. */
+  hasMade<R extends Stored>(spec: CollectionSpec<R>): Promise<boolean>;
   /** The names of a collection's columns. Where documents have no schema, those of the first few. */
   columnsIn(table: string): Promise<string[]>;
   /** Steps only ever add: nothing is dropped or retyped. */

@@ -5,3 +5,5 @@ export function indexName(table: string, columns: readonly string[], unique: boo
   const parts = [table, ...columns, unique ? 'key' : 'idx'].map((part) => part.toLowerCase());
   return `${parts.join('_').slice(0, 54)}_${hash('sha256', parts.join()).slice(0, 8)}`;
 }
+
+export const isIndexName = (name: string) => /_[\da-f]{8}$/.test(name);

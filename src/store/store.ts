@@ -49,10 +49,21 @@ export function createStore(engine: Engine, redis: RedisEngine | undefined, { pr
     return steps;
   }
 
+  /** They do not count as declared: their feature is off in this process. */
+  const leftBehind = new Map<string, unknown>();
+
+  async function found<R extends Stored>(spec: CollectionSpec<R>): Promise<Collection<R> | undefined> {
+    const known = () => declared(spec) ?? (leftBehind.get(spec.name) as Collection<R> | undefined);
+    // That there is none is never remembered, since another process may switch the feature on.
+    if (!known() && (await engine.hasMade(spec)) && !known())
+      leftBehind.set(spec.name, createCollection(spec, engine.declare(spec), now));
+    return known();
+  }
+
   return {
     collection,
     declared,
-    found: async (spec) => declared(spec) ?? ((await engine.has(tableOf(spec, prefix))) ? collection(spec) : undefined),
+    found,
     undeclared,
     plan,
     local: engine.local,

@@ -1,7 +1,7 @@
-import type { Kept } from '../features/kept.js';
 import type { Stored } from '../store/contract.js';
 import type { UserRecord } from '../users/record.js';
 import type { Values } from '../users/user.js';
+import type { KnownCollection } from '../users/user-data.js';
 
 /** One row as it arrives. */
 export interface Row {
@@ -14,7 +14,7 @@ export interface Row {
 }
 
 export interface RelatedRecord {
-  kept: Kept;
+  spec: KnownCollection;
   record: Stored & Values;
 }
 

@@ -1,12 +1,11 @@
-import type { Core } from '../features/feature.js';
-import { kept as allKept } from '../features/index.js';
-import type { Kept } from '../features/kept.js';
+import type { Core } from '../features/services.js';
 import { stringify } from '../fields/convert.js';
 import { type Collection, Match } from '../store/contract.js';
 import { scanPages } from '../store/scan.js';
 import { baseColumns, type UserRecord } from '../users/record.js';
+import { type KnownCollection, userKeyOf } from '../users/user-data.js';
 import type { RelatedRecord } from './candidate.js';
-import { toLine, userKeyOf } from './own-format.js';
+import { toLine } from './own-format.js';
 import { sheetRow } from './sheet.js';
 
 /** Some lines of an export, and how many users they hold. */
@@ -16,41 +15,42 @@ export interface Part {
 }
 
 interface Source {
-  kept: Kept;
+  spec: KnownCollection;
   collection: Collection<RelatedRecord['record']>;
 }
 
 /** Also those of features that are off here: the application may have them on. */
-export async function findKept({ store }: Core): Promise<Source[]> {
+export async function findExported({ store, knownCollections }: Core): Promise<Source[]> {
   const sources: Source[] = [];
-  for (const kept of allKept) {
-    const collection = await store.found(kept.spec);
-    if (collection) sources.push({ kept, collection });
+  for (const spec of knownCollections.filter(({ exported }) => exported)) {
+    const collection = await store.found(spec);
+    if (collection) sources.push({ spec, collection });
   }
   return sources;
 }
 
 async function relatedOf(page: readonly UserRecord[], sources: readonly Source[]): Promise<RelatedRecord[][]> {
   const all = page.map((): RelatedRecord[] => []);
-  for (const { kept, collection } of sources) {
-    if (!kept.userKey) continue;
-    const byUserKey = new Map(page.map(({ id }, position) => [userKeyOf(kept, id), all[position]]));
-    for (const record of await collection.find({ [kept.userKey.key]: new Match({ oneOf: [...byUserKey.keys()] }) }))
-      if (kept.only?.(record) !== false) byUserKey.get(record[kept.userKey.key] as string)?.push({ kept, record });
+  for (const { spec, collection } of sources) {
+    const [userKey] = spec.userKeys;
+    if (!userKey) continue;
+    const byUserKey = new Map(page.map(({ id }, position) => [userKeyOf(spec, id), all[position]]));
+    for (const record of await collection.find({ [userKey]: new Match({ oneOf: [...byUserKey.keys()] }) }))
+      if (spec.exported?.only?.(record) !== false) byUserKey.get(record[userKey] as string)?.push({ spec, record });
   }
   return all;
 }
 
 /** JSON lines that an import reads back whole. */
 export async function* exportAll(core: Core): AsyncGenerator<Part> {
-  const sources = await findKept(core);
+  const sources = await findExported(core);
   for await (const page of scanPages(core.users.collection, {})) {
     const related = await relatedOf(page, sources);
     yield { lines: page.map((user, position) => toLine(core, user, related[position] ?? [])), users: page.length };
   }
-  for (const { kept, collection } of sources)
-    for await (const page of kept.loose ? scanPages(collection, kept.loose) : [])
-      yield { lines: page.map((record) => toLine(core, null, [{ kept, record }])), users: 0 };
+  for (const { spec, collection } of sources)
+    for await (const page of spec.exported?.unowned ? scanPages(collection, spec.exported?.unowned) : [])
+      yield { lines: page.map((record) => toLine(core, null, [{ spec, record }])), users: 0 };
 }
 
 /** A sheet for people to read. It has no hash and no secret field. */

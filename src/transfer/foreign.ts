@@ -1,6 +1,6 @@
 import { isAuthError, Rejection } from '../core/errors.js';
 import { isCleanText } from '../core/json.js';
-import type { Core } from '../features/feature.js';
+import type { Core } from '../features/services.js';
 import type { Prepared } from '../users/prepare.js';
 import type { Values } from '../users/user.js';
 import type { Candidate } from './candidate.js';

@@ -2,7 +2,7 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import { Rejection, SetupError } from '../core/errors.js';
 import { isPlainObject } from '../core/json.js';
 import { readOptions } from '../core/options.js';
-import type { Core } from '../features/feature.js';
+import type { Core } from '../features/services.js';
 import type { Candidate, Row } from './candidate.js';
 import { createColumns } from './columns.js';
 import { createDuplicateCheck } from './duplicates.js';

@@ -1,5 +1,5 @@
 import { isAuthError, Rejection } from '../core/errors.js';
-import type { Core } from '../features/feature.js';
+import type { Core } from '../features/services.js';
 import type { Field } from '../fields/field.js';
 import type { Collection, Scalar, Where } from '../store/contract.js';
 import { insertIfNew } from '../store/revise.js';
@@ -21,7 +21,7 @@ export function createInsertRows({ fields, users, store }: Core, dryRun: boolean
   const mayShadow = fields.logins.some((one) =>
     fields.logins.some((other) => one !== other && one.address === other.address),
   );
-  const collectionOf = ({ kept }: RelatedRecord) => store.declared(kept.spec) as Collection<RelatedRecord['record']>;
+  const collectionOf = ({ spec }: RelatedRecord) => store.declared(spec) as Collection<RelatedRecord['record']>;
 
   async function ownersOf(key: string, values: unknown[], field?: Field) {
     const form = (value: unknown) => (field ? comparable(field, value) : String(value));
@@ -81,16 +81,17 @@ export function createInsertRows({ fields, users, store }: Core, dryRun: boolean
   async function add(related: readonly RelatedRecord[]): Promise<{ added: RelatedRecord[]; clash?: Rejection }> {
     const added: RelatedRecord[] = [];
     for (const each of related) {
-      const { kept, record } = each;
+      const { spec, record } = each;
+      const [userKey] = spec.userKeys;
       const collection = collectionOf(each);
       if (dryRun ? !(await collection.get('id', record.id)) : await insertIfNew(collection, record)) added.push(each);
       else if (
         (await collection.count({
           id: record.id,
-          ...(kept.userKey && { [kept.userKey.key]: record[kept.userKey.key] as Scalar }),
+          ...(userKey && { [userKey]: record[userKey] as Scalar }),
         })) === 0
       )
-        return { added, clash: takenBy(`entry in ${kept.spec.name}`) };
+        return { added, clash: takenBy(`entry in ${spec.name}`) };
     }
     return { added };
   }

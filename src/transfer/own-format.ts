@@ -2,15 +2,14 @@ import { Rejection, SetupError } from '../core/errors.js';
 import { fromJson, isPlainObject, toJson } from '../core/json.js';
 import { inEnglish, toText } from '../core/text.js';
 import { newStamp } from '../core/tokens.js';
-import type { Core } from '../features/feature.js';
-import { kept as allKept } from '../features/index.js';
-import type { Kept } from '../features/kept.js';
+import type { Core } from '../features/services.js';
 import { fits, revalidate } from '../fields/validate.js';
 import { type ColumnType, formatVersion, maxIndexedLength } from '../store/contract.js';
 import { columnsOf } from '../store/engine.js';
 import type { Prepared } from '../users/prepare.js';
 import { baseColumns, type UserRecord } from '../users/record.js';
 import type { Values } from '../users/user.js';
+import { type KnownCollection, userKeyOf } from '../users/user-data.js';
 import type { Candidate, RelatedRecord } from './candidate.js';
 import { type Columns, causeColumn } from './columns.js';
 import { plain } from './plain.js';
@@ -24,18 +23,16 @@ const neverNull = ['id', 'roles', 'permissions', 'guest', 'createdAt', 'updatedA
 
 export const isOwnLine = (row: Values) => typeof row.doorward === 'number';
 
-export const userKeyOf = ({ userKey }: Kept, userId: string) => userKey?.of?.(userId) ?? userId;
-
 export function toLine({ fields }: Core, user: UserRecord | null, related: readonly RelatedRecord[]): string {
   const names = ['id', ...fields.all.map(({ name }) => name), ...Object.keys(userColumns)];
   const lists: Record<string, Values[]> = {};
   for (const {
-    kept,
+    spec,
     record: { revision: _revision, ...record },
   } of related) {
-    const list = lists[kept.spec.name] ?? [];
+    const list = lists[spec.name] ?? [];
     list.push(record);
-    lists[kept.spec.name] = list;
+    lists[spec.name] = list;
   }
   const own = user && { user: Object.fromEntries(names.map((name) => [name, user[name]])) };
   return toJson({ doorward: formatVersion, ...own, ...lists });
@@ -51,7 +48,10 @@ function expectId(name: string, id: unknown): void {
   if (typeof id !== 'string' || id === '' || id.length > maxIndexedLength) throw wrong(`${name}.id`);
 }
 
-export function createOwnReader({ fields, roles, users, store, cipher, oldHashes }: Core, columns: Columns) {
+export function createOwnReader(
+  { fields, roles, users, store, cipher, oldHashes, knownCollections }: Core,
+  columns: Columns,
+) {
   const isUnwanted = (name: string) => columns.meaningOf(name) === null;
 
   async function readField(name: string, value: unknown): Promise<unknown> {
@@ -84,20 +84,21 @@ export function createOwnReader({ fields, roles, users, store, cipher, oldHashes
     return { ...(await users.draft(values as Prepared, {})), ...values };
   }
 
-  function readRelatedRecord(kept: Kept, given: unknown, user: UserRecord | null): RelatedRecord {
-    const { name } = kept.spec;
+  function readRelatedRecord(spec: KnownCollection, given: unknown, user: UserRecord | null): RelatedRecord {
+    const { name } = spec;
     if (!isPlainObject(given)) throw wrong(name);
     const record: Values = {};
-    for (const { key, type } of columnsOf(kept.spec)) {
+    for (const { key, type } of columnsOf(spec)) {
       record[key] = key === 'revision' ? newStamp() : (given[key] ?? null);
       expectColumn(`${name}.${key}`, type, record[key]);
     }
     expectId(name, record.id);
-    const userKey = kept.userKey && record[kept.userKey.key];
-    if (user ? userKey !== userKeyOf(kept, user.id) : !kept.loose || userKey)
+    const [column] = spec.userKeys;
+    const userKey = column && record[column];
+    if (user ? userKey !== userKeyOf(spec, user.id) : !spec.exported?.unowned || userKey)
       throw new Rejection(`${name}: it belongs to another user`);
-    const relatedRecord = { kept, record: record as RelatedRecord['record'] };
-    if (kept.opens?.(relatedRecord.record, cipher) === false)
+    const relatedRecord = { spec, record: record as RelatedRecord['record'] };
+    if (spec.exported?.opens?.(relatedRecord.record, cipher) === false)
       throw new Rejection(`${name}: it is encrypted under another secret; add the exporting side’s to "secret"`);
     return relatedRecord;
   }
@@ -120,13 +121,13 @@ export function createOwnReader({ fields, roles, users, store, cipher, oldHashes
 
     const related: RelatedRecord[] = [];
     for (const [name, list] of Object.entries(lists)) {
-      const kept = allKept.find(({ spec }) => spec.name === name);
+      const spec = knownCollections.find((each) => each.exported && each.name === name);
       if (isUnwanted(name)) columns.leaveOut(name);
-      else if (!kept || !Array.isArray(list)) throw new Rejection('the line holds something that no export has');
+      else if (!spec || !Array.isArray(list)) throw new Rejection('the line holds something that no export has');
       // Passing over a second factor would let its user in without it.
-      else if (!store.declared(kept.spec))
-        throw new Rejection(`${name}: "${kept.option}" is off; switch it on, or leave this out with --map ${name}=`);
-      else related.push(...list.map((each) => readRelatedRecord(kept, each, user)));
+      else if (!store.declared(spec))
+        throw new Rejection(`${name}: "${spec.feature}" is off; switch it on, or leave this out with --map ${name}=`);
+      else related.push(...list.map((each) => readRelatedRecord(spec, each, user)));
     }
     return { user, related, hasId: true };
   };

@@ -1,5 +1,4 @@
-import type { Actor } from '../core/client.js';
-import { actorOf } from '../core/client.js';
+import { type Actor, actorOf } from '../core/client.js';
 import { isAuthError } from '../core/errors.js';
 import { fold } from '../core/fold.js';
 import type { Field } from '../fields/field.js';
@@ -20,9 +19,18 @@ export interface Subject {
 /** Stands around every check of a password: it may refuse or delay the check, and learns its result. */
 export type PasswordMiddleware = (subject: Subject, actor: Actor, check: () => Promise<boolean>) => Promise<boolean>;
 
+/**
+ * Outermost first. The rate limit has to see the tries at a locked account, and the audit log must not record a password
+ * that was never checked.
+ */
+const stages = ['rateLimit', 'lockout', 'audit'] as const;
+
+export interface CredentialExtensions {
+  passwordMiddleware: readonly { stage: (typeof stages)[number]; run: PasswordMiddleware }[];
+}
+
 /** The one place where passwords are checked. */
 export interface Credentials {
-  readonly passwordMiddleware: PasswordMiddleware[];
   /** The account that a person means by a login, and the fields of it that hold that text. */
   identify(typed: string): Promise<Subject & { through: Field[] }>;
   /** Checks hashed fields, in the same time whether or not there is a user. `hashes` stands in for a record's. */
@@ -43,12 +51,15 @@ export function createCredentials({
   fields,
   users,
   hashing,
+  extensions,
 }: {
   fields: Fields;
   users: Users;
   hashing: Hashing;
+  extensions: () => CredentialExtensions;
 }): Credentials {
-  const passwordMiddleware: PasswordMiddleware[] = [];
+  const inStages = () =>
+    stages.flatMap((stage) => extensions().passwordMiddleware.filter((each) => each.stage === stage));
 
   /** Swaps on the old hash, so that it cannot undo a change of password, and leaves the stamps alone. */
   async function rehash(record: UserRecord, name: string, password: string): Promise<void> {
@@ -64,8 +75,6 @@ export function createCredentials({
   }
 
   return {
-    passwordMiddleware,
-
     async identify(typed) {
       const likely = fields.logins.filter((field) => field.address === typed.includes('@'));
       const found = await Promise.all(
@@ -96,8 +105,10 @@ export function createCredentials({
         return right;
       }
 
-      const wrapped = passwordMiddleware.reduceRight<typeof check>(
-        (inner, middleware) => () => middleware(subject, actorOf(actor), inner),
+      const wrapped = inStages().reduceRight<typeof check>(
+        (inner, { run }) =>
+          () =>
+            run(subject, actorOf(actor), inner),
         check,
       );
       if (!(await wrapped())) return false;

@@ -1,12 +1,12 @@
 import type { Actor } from '../core/client.js';
-import type { Events } from '../core/events.js';
-import type { Housekeeping } from '../core/housekeeping.js';
+import { createEvent, type Events } from '../core/events.js';
 import { Match, type Store } from '../store/contract.js';
 import { scan } from '../store/scan.js';
 import type { AuditLog } from './audit-log.js';
 import type { CacheInvalidation } from './cache-invalidation.js';
 import type { UserRecord } from './record.js';
 import type { Model } from './user.js';
+import { eraseUserData, type UserDataSpec } from './user-data.js';
 import type { Users } from './users.js';
 
 export interface RemovalEvents<M extends Model> {
@@ -14,11 +14,25 @@ export interface RemovalEvents<M extends Model> {
   'user.removed': { user: M['user']; erased: boolean };
 }
 
+/** For data that cannot simply be deleted with its user. */
+export interface RemovalRules {
+  /** Refuses a removal by throwing. */
+  check(record: UserRecord): Promise<void>;
+  /** Runs before the user's records are deleted. It may run more than once. */
+  erase(userId: string): Promise<void>;
+}
+
+export interface RemovalExtensions {
+  /** Every collection beside the users, also of the features that are off. */
+  userData: readonly UserDataSpec[];
+  /** Each gives a feature's rules, unless the database has none of its data. */
+  removalRules: readonly (() => Promise<RemovalRules | undefined>)[];
+}
+
 export interface Removal {
-  /** Each may refuse a removal by throwing. */
-  readonly checks: ((record: UserRecord) => Promise<void>)[];
-  /** Each deletes what one part holds about a user. It may run more than once. */
-  readonly erasers: ((userId: string) => Promise<unknown>)[];
+  readonly events: Events;
+  /** Finishes the removals that a crash cut short. */
+  finishInterrupted(): Promise<void>;
   /** Says whether this call was the one that removed the user. */
   remove(
     record: UserRecord,
@@ -31,18 +45,15 @@ interface Parts {
   users: Users;
   cacheInvalidation: CacheInvalidation;
   auditLog: AuditLog;
-  events: Events;
-  housekeeping: Housekeeping;
+  extensions: () => RemovalExtensions;
   now: () => number;
 }
 
 export function createRemoval(
   options: { deletion: 'erase' | 'keep' },
-  { store, users, cacheInvalidation, auditLog, events, housekeeping, now }: Parts,
+  { store, users, cacheInvalidation, auditLog, extensions, now }: Parts,
 ): Removal {
-  const removed = events.declare<RemovalEvents<Model>['user.removed']>('user.removed');
-  const checks: Removal['checks'] = [];
-  const erasers: Removal['erasers'] = [];
+  const removed = createEvent<RemovalEvents<Model>['user.removed']>();
 
   // The user goes first, which ends all access at once. This note lets the rest follow even after a crash.
   const unfinished = store.collection<{ id: string; userId: string; startedAt: Date }>({
@@ -52,21 +63,24 @@ export function createRemoval(
 
   async function finish({ id, userId }: { id: string; userId: string }): Promise<void> {
     const record = await users.get(userId);
-    if (!record || record.deletedAt) for (const erase of erasers) await erase(userId);
+    if (!record || record.deletedAt) {
+      for (const rulesOf of extensions().removalRules) await (await rulesOf())?.erase(userId);
+      await eraseUserData(store, extensions().userData, userId);
+    }
     if (!record) await auditLog.forget(userId);
     await unfinished.delete({ id });
   }
 
-  housekeeping.add(async () => {
+  async function finishInterrupted(): Promise<void> {
     for await (const note of scan(unfinished, { startedAt: new Match({ upTo: new Date(now() - 60_000) }) }))
       await finish(note);
-  });
+  }
 
   return {
-    checks,
-    erasers,
+    events: { 'user.removed': removed },
+    finishInterrupted,
     async remove(record, { erase = options.deletion === 'erase', onlyIf, by } = {}) {
-      for (const check of checks) await check(record);
+      for (const rulesOf of extensions().removalRules) await (await rulesOf())?.check(record);
       const note = { id: store.newId(), userId: record.id, startedAt: new Date(now()) };
       await unfinished.insert(note);
       const gone = erase
@@ -84,7 +98,7 @@ export function createRemoval(
           record.id,
           erase && by?.actorId === record.id ? { actorId: record.id } : by,
         );
-      if (gone) await removed({ user: users.user(gone), erased: erase });
+      if (gone) await removed.emit({ user: users.user(gone), erased: erase });
       return !!gone;
     },
   };

@@ -1,6 +1,6 @@
 import type { Actor } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
-import type { Events } from '../core/events.js';
+import { createEvent, type Events } from '../core/events.js';
 import { faults } from '../core/input.js';
 import { newStamp } from '../core/tokens.js';
 import type { Fields } from '../fields/fields.js';
@@ -48,8 +48,7 @@ type Persist = () => Promise<{
 /** The one write path. Nothing else writes to the users' collection, but for the erasure of a user. */
 export interface Users extends Preparation, Views {
   readonly collection: Pick<Collection<UserRecord>, 'get' | 'getMany' | 'find' | 'count' | 'delete'>;
-  /** Called after each `save`, before it returns. */
-  readonly afterSave: ((before: UserRecord, after: UserRecord) => Promise<void>)[];
+  readonly events: Events;
   /**
    * Everything around the storing of a user: the checks before it, and the cache, the audit log and the events after it.
    * `insert` and `save` go through it, and so does a Mongoose document, which stores itself in `persist`.
@@ -79,23 +78,27 @@ export interface Users extends Preparation, Views {
   ): Promise<UserRecord | null>;
 }
 
+export interface UserExtensions {
+  /** Called after each change of a user, before the call that made it returns. */
+  afterUserSaved: readonly ((before: UserRecord, after: UserRecord) => Promise<unknown>)[];
+}
+
 interface Parts {
   store: Store;
   fields: Fields;
   preparation: Preparation;
   cacheInvalidation: CacheInvalidation;
   auditLog: AuditLog;
-  events: Events;
+  extensions: () => UserExtensions;
   now: () => number;
 }
 
 export function createUsers(options: { usersTable?: string; defaultRoles: readonly string[] }, parts: Parts): Users {
-  const { store, fields, preparation, cacheInvalidation, auditLog, events, now } = parts;
+  const { store, fields, preparation, cacheInvalidation, auditLog, extensions, now } = parts;
   const collection = store.collection(usersSpec(fields, options.usersTable));
   const views = createViews(fields);
-  const created = events.declare<UserEvents<Model>['user.created']>('user.created');
-  const updated = events.declare<UserEvents<Model>['user.updated']>('user.updated');
-  const afterSave: Users['afterSave'] = [];
+  const created = createEvent<UserEvents<Model>['user.created']>();
+  const updated = createEvent<UserEvents<Model>['user.updated']>();
 
   /** What sessions and links were granted on. */
   const foundations = [fields.password.name, ...(fields.contact ? [fields.contact.name] : []), 'guest'];
@@ -153,11 +156,14 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
 
   async function afterCreation(record: UserRecord, by: Actor | undefined): Promise<void> {
     await auditLog.record('user.created', record.id, by, { roles: record.roles, permissions: record.permissions });
-    await created({ user: views.user(record) });
+    await created.emit({ user: views.user(record) });
   }
 
   async function afterChange(before: UserRecord, after: UserRecord, by: Actor | undefined): Promise<void> {
-    await Promise.all([cacheInvalidation.publish([after.id]), ...afterSave.map((follow) => follow(before, after))]);
+    await Promise.all([
+      cacheInvalidation.publish([after.id]),
+      ...extensions().afterUserSaved.map((follow) => follow(before, after)),
+    ]);
     for (const [kind, data] of differencesOf(fields, before, after)) await auditLog.record(kind, after.id, by, data);
   }
 
@@ -169,7 +175,7 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
 
     const { before, isSilent } = written;
     await (before ? afterChange(before, after, by) : afterCreation(after, by));
-    if (before && !isSilent) await updated({ user: views.user(after), previous: views.user(before) });
+    if (before && !isSilent) await updated.emit({ user: views.user(after), previous: views.user(before) });
     return after;
   };
 
@@ -177,7 +183,7 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
     ...preparation,
     ...views,
     collection,
-    afterSave,
+    events: { 'user.created': created, 'user.updated': updated },
     write,
     draft,
     amend,

@@ -134,3 +134,17 @@ test('strangers’ accounts under +tags cannot use up the owner’s reset mail',
   await auth.forgotPassword(ada.email);
   expect(await mailbox.drain()).toMatchObject([{ to: ada.email }]);
 });
+
+test('the limit stands outside the lockout, and the audit log inside it', async () => {
+  const { auth, client } = await startApp({
+    users: [ada],
+    lockout: { attempts: 2 },
+    rateLimit: { signIn: { max: 4 } },
+  });
+  const statuses = [];
+  for (let tries = 0; tries < 5; tries++)
+    statuses.push((await client.post('/sign-in', { ...ada, password: 'not the password' })).status);
+  expect(statuses).toEqual([401, 401, 423, 423, 429]);
+  const { events } = await auth.audit.find({ limit: 3 });
+  expect(events.map(({ kind }) => kind)).toEqual(['user.locked', 'password.wrong', 'password.wrong']);
+});

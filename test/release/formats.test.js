@@ -96,6 +96,21 @@ test.each(Object.keys(loaders).filter(hasServer))(
   },
 );
 
+test.each(Object.keys(loaders).filter(hasServer))(
+  'on %s, a user of format version 1 is erased whole by a process that has their features off',
+  async (kind) => {
+    const db = await freshDatabase(kind);
+    await loaders[kind](db);
+    const { baseUrl, secret, fields } = JSON.parse(read(`${kind}.json`)).options;
+    const { auth } = await startAuth({ db, baseUrl, secret, fields });
+    expect(await auth.users.remove({ email: ada.user.email })).toBe(1);
+    const dump = await db.dump();
+    for (const name of ['totp', 'passkeys', 'refresh_tokens', 'members', 'tenants', 'invitations'])
+      expect(dump[`auth_${name}`], name).toEqual([]);
+    expect(dump.auth_api_keys).toMatchObject([{ start: expect.stringMatching(/^dwc_/) }]);
+  },
+);
+
 test('an export of format version 1 is read whole', async () => {
   const started = await start('sqlite');
   const rows = linesOf('export.jsonl').map((line) => JSON.parse(line));

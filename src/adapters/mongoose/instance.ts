@@ -2,7 +2,7 @@ import type { Model, Error as MongooseError } from 'mongoose';
 import { AuthError, SetupError } from '../../core/errors.js';
 import { faults } from '../../core/input.js';
 import { isPlainObject } from '../../core/json.js';
-import type { Core } from '../../features/feature.js';
+import type { Core } from '../../features/services.js';
 import { assemble } from '../../setup/assemble.js';
 import type { Auth } from '../../setup/auth.js';
 import { Duplicate } from '../../store/contract.js';

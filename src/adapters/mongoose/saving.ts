@@ -3,7 +3,7 @@ import type { Document, Query, Schema } from 'mongoose';
 import { SetupError } from '../../core/errors.js';
 import { isPlainObject } from '../../core/json.js';
 import { newStamp } from '../../core/tokens.js';
-import type { Core } from '../../features/feature.js';
+import type { Core } from '../../features/services.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Values } from '../../users/user.js';
 import type { Layout } from './paths.js';

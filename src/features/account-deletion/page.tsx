@@ -4,13 +4,13 @@ import { AccountName, Form } from '../../pages/form.js';
 import { toAccount, toSignIn } from '../../pages/navigation.js';
 import { type Page, page } from '../../pages/page.js';
 import type { Caller } from '../../sessions/session.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 
 export const path = '/ui/account/delete';
 
 export function deletionPage(
-  { fields }: Core,
+  { fields }: Context,
   deleteAccount: (caller: Caller, input: { password?: string }, client: Client) => Promise<void>,
 ): Page {
   const { param } = fields.password;

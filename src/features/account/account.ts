@@ -3,9 +3,9 @@ import { AuthError } from '../../core/errors.js';
 import type { Caller } from '../../sessions/session.js';
 import type { User } from '../../users/user.js';
 import { holdsSession } from '../../users/users.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 
-export function createAccount({ users }: Core) {
+export function createAccount({ users }: Context) {
   return {
     async update({ record, session }: Caller, changes: unknown, by: Actor): Promise<User> {
       const values = await users.prepare(changes, 'user', 'change');

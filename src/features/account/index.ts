@@ -1,9 +1,6 @@
 import type { Client } from '../../core/client.js';
 import type { AnyModel, Model } from '../../users/user.js';
-import { byToken, defineFeature, type Started } from '../feature.js';
-import { createAccount } from './account.js';
-import { accountPage } from './page.js';
-import { accountRoutes } from './routes.js';
+import { type ContextOf, defineFeature } from '../feature.js';
 import { texts } from './texts.js';
 
 export interface AccountCalls<M extends Model = AnyModel> {
@@ -15,17 +12,17 @@ export interface AccountCalls<M extends Model = AnyModel> {
   ): Promise<M['user']>;
 }
 
+declare module '../feature.js' {
+  interface FeatureCalls<M extends Model> extends AccountCalls<M> {}
+}
+
+/** A user’s own profile, and the account page that other features add their cards to. */
 export const account = defineFeature({
-  options: {},
+  name: 'account',
+  needs: ['catalogue', 'fields', 'identities', 'sessions', 'slots', 'users'],
   texts,
-  start(core): Started<AccountCalls> {
-    const account = createAccount(core);
-    return {
-      calls: {
-        updateAccount: byToken(core, account.update),
-      },
-      routes: accountRoutes(core, account),
-      pages: [accountPage(core, account)],
-    };
-  },
+  calls: ['updateAccount'],
+  load: () => import('./setup.js'),
 });
+
+export type Context = ContextOf<typeof account>;

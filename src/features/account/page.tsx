@@ -9,13 +9,13 @@ import { toAccount } from '../../pages/navigation.js';
 import { type Page, page, type View } from '../../pages/page.js';
 import type { Caller } from '../../sessions/session.js';
 import { loginOf } from '../../users/record.js';
-import type { Core } from '../feature.js';
 import type { Account } from './account.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 
 type AccountView = View & { caller: Caller };
 
-export function accountPage({ fields, slots }: Core, account: Account): Page {
+export function accountPage({ fields, slots }: Context, account: Account): Page {
   const visible = fields.all.filter((field) => field.privacy !== 'secret');
   const editable = writable(fields, 'user', 'change').filter((field) => visible.includes(field));
   const fixed = visible.filter((field) => !editable.includes(field));
@@ -52,7 +52,7 @@ export function accountPage({ fields, slots }: Core, account: Account): Page {
   }
 
   function Settings({ view }: { view: AccountView }) {
-    const links = slots.accountLinks.filter((link) => link.when(view.caller));
+    const links = slots().accountLinks.filter((link) => link.when(view.caller));
     if (links.length === 0) return null;
     return (
       <Card title={view.t(texts.settings)}>
@@ -78,7 +78,7 @@ export function accountPage({ fields, slots }: Core, account: Account): Page {
     access: { guests: true },
     async show(view) {
       const { record } = view.caller;
-      const cards = await Promise.all(slots.accountCards.map((card) => card(view)));
+      const cards = await Promise.all(slots().accountCards.map((card) => card.render(view)));
       return {
         title: texts.title,
         lead: record.guest ? view.t(texts.as_guest) : view.t(texts.signed_in_as, { login: loginOf(fields, record) }),

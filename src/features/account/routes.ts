@@ -1,12 +1,11 @@
 import { z } from 'zod';
 import { fieldsInput } from '../../http/input.js';
 import { route } from '../../http/route.js';
-import type { ShownSession } from '../../http/schemas.js';
-import { schemas, seenAs, shown } from '../../http/schemas.js';
-import type { Core } from '../feature.js';
+import { type ShownSession, schemas, seenAs, shown } from '../../http/schemas.js';
 import type { Account } from './account.js';
+import type { Context } from './index.js';
 
-export function accountRoutes({ fields, catalogue, users, sessions }: Core, account: Account) {
+export function accountRoutes({ fields, catalogue, users, sessions }: Context, account: Account) {
   // A key has no session, but the client never holds a key.
   const me = z.object({ user: schemas.user, session: seenAs<ShownSession>()(schemas.session.nullable()) });
 

@@ -1,10 +1,11 @@
 import { type Owner, requireSessionToken } from '../../accounts/reauthentication.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
+import type { Outbox } from '../../mail/outbox.js';
 import { Match } from '../../store/contract.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Values } from '../../users/user.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 
 const day = 86_400_000;
 const daysShown = 14;
@@ -21,7 +22,7 @@ interface Acting {
 }
 
 /** What an admin can do to users: what the fields' sources allow, through the one write path, in their own name. */
-export function createAdmin({ fields, users, sessions, removal, auditLog, outbox, now }: Core) {
+export function createAdmin({ fields, users, sessions, removal, auditLog, outbox, now }: Context) {
   async function get(id: string): Promise<UserRecord> {
     const record = await users.get(id);
     if (!record) throw new AuthError('not_found');
@@ -70,7 +71,7 @@ export function createAdmin({ fields, users, sessions, removal, auditLog, outbox
     },
 
     /** A secret address is left out, and so is the error, which may quote it. */
-    async unsentMail(query: Parameters<Core['outbox']['unsent']>[0]) {
+    async unsentMail(query: Parameters<Outbox['unsent']>[0]) {
       const { messages, next } = await outbox.unsent(query);
       const hidden = fields.contact?.privacy === 'secret' && { to: null, lastError: null };
       return { messages: messages.map((message) => ({ ...message, ...hidden })), next };

@@ -4,8 +4,8 @@ import { consolePage, More, Table } from '../../pages/console.js';
 import { Action } from '../../pages/form.js';
 import { Card, Time } from '../../pages/layout.js';
 import type { Page, View } from '../../pages/page.js';
-import type { Core } from '../feature.js';
 import type { Admin } from './admin.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 
 const chart = { width: 420, height: 110, top: 16, step: 30, bar: 20 };
@@ -54,7 +54,7 @@ function Chart({ view, title, days }: { view: View; title: Text; days: readonly 
   );
 }
 
-export function overviewPage({ slots, auditLog }: Core, admin: Admin): Page {
+export function overviewPage({ slots, auditLog }: Context, admin: Admin): Page {
   return consolePage(slots, {
     path: '/ui/admin',
     async show(view) {
@@ -98,7 +98,7 @@ export function overviewPage({ slots, auditLog }: Core, admin: Admin): Page {
   });
 }
 
-export function outboxPages({ slots }: Core, admin: Admin): Page[] {
+export function outboxPages({ slots }: Context, admin: Admin): Page[] {
   const path = '/ui/admin/outbox';
   return [
     consolePage(slots, {

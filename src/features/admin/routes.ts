@@ -7,14 +7,14 @@ import { schemas, seenAs, shown } from '../../http/schemas.js';
 import type { MailKind } from '../../mail/options.js';
 import { adminOnly as access } from '../../pages/console.js';
 import { searchUsers } from '../../users/search.js';
-import type { Core } from '../feature.js';
 import type { Admin } from './admin.js';
+import type { Context } from './index.js';
 
 const oneUser = z.object({ user: schemas.user });
 const aboutOne = { access, errors: ['not_found'] } as const;
 
-export function userRoutes(core: Core, admin: Admin) {
-  const { users, sessions } = core;
+export function userRoutes(context: Context, admin: Admin) {
+  const { users, sessions } = context;
   const own = z.object({
     roles: (z.array(someText) as z.ZodType<string[], AnyRole[]>).optional(),
     permissions: z.array(someText).optional(),
@@ -32,7 +32,7 @@ export function userRoutes(core: Core, admin: Admin) {
       body: inputOf(pageInput.extend({ search: someText.max(255).optional() })),
       answer: z.object({ users: z.array(schemas.user), next: schemas.next }),
       async handle(_request, query) {
-        const { records, next } = await searchUsers(core, query);
+        const { records, next } = await searchUsers(context, query);
         return { users: records.map(users.user), next };
       },
     }),
@@ -42,7 +42,7 @@ export function userRoutes(core: Core, admin: Admin) {
       path: '/admin/users',
       name: 'adminAddUser',
       summary: 'Add a user',
-      body: fieldsInput(core, 'adminAdd', own),
+      body: fieldsInput(context, 'adminAdd', own),
       status: 201,
       answer: oneUser,
       errors: ['taken'],
@@ -65,7 +65,7 @@ export function userRoutes(core: Core, admin: Admin) {
       path: '/admin/users/:id',
       name: 'adminUpdateUser',
       summary: 'Change, confirm, disable or enable a user',
-      body: fieldsInput(core, 'adminUpdate', own),
+      body: fieldsInput(context, 'adminUpdate', own),
       answer: oneUser,
       errors: ['not_found', 'taken'],
       handle: async ({ params, caller, client }, { values, own: { roles, permissions, ...switches } }) => ({
@@ -112,7 +112,7 @@ export function userRoutes(core: Core, admin: Admin) {
   ];
 }
 
-export function serviceRoutes({ sessions }: Core, admin: Admin) {
+export function serviceRoutes({ sessions }: Context, admin: Admin) {
   const message = z.object({
     id: z.string(),
     kind: seenAs<MailKind>()(z.string()),

@@ -8,8 +8,8 @@ import { Time } from '../../pages/layout.js';
 import type { Page, View } from '../../pages/page.js';
 import { loginOf, type UserRecord } from '../../users/record.js';
 import { searchUsers } from '../../users/search.js';
-import type { Core } from '../feature.js';
 import type { Admin } from './admin.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 
 export const listPath = '/ui/admin/users';
@@ -26,8 +26,8 @@ export function Badges({ view, record }: { view: View; record: UserRecord }) {
   );
 }
 
-export function listPages(core: Core, admin: Admin): Page[] {
-  const { slots, fields } = core;
+export function listPages(context: Context, admin: Admin): Page[] {
+  const { slots, fields } = context;
   const offered = writable(fields, 'admin', 'creation');
 
   return [
@@ -35,7 +35,7 @@ export function listPages(core: Core, admin: Admin): Page[] {
       path: listPath,
       async show(view) {
         const search = view.value('search') && readText('search', view.value('search'));
-        const { records, next } = await searchUsers(core, { search, after: view.value('after') || undefined });
+        const { records, next } = await searchUsers(context, { search, after: view.value('after') || undefined });
         const rows = records.map((record) => [
           <>
             <a href={view.site.path(userPath(record.id))}>{loginOf(fields, record)}</a>

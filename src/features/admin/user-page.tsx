@@ -9,14 +9,14 @@ import { Card, Notice, Time } from '../../pages/layout.js';
 import type { Page } from '../../pages/page.js';
 import { pageTexts } from '../../pages/texts.js';
 import { loginOf, type UserRecord } from '../../users/record.js';
-import type { Core } from '../feature.js';
 import type { Admin } from './admin.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 import { Badges, listPath } from './user-list.js';
 
 type About = { view: AdminView; record: UserRecord };
 
-export function userPages({ slots, fields, roles, sessions }: Core, admin: Admin): Page[] {
+export function userPages({ slots, fields, roles, sessions }: Context, admin: Admin): Page[] {
   const visible = fields.all.filter((field) => field.privacy !== 'secret');
   const editable = writable(fields, 'admin', 'change').filter((field) => visible.includes(field));
 
@@ -115,7 +115,7 @@ export function userPages({ slots, fields, roles, sessions }: Core, admin: Admin
         const record = await admin.get(view.params.id);
         const cards = await Promise.all([
           sessionsCard({ view, record }),
-          ...slots.adminUserCards.map((card) => card(view, record)),
+          ...slots().adminUserCards.map((card) => card.render(view, record)),
         ]);
         return {
           title: loginOf(fields, record),

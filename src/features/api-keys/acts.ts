@@ -1,14 +1,13 @@
-import type { Owner } from '../../accounts/reauthentication.js';
-import { requireSessionToken } from '../../accounts/reauthentication.js';
+import { type Owner, requireSessionToken } from '../../accounts/reauthentication.js';
 import type { Actor } from '../../core/client.js';
 import { readInput } from '../../core/input.js';
 import type { UserRecord } from '../../users/record.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { clientKeyInput, keyInput } from './key.js';
 import type { Keys } from './keys.js';
 
 /** What people do with keys. Whatever makes one checks who may, so that no route or page has to. */
-export function createActs({ authenticators }: Core, keys: Keys) {
+export function createActs({ authenticators }: Context, keys: Keys) {
   async function createFor(record: UserRecord, input: unknown, by?: Actor) {
     authenticators.requireMayAdd(record);
     return keys.create(record, readInput(keyInput, input), by);

@@ -7,8 +7,10 @@ import { route } from '../../http/route.js';
 import { adminOnly as access, consolePage, userAction, userPath } from '../../pages/console.js';
 import { Form } from '../../pages/form.js';
 import { Card } from '../../pages/layout.js';
-import type { Core } from '../feature.js';
+import type { View } from '../../pages/page.js';
+import type { UserRecord } from '../../users/record.js';
 import type { Acts } from './acts.js';
+import type { Context } from './index.js';
 import { clientKeyInput } from './key.js';
 import type { Keys } from './keys.js';
 import { KeyRows, ShownOnce } from './pages.js';
@@ -19,14 +21,13 @@ const path = '/ui/admin/client-keys';
 const keyList = z.object({ apiKeys: z.array(apiKeySchema) });
 
 /** Users' keys and client keys, in the admin API and console. */
-export function joinAdmin({ slots, users }: Core, keys: Keys, acts: Acts) {
+export function createAdminParts({ slots, users }: Context, keys: Keys, acts: Acts) {
   /** With no user in the path, a client key. */
   async function revoke({ params, client }: RouteRequest<{ keyId: string; id?: string }>): Promise<void> {
     if (!(await keys.revoke({ id: params.keyId, userId: params.id ?? null }, client))) throw new AuthError('not_found');
   }
 
-  slots.adminTabs.push({ label: texts.client_keys, path, order: 5 });
-  slots.adminUserCards.push(async (view, record) => {
+  async function userCard(view: View, record: UserRecord) {
     const own = await keys.list(record);
     return (
       own.length > 0 && (
@@ -35,7 +36,7 @@ export function joinAdmin({ slots, users }: Core, keys: Keys, acts: Acts) {
         </Card>
       )
     );
-  });
+  }
 
   const routes = [
     route({
@@ -134,5 +135,6 @@ export function joinAdmin({ slots, users }: Core, keys: Keys, acts: Acts) {
     }),
   ];
 
-  return { routes, pages };
+  const adminTabs = [{ label: texts.client_keys, path, order: 50 }];
+  return { routes, pages, slots: { adminTabs, adminUserCards: [{ order: 30, render: userCard }] } };
 }

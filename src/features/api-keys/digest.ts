@@ -4,7 +4,7 @@ import { isCleanText } from '../../core/json.js';
 import { isSame, newStamp } from '../../core/tokens.js';
 import { authorization, type Scheme } from '../../http/credential.js';
 import type { Incoming } from '../../http/message.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import type { Keys } from './keys.js';
 
 const nonceLife = 5 * 60_000;
@@ -32,7 +32,7 @@ export function digestResponse(
 }
 
 /** Challenge and response, with a signing key's id as the user name. A nonce carries its own time and MAC, so a challenge writes nothing. */
-export function digestScheme({ cipher, site, now }: Core, keys: Keys, nonces: Nonces): Scheme {
+export function digestScheme({ cipher, site, now }: Context, keys: Keys, nonces: Nonces): Scheme {
   function endOf(nonce = ''): number | undefined {
     const [end, random, mac = ''] = nonce.split('.');
     return cipher.pseudonyms(`digest ${end}.${random}`).some((own) => isSame(own, mac)) ? Number(end) : undefined;

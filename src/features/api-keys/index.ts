@@ -1,18 +1,9 @@
 import { z } from 'zod';
-import { AuthError } from '../../core/errors.js';
-import { readInput, readText } from '../../core/input.js';
 import { type Duration, group, switchable } from '../../core/options.js';
-import { kindOfToken } from '../../core/token-kinds.js';
-import { isActive } from '../../users/record.js';
-import { allSwitchedOff, type Core, defineFeature, type Started } from '../feature.js';
-import { createActs } from './acts.js';
-import { joinAdmin } from './admin.js';
-import { digestScheme } from './digest.js';
-import { type ApiKey, clientKeyInput, kept } from './key.js';
-import { createKeys, type Keys } from './keys.js';
-import { keyPages, keysCard } from './pages.js';
-import { keyRoutes } from './routes.js';
-import { signatureScheme } from './signed-requests.js';
+import type { Model } from '../../users/user.js';
+import { type ContextOf, defineFeature, type OptionsOf } from '../feature.js';
+import { keysSpec } from './collections.js';
+import type { ApiKey } from './key.js';
 import { texts } from './texts.js';
 
 export interface ApiKeyOptions {
@@ -47,61 +38,43 @@ export interface ApiKeyCalls {
   };
 }
 
-function join(core: Core, keys: Keys): void {
-  const { identities, schemes, nonces } = core;
-  identities.keys = keys;
-  schemes.push(
-    {
-      described: ['apiKey', { type: 'apiKey', in: 'header', name: 'X-API-Key' }],
-      isIn(incoming) {
-        const token = incoming.header('x-api-key');
-        return (
-          token !== undefined && !(kindOfToken(token) === 'clientKey' && incoming.header('x-client-key') === undefined)
-        );
-      },
-      check: (incoming, client) => keys.check(incoming.header('x-api-key') as string, client),
-    },
-    signatureScheme(core, keys, nonces),
-    digestScheme(core, keys, nonces),
-  );
+declare module '../feature.js' {
+  interface FeatureOptions<M extends Model> extends ApiKeyOptions {}
+  interface FeatureCalls<M extends Model> extends ApiKeyCalls {}
 }
 
+/** API keys, client keys, signed requests and Digest. */
 export const apiKeys = defineFeature({
-  options: { apiKeys: switchable(group({ maxPerUser: z.int().min(1).max(1000).default(100) }), 'off') },
+  name: 'apiKeys',
+  options: switchable(group({ maxPerUser: z.int().min(1).max(1000).default(100) }), 'off'),
+  needs: [
+    'auditLog',
+    'authenticators',
+    'cacheInvalidation',
+    'cipher',
+    'counters',
+    'defineLookUp',
+    'logger',
+    'nonces',
+    'now',
+    'site',
+    'slots',
+    'store',
+    'users',
+  ],
+  provides: ['apiKeys'],
   texts,
-  keeps: [kept],
-  start(core, { apiKeys: options }): Started<ApiKeyCalls> {
-    const off = allSwitchedOff('apiKeys', ['create', 'list', 'revoke']);
-    if (!options) return { calls: { apiKeys: off, clientKeys: off } };
-
-    const keys = createKeys(core, options.maxPerUser);
-    const acts = createActs(core, keys);
-    const userOf = (userId: string) => core.users.get(readText('userId', userId));
-    join(core, keys);
-    core.slots.accountCards.push(
-      async (view) => !view.caller.record.guest && keysCard(view, await acts.list(view.caller)),
-    );
-
-    const calls: ApiKeyCalls = {
-      apiKeys: {
-        async create(userId, input) {
-          const record = await userOf(userId);
-          if (!record || !isActive(record)) throw new AuthError(record?.disabledAt ? 'disabled' : 'not_found');
-          return acts.createFor(record, input);
-        },
-        async list(userId) {
-          const record = await userOf(userId);
-          return record ? keys.list(record) : [];
-        },
-        revoke: async (id) => keys.revoke({ id: readText('id', id) }),
-      },
-      clientKeys: {
-        create: async (input) => keys.create(null, readInput(clientKeyInput, input)),
-        list: () => keys.list(null),
-        revoke: async (id) => keys.revoke({ id: readText('id', id), userId: null }),
-      },
-    };
-    const admin = joinAdmin(core, keys, acts);
-    return { calls, routes: [...keyRoutes(acts), ...admin.routes], pages: [...keyPages(acts), ...admin.pages] };
-  },
+  collections: { keys: keysSpec },
+  calls: [
+    'apiKeys.create',
+    'apiKeys.list',
+    'apiKeys.revoke',
+    'clientKeys.create',
+    'clientKeys.list',
+    'clientKeys.revoke',
+  ],
+  load: () => import('./setup.js'),
 });
+
+export type Context = ContextOf<typeof apiKeys>;
+export type Options = OptionsOf<typeof apiKeys>;

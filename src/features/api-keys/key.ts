@@ -2,9 +2,7 @@ import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import { permission, someText } from '../../core/input.js';
 import { duration } from '../../core/options.js';
-import type { CollectionSpec } from '../../store/contract.js';
 import { copy } from '../../users/record.js';
-import { keep } from '../kept.js';
 
 /** A key, without its secret. */
 export interface ApiKey {
@@ -36,39 +34,6 @@ export interface KeyRecord extends ApiKey {
   sealed: string | null;
   sealedUnder: string | null;
 }
-
-export const keysSpec: CollectionSpec<KeyRecord> = {
-  name: 'api_keys',
-  columns: {
-    userId: 'text',
-    name: 'text',
-    start: 'text',
-    scopes: 'json',
-    ips: 'json',
-    rateLimit: 'json',
-    signing: 'boolean',
-    createdAt: 'time',
-    expiresAt: 'time',
-    lastUsedAt: 'time',
-    keyHash: 'text',
-    stamp: 'text',
-    sealed: 'text',
-    sealedUnder: 'text',
-  },
-  indexes: [{ keys: ['keyHash'], unique: true }, { keys: ['userId'] }, { keys: ['sealedUnder'] }],
-  expiry: 'expiresAt',
-};
-
-/** What a key's secret is sealed for, so that it opens for no other key. */
-export const purposeOf = (id: string) => `api-key:${id}`;
-
-export const kept = keep({
-  option: 'apiKeys',
-  spec: keysSpec,
-  userKey: { key: 'userId' },
-  loose: { userId: null },
-  opens: ({ id, sealed }, cipher) => sealed === null || cipher.open(sealed, purposeOf(id)) !== null,
-});
 
 export function view({
   keyHash: _hash,

@@ -9,27 +9,16 @@ import { digest, newToken } from '../../core/tokens.js';
 import type { WithUser } from '../../sessions/look-ups.js';
 import { scan } from '../../store/scan.js';
 import { isActive, type UserRecord } from '../../users/record.js';
-import type { Core } from '../feature.js';
-import { type ApiKey, isAllowedFrom, type KeyRecord, type keyInput, keysSpec, purposeOf, view } from './key.js';
+import { purposeOf } from './collections.js';
+import type { Context } from './index.js';
+import { type ApiKey, isAllowedFrom, type KeyRecord, type keyInput, view } from './key.js';
 import { texts } from './texts.js';
 
 export function createKeys(
-  {
-    store,
-    users,
-    cacheInvalidation,
-    removal,
-    defineLookUp,
-    counters,
-    cipher,
-    housekeeping,
-    auditLog,
-    logger,
-    now,
-  }: Core,
+  { collections, store, cacheInvalidation, defineLookUp, counters, cipher, auditLog, logger, now }: Context,
   maxPerUser: number,
 ) {
-  const collection = store.collection(keysSpec);
+  const collection = collections.keys;
 
   const isGood = ({ credential: key, record }: WithUser<KeyRecord>) =>
     (key.expiresAt === null || key.expiresAt.getTime() > now()) &&
@@ -68,24 +57,23 @@ export function createKeys(
     return keys.filter((key) => isGood({ credential: key, record: owner })).map(view);
   }
 
-  // The stamp has ended these keys already. Deleting them only frees the space.
-  users.afterSave.push(
-    async (before, after) =>
-      void (
-        before.keyStamp !== after.keyStamp && (await collection.delete({ userId: after.id, stamp: before.keyStamp }))
-      ),
-  );
-  removal.erasers.push((userId) => collection.delete({ userId }));
-  // Moves signing keys to the first secret, so that an old one can be dropped.
-  housekeeping.add(async () => {
+  /** The stamp has ended these keys already. Deleting them only frees the space. */
+  async function dropEnded(before: UserRecord, after: UserRecord): Promise<void> {
+    if (before.keyStamp !== after.keyStamp) await collection.delete({ userId: after.id, stamp: before.keyStamp });
+  }
+
+  /** Moves signing keys to the first secret, so that an old one can be dropped. */
+  async function reseal(): Promise<void> {
     for (const sealedUnder of olderSecrets) {
       for await (const key of scan(collection, { sealedUnder }))
         await collection.update({ id: key.id }, seal(key.id, secretOf(key) as string));
     }
-  });
+  }
 
   return {
     list,
+    dropEnded,
+    reseal,
     identityOf,
 
     /** A key that was sent itself. A signing key never is, and so is not found here. */

@@ -1,7 +1,7 @@
 import type { Nonces } from '../../accounts/nonces.js';
 import { warnOnce } from '../../core/logger.js';
 import type { Scheme } from '../../http/credential.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import type { Keys } from './keys.js';
 
 /** How far a signature's time may be from the server's, either way. */
@@ -12,7 +12,7 @@ const maxBody = 1_048_576;
 const targets = [['@target-uri'], ['@authority', '@request-target'], ['@authority', '@path', '@query']];
 
 /** RFC 9421 with hmac-sha256. A signature must cover the method, the URL and any body, and carry a time and a nonce. */
-export function signatureScheme({ site, logger, now }: Core, keys: Keys, nonces: Nonces): Scheme {
+export function signatureScheme({ site, logger, now }: Context, keys: Keys, nonces: Nonces): Scheme {
   const warn = warnOnce(
     logger,
     'A signed request’s body did not match its digest. If a body parser runs before the guard, put the guard first, or keep the bytes in req.rawBody.',

@@ -5,7 +5,7 @@ import { Card, Time } from '../../pages/layout.js';
 import type { Page, View } from '../../pages/page.js';
 import { type AuditEvent, type AuditKind, auditKinds } from '../../users/audit-log.js';
 import { loginOf } from '../../users/record.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 
 export const path = '/ui/admin/audit';
@@ -36,7 +36,7 @@ export function activityCard(view: View, events: readonly AuditEvent[], more?: s
   );
 }
 
-export function auditPage({ slots, auditLog, users, fields, credentials }: Core): Page {
+export function auditPage({ slots, auditLog, users, fields, credentials }: Context): Page {
   return consolePage(slots, {
     path,
     async show(view) {

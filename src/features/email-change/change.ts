@@ -8,7 +8,7 @@ import type { MailTemplate } from '../../mail/template.js';
 import type { Caller } from '../../sessions/session.js';
 import type { Checked } from '../../users/prepare.js';
 import type { UserRecord } from '../../users/record.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 
 const ttl = 24 * 3_600_000;
@@ -28,8 +28,9 @@ const toOldAddress: MailTemplate = {
   note: accountTexts.not_you,
 };
 
-export function createEmailChange(core: Core, mail: Mail) {
-  const { users, identities, links, limits, withoutEnumeration, authenticators, requireReauthentication, now } = core;
+export function createEmailChange(context: Context, mail: Mail) {
+  const { users, identities, links, limits, withoutEnumeration, authenticators, requireReauthentication, now } =
+    context;
   const { name } = mail.contact;
   /** Signing out everywhere is what a user does who suspects something, so it kills these links too. */
   const holds = (record: UserRecord, link: Link) =>

@@ -1,15 +1,7 @@
-import { z } from 'zod';
-import { proofInput } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
-import { someText } from '../../core/input.js';
 import { mayWrite } from '../../fields/access.js';
-import { addressInput, inputOf } from '../../http/input.js';
-import { route } from '../../http/route.js';
-import { statusOf } from '../../http/schemas.js';
 import type { AnyModel, Model } from '../../users/user.js';
-import { byToken, defineFeature, type Started, switchedOff } from '../feature.js';
-import { createEmailChange } from './change.js';
-import { emailChangePages, path } from './pages.js';
+import { type ContextOf, defineFeature } from '../feature.js';
 import { texts } from './texts.js';
 
 export interface EmailChangeCalls<M extends Model = AnyModel> {
@@ -19,51 +11,30 @@ export interface EmailChangeCalls<M extends Model = AnyModel> {
   confirmEmail(token: string, client?: Client): Promise<void>;
 }
 
+declare module '../feature.js' {
+  interface FeatureCalls<M extends Model> extends EmailChangeCalls<M> {}
+}
+
+/** Moves an account to a new address, once that is confirmed. */
 export const emailChange = defineFeature({
-  options: {},
+  name: 'emailChange',
+  switchedBy: ['mail'],
+  needs: [
+    'authenticators',
+    'fields',
+    'identities',
+    'limits',
+    'links',
+    'mail',
+    'now',
+    'requireReauthentication',
+    'users',
+    'withoutEnumeration',
+  ],
+  isOn: ({ fields, mail }) => mail !== null && mayWrite(fields, mail.contact, 'proven', 'change'),
   texts,
-  start(core): Started<EmailChangeCalls> {
-    const { mail, fields, slots } = core;
-    if (!mail || !mayWrite(fields, mail.contact, 'proven', 'change'))
-      return { calls: { changeEmail: switchedOff('mail'), confirmEmail: switchedOff('mail') } };
-
-    const change = createEmailChange(core, mail);
-    slots.accountLinks.push({ label: texts.title, note: texts.lead, path, when: ({ record }) => !record.guest });
-
-    return {
-      calls: { changeEmail: byToken(core, change.request), confirmEmail: change.confirm },
-      pages: emailChangePages(core, mail.contact, change),
-      routes: [
-        route({
-          method: 'POST',
-          path: '/email/change',
-          name: 'changeEmail',
-          summary: 'Ask to move to a new address',
-          access: {},
-          body: addressInput(fields, proofInput),
-          status: 202,
-          answer: statusOf('accepted'),
-          errors: ['invalid_credentials', 'reauthentication_required', 'locked', 'rate_limited'],
-          async handle({ caller, client }, input) {
-            await change.request(caller, input, client);
-            return { status: 'accepted' as const };
-          },
-        }),
-        route({
-          method: 'POST',
-          path: '/email/confirm',
-          name: 'confirmEmail',
-          summary: 'Move to a new address with the token that was mailed to it',
-          body: inputOf(z.object({ token: someText })),
-          answer: statusOf('confirmed'),
-          errors: ['token_invalid', 'token_expired', 'forbidden', 'taken', 'rate_limited'],
-          effect: 'invalidate',
-          async handle({ client }, { token }) {
-            await change.confirm(token, client);
-            return { status: 'confirmed' as const };
-          },
-        }),
-      ],
-    };
-  },
+  calls: ['changeEmail', 'confirmEmail'],
+  load: () => import('./setup.js'),
 });
+
+export type Context = ContextOf<typeof emailChange>;

@@ -6,14 +6,14 @@ import { doneScreen } from '../../pages/layout.js';
 import { linkToken, toAccount } from '../../pages/navigation.js';
 import { type Page, page } from '../../pages/page.js';
 import { pageTexts } from '../../pages/texts.js';
-import type { Core } from '../feature.js';
 import type { EmailChange } from './change.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 
 export const path = '/ui/email/change';
 
 export function emailChangePages(
-  { fields, requireReauthentication }: Core,
+  { fields, requireReauthentication }: Context,
   contact: Field,
   { request, read, confirm }: EmailChange,
 ): Page[] {

@@ -2,16 +2,17 @@ import { z } from 'zod';
 import type { CompletedSignIn } from '../../accounts/sign-ins.js';
 import type { Client } from '../../core/client.js';
 import { isAuthError } from '../../core/errors.js';
+import { createEvent } from '../../core/events.js';
 import { readInput, someText } from '../../core/input.js';
 import { digest } from '../../core/tokens.js';
 import type { SignedIn } from '../../sessions/calls.js';
-import { type CollectionSpec, Match } from '../../store/contract.js';
+import type { Caller } from '../../sessions/session.js';
+import { Match } from '../../store/contract.js';
 import { insertIfNew } from '../../store/revise.js';
 import { scan } from '../../store/scan.js';
 import type { UserRecord } from '../../users/record.js';
 import type { BaseUser, Model } from '../../users/user.js';
-import type { Core } from '../feature.js';
-import { keep } from '../kept.js';
+import type { Context } from './index.js';
 
 /** A guest has given no field yet, so even the required ones may be `null`. */
 export type Guest<M extends Model> = BaseUser<M['role']> & {
@@ -29,28 +30,12 @@ export const guestInput = z.object({ deviceToken: someText.min(22).max(512).opti
 /** A merge that has not ended by then belongs to a process that died. */
 const longestMerge = 60_000;
 
-/** What is kept beside a guest's user record, under the same id. */
-interface GuestRecord {
-  id: string;
-  deviceHash: string | null;
-  usedAt: Date;
-  mergingSince: Date | null;
-}
-
-const spec: CollectionSpec<GuestRecord> = {
-  name: 'guests',
-  columns: { deviceHash: 'text', usedAt: 'time', mergingSince: 'time' },
-  indexes: [{ keys: ['deviceHash'], unique: true }, { keys: ['usedAt'] }],
-};
-
-export const kept = keep({ option: 'guests', spec, userKey: { key: 'id' } });
-
 export function createGuests(
-  { store, users, sessions, links, removal, signIns, limits, events, housekeeping, catalogue, now }: Core,
+  { collections, store, users, links, removal, signIns, limits, catalogue, now }: Context,
   idle: number,
 ) {
-  const merged = events.declare<GuestEvents<Model>['guest.merged']>('guest.merged');
-  const guestRecords = store.collection(spec);
+  const merged = createEvent<GuestEvents<Model>['guest.merged']>();
+  const guestRecords = collections.guests;
   const markUsed = (id: string) => guestRecords.update({ id }, { usedAt: new Date(now()) });
   const erase = (guest: UserRecord) => removal.remove(guest, { erase: true, onlyIf: { guest: true } });
 
@@ -97,7 +82,8 @@ export function createGuests(
     if (mergingSince && now() - mergingSince.getTime() < longestMerge) return;
     if (!(await guestRecords.update({ id, mergingSince }, { mergingSince: new Date(now()) }))) return;
 
-    if (await merged({ guest: users.user(previous.record), user: users.user(record) })) await erase(previous.record);
+    if (await merged.emit({ guest: users.user(previous.record), user: users.user(record) }))
+      await erase(previous.record);
     else await guestRecords.update({ id }, { mergingSince: null });
   }
 
@@ -112,15 +98,7 @@ export function createGuests(
     }
   }
 
-  signIns.afterSignIn.push(merge);
-  sessions.afterUse.push(async ({ record }) => record.guest && markUsed(record.id));
-  users.afterSave.push(
-    async (before, after) => void (before.guest && !after.guest && (await guestRecords.delete({ id: after.id }))),
-  );
-  removal.erasers.push((id) => guestRecords.delete({ id }));
-  housekeeping.add(removeUnused);
-
-  return async function signInAsGuest(
+  async function signInAsGuest(
     input: z.input<typeof guestInput> = {},
     client: Client = {},
   ): Promise<SignedIn & { created: boolean }> {
@@ -129,5 +107,16 @@ export function createGuests(
       const { record, created } = await findOrMake(deviceToken ? digest(deviceToken) : null, client);
       return { ...(await signIns.complete(record, client)), created };
     });
+  }
+
+  return {
+    signInAsGuest,
+    merged,
+    merge,
+    removeUnused,
+    noteUse: async ({ record }: Caller) => record.guest && markUsed(record.id),
+    /** A guest who has signed up is one no longer. */
+    forgetUpgraded: async (before: UserRecord, after: UserRecord) =>
+      before.guest && !after.guest && guestRecords.delete({ id: after.id }),
   };
 }

@@ -1,31 +1,10 @@
-import { route } from '../../http/route.js';
-import { statusOf } from '../../http/schemas.js';
-import { defineFeature } from '../feature.js';
+import { type ContextOf, defineFeature } from '../feature.js';
 
+/** Liveness and readiness, for load balancers. */
 export const health = defineFeature({
-  options: {},
-  start: ({ store }) => ({
-    calls: {},
-    routes: [
-      route({
-        method: 'GET',
-        path: '/health',
-        name: 'getHealth',
-        summary: 'Say that the process is up',
-        answer: statusOf('ok'),
-        handle: async () => ({ status: 'ok' as const }),
-      }),
-      route({
-        method: 'GET',
-        path: '/ready',
-        name: 'getReadiness',
-        summary: 'Say whether the database answers',
-        answer: statusOf('ready'),
-        async handle() {
-          await store.ping();
-          return { status: 'ready' as const };
-        },
-      }),
-    ],
-  }),
+  name: 'health',
+  needs: ['store'],
+  load: () => import('./setup.js'),
 });
+
+export type Context = ContextOf<typeof health>;

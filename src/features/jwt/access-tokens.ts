@@ -4,7 +4,7 @@ import type { Actor } from '../../core/client.js';
 import { isCleanText } from '../../core/json.js';
 import { maxJwtLength } from '../../core/token-kinds.js';
 import { newStamp } from '../../core/tokens.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import type { JwtSettings } from './options.js';
 import type { SigningKeys } from './signing-keys.js';
 
@@ -26,7 +26,7 @@ const recheckKeyAfter = 10_000;
 
 /** JWT access tokens as RFC 9068 has them. */
 export function createAccessTokens(
-  { site, users, sessions, identities, now }: Core,
+  { site, users, sessions, apiKeys, now }: Context,
   settings: JwtSettings,
   keys: SigningKeys,
 ) {
@@ -85,7 +85,7 @@ export function createAccessTokens(
       if (now() - verified.keySeenAt > recheckKeyAfter && !(await hasKey(verified))) return null;
 
       const { sub, sid, keyId, scopes, expiresAt } = verified;
-      const behind = sid ? await sessions.checkId(sid, actor) : keyId && (await identities.keys?.checkId(keyId, actor));
+      const behind = sid ? await sessions.checkId(sid, actor) : keyId && (await apiKeys?.checkId(keyId, actor));
       return behind && behind.record.id === sub
         ? { record: behind.record, session: behind.session, via: 'jwt', scopes, keyId, expiresAt }
         : null;

@@ -4,8 +4,8 @@ import { isKey, kindOfToken } from '../../core/token-kinds.js';
 import { authorization, basicPair } from '../../http/credential.js';
 import type { Incoming } from '../../http/message.js';
 import type { RouteRequest } from '../../http/request.js';
-import type { Core } from '../feature.js';
 import type { OAuthClient } from './grants.js';
+import type { Context } from './index.js';
 import { OAuthError } from './oauth.js';
 
 export const invalidClient = () => new OAuthError('invalid_client', 'Give a key, with its id as client_id.');
@@ -31,9 +31,13 @@ function presentedIn(incoming: Incoming, params: Params): Presented[] {
   return presented;
 }
 
-async function clientOf({ identities }: Core, key: string, client: Client): Promise<OAuthClient | undefined> {
+async function clientOf(
+  { identities, apiKeys }: Context,
+  key: string,
+  client: Client,
+): Promise<OAuthClient | undefined> {
   if (kindOfToken(key) === 'clientKey') {
-    const app = await identities.keys?.clientApp(key, client);
+    const app = await apiKeys?.clientApp(key, client);
     return app ? { id: app.id } : undefined;
   }
   const identity = await identities.check(key, client);
@@ -42,7 +46,7 @@ async function clientOf({ identities }: Core, key: string, client: Client): Prom
 
 /** The client of a token route; `undefined` if the request names none. @throws `invalid_client`, `invalid_request` */
 export async function authenticateClient(
-  core: Core,
+  context: Context,
   { incoming, client }: RouteRequest,
   params: Params,
 ): Promise<OAuthClient | undefined> {
@@ -51,7 +55,7 @@ export async function authenticateClient(
   // A client with no secret may still send its name, and an empty secret, by Basic.
   if (!presented?.key) return undefined;
 
-  const found = await clientOf(core, presented.key, client);
+  const found = await clientOf(context, presented.key, client);
   if (!found || (presented.id !== undefined && presented.id !== found.id)) throw invalidClient();
   return found;
 }

@@ -3,8 +3,8 @@ import { allows } from '../../access/permissions.js';
 import type { Client } from '../../core/client.js';
 import { permission } from '../../core/input.js';
 import type { Caller } from '../../sessions/session.js';
-import type { Core } from '../feature.js';
 import type { AccessTokens } from './access-tokens.js';
+import type { Context } from './index.js';
 import { OAuthError } from './oauth.js';
 import type { RefreshTokens } from './refresh-tokens.js';
 
@@ -35,7 +35,7 @@ function narrow(granted: readonly string[] | null, scope: string | undefined): r
   return asked;
 }
 
-export function createGrants({ sessions, identities, signIns }: Core, access: AccessTokens, refresh: RefreshTokens) {
+export function createGrants({ sessions, identities, signIns }: Context, access: AccessTokens, refresh: RefreshTokens) {
   const invalidGrant = () =>
     new OAuthError('invalid_grant', 'The refresh token is wrong, has expired or has been revoked.');
 

@@ -1,16 +1,10 @@
 import type { Client } from '../../core/client.js';
-import { AuthError } from '../../core/errors.js';
-import { readText } from '../../core/input.js';
-import { allSwitchedOff, defineFeature, type Started } from '../feature.js';
-import { createAccessTokens } from './access-tokens.js';
-import { createGrants, type TokenAnswer } from './grants.js';
-import { options } from './options.js';
-import { createRefreshTokens } from './refresh-tokens.js';
-import { tokenRoutes } from './routes.js';
-import { createSigningKeys } from './signing-keys.js';
-
-export type { JwtOptions } from './options.js';
-export type { JwtEvents } from './refresh-tokens.js';
+import type { Model } from '../../users/user.js';
+import { type ContextOf, defineFeature, type OptionsOf } from '../feature.js';
+import { refreshTokensSpec, signingKeysSpec } from './collections.js';
+import type { TokenAnswer } from './grants.js';
+import { type JwtOptions, type JwtSettings, options } from './options.js';
+import type { JwtEvents } from './refresh-tokens.js';
 
 export interface JwtCalls {
   readonly jwt: {
@@ -25,30 +19,24 @@ export interface JwtCalls {
   };
 }
 
+declare module '../feature.js' {
+  interface FeatureOptions<M extends Model> extends JwtOptions<M> {}
+  interface FeatureCalls<M extends Model> extends JwtCalls {}
+  interface FeatureEvents<M extends Model> extends JwtEvents<M> {}
+}
+
+/** JWT access tokens, refresh tokens and the OAuth 2 token routes. */
 export const jwt = defineFeature({
+  name: 'jwt',
   options,
-  start(core, { jwt: settings }): Started<JwtCalls> {
-    if (!settings) return { calls: { jwt: allSwitchedOff('jwt', ['exchange', 'refresh', 'revoke', 'revokeKeys']) } };
-
-    const keys = createSigningKeys(core, settings);
-    const access = createAccessTokens(core, settings, keys);
-    const grants = createGrants(core, access, createRefreshTokens(core, settings.grace));
-    core.identities.jwt = access;
-
-    const calls: JwtCalls['jwt'] = {
-      async exchange(token, { scope } = {}, client = {}) {
-        const identity = await core.identities.check(token, client);
-        if (!identity) throw new AuthError('unauthenticated');
-        return grants.exchange(identity, scope);
-      },
-      refresh: async (token, { scope } = {}, client = {}) =>
-        grants.refreshToken(readText('refreshToken', token), scope, undefined, client),
-      revoke: async (token, client = {}) => grants.revoke(readText('token', token), client),
-      async revokeKeys() {
-        await keys.revokeAll();
-        await core.auditLog.record('key.revoked', null, undefined, { name: 'JWT signing keys' });
-      },
-    };
-    return { calls: { jwt: calls }, routes: tokenRoutes(core, grants, keys, settings.passwordGrant) };
-  },
+  needs: ['auditLog', 'cipher', 'identities', 'now', 'sessions', 'signIns', 'site', 'users'],
+  optionalNeeds: ['apiKeys'],
+  provides: ['accessTokens'],
+  collections: { refreshTokens: refreshTokensSpec, signingKeys: signingKeysSpec },
+  unusedCollections: ({ algorithm }: JwtSettings) => (algorithm === 'HS256' ? ['signingKeys'] : []),
+  calls: ['jwt.exchange', 'jwt.refresh', 'jwt.revoke', 'jwt.revokeKeys'],
+  load: () => import('./setup.js'),
 });
+
+export type Context = ContextOf<typeof jwt>;
+export type Options = OptionsOf<typeof jwt>;

@@ -49,6 +49,6 @@ const settings = group({
   error: 'it goes with algorithm: "HS256", which needs it',
 });
 
-export const options = { jwt: switchable(settings, 'off') };
+export const options = switchable(settings, 'off');
 
 export type JwtSettings = z.output<typeof settings>;

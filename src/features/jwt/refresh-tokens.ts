@@ -1,55 +1,25 @@
 import type { Actor } from '../../core/client.js';
+import { createEvent } from '../../core/events.js';
 import { kindOfToken, tokenPrefixes } from '../../core/token-kinds.js';
 import { digest, isSame, newToken } from '../../core/tokens.js';
 import type { Caller } from '../../sessions/session.js';
-import { type Revised, revise } from '../../store/revise.js';
+import { revise } from '../../store/revise.js';
 import type { Model } from '../../users/user.js';
-import type { Core } from '../feature.js';
+import type { Chain } from './collections.js';
+import type { Context } from './index.js';
 
 export interface JwtEvents<M extends Model> {
   /** A refresh token came again after its grace time, so it may have been stolen. Its session has been ended. */
   'token.reused': { user: M['user']; sessionId: string };
 }
 
-/** A chain of refresh tokens, each replacing the one before. One record serves however long it grows. */
-export interface Chain extends Revised {
-  userId: string;
-  sessionId: string;
-  /** The client that it was given to, if that proved itself. */
-  clientId: string | null;
-  scopes: string[] | null;
-  /** The hash of the token in force. */
-  current: string;
-  /** The hashes of the tokens before it that are still in their grace time, each with when it was used. */
-  recent: Record<string, number>;
-  expiresAt: Date;
-}
-
 /** The prefix, the chain's name, this link's own part, and a MAC by which a token from long ago is told from a mistyped one. */
 const shape = /^\w{4}([\w-]{22})([\w-]{43})([\w-]{22})$/;
 const maxRecent = 20;
 
-export function createRefreshTokens(
-  { store, cipher, users, sessions, removal, events, auditLog, now }: Core,
-  grace: number,
-) {
-  const reused = events.declare<JwtEvents<Model>['token.reused']>('token.reused');
-  const chains = store.collection<Chain>({
-    name: 'refresh_tokens',
-    columns: {
-      userId: 'text',
-      sessionId: 'text',
-      clientId: 'text',
-      scopes: 'json',
-      current: 'text',
-      recent: 'json',
-      expiresAt: 'time',
-      revision: 'text',
-    },
-    indexes: [{ keys: ['userId'] }],
-    expiry: 'expiresAt',
-  });
-  removal.erasers.push((userId) => chains.delete({ userId }));
+export function createRefreshTokens({ collections, cipher, users, sessions, auditLog, now }: Context, grace: number) {
+  const reused = createEvent<JwtEvents<Model>['token.reused']>();
+  const chains = collections.refreshTokens;
 
   const macsOf = (start: string) => cipher.pseudonyms(`refresh mac ${start}`).map((mac) => mac.slice(0, 22));
   const tokenOf = (name: string, own: string, secret = 0) => {
@@ -64,6 +34,8 @@ export function createRefreshTokens(
   const inGrace = ({ recent }: Chain) => Object.entries(recent).filter(([, usedAt]) => now() - usedAt <= grace);
 
   return {
+    reused,
+
     /** The chain of a token that Doorward made, whether or not it has been used. */
     async find(token: string): Promise<{ chain: Chain; isCurrent: boolean } | undefined> {
       if (kindOfToken(token) !== 'refreshToken') return undefined;
@@ -122,7 +94,7 @@ export function createRefreshTokens(
       }
       if (!(await sessions.revoke({ id: sessionId }, actor))) return;
       await auditLog.record('token.reused', record.id, actor, { sessionId });
-      await reused({ user: users.user(record), sessionId });
+      await reused.emit({ user: users.user(record), sessionId });
     },
   };
 }

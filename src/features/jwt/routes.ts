@@ -4,9 +4,9 @@ import { type Input, inputOf } from '../../http/input.js';
 import { json, withHeaders } from '../../http/message.js';
 import { type RouteDescription, route } from '../../http/route.js';
 import { anyObject } from '../../http/schemas.js';
-import type { Core } from '../feature.js';
 import { authenticateClient, invalidClient } from './client-auth.js';
 import type { Grants } from './grants.js';
+import type { Context } from './index.js';
 import { OAuthError, toOAuth } from './oauth.js';
 import type { SigningKeys } from './signing-keys.js';
 
@@ -55,8 +55,8 @@ function required(name: string, value: string | undefined): string {
   return value;
 }
 
-export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passwordGrant: boolean) {
-  const refusals = refusalsFor(core.site.name);
+export function tokenRoutes(context: Context, grants: Grants, keys: SigningKeys, passwordGrant: boolean) {
+  const refusals = refusalsFor(context.site.name);
   return [
     route({
       method: 'POST',
@@ -77,7 +77,7 @@ export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passw
       refusals,
       async handle(request, params) {
         const { grant_type: type, scope } = params;
-        const by = await authenticateClient(core, request, params);
+        const by = await authenticateClient(context, request, params);
         if (type === 'refresh_token')
           return grants.refreshToken(required(type, params.refresh_token), scope, by, request.client);
         if (type === 'password' && passwordGrant) {
@@ -115,7 +115,7 @@ export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passw
       judges: 'client',
       refusals,
       async handle(request, params) {
-        await authenticateClient(core, request, params);
+        await authenticateClient(context, request, params);
         await grants.revoke(params.token, request.client);
       },
     }),
@@ -137,7 +137,7 @@ export function tokenRoutes(core: Core, grants: Grants, keys: SigningKeys, passw
       judges: 'client',
       refusals,
       async handle(request, params) {
-        if (!(await authenticateClient(core, request, params))) throw invalidClient();
+        if (!(await authenticateClient(context, request, params))) throw invalidClient();
         return await grants.introspect(params.token);
       },
     }),

@@ -12,7 +12,8 @@ import { createBoundedMap } from '../../core/bounded-map.js';
 import { SetupError } from '../../core/errors.js';
 import { digest, newStamp } from '../../core/tokens.js';
 import { insertIfNew } from '../../store/revise.js';
-import type { Core } from '../feature.js';
+import type { KeyRecord } from './collections.js';
+import type { Context } from './index.js';
 import { type JwtSettings, longestTtl } from './options.js';
 
 /** A key with the one algorithm that it may be used for. */
@@ -29,16 +30,6 @@ export interface SigningKeys {
   /** The public keys, as RFC 7517 has them. */
   published(): Promise<JsonWebKey[]>;
   revokeAll(): Promise<unknown>;
-}
-
-interface KeyRecord {
-  /** The algorithm, the period and the secret, so that processes that make a key at once make the same record. */
-  id: string;
-  kid: string;
-  alg: string;
-  publicKey: JsonWebKey;
-  sealed: string;
-  forgetAt: Date;
 }
 
 const generate = promisify(generateKeyPair);
@@ -64,15 +55,13 @@ function sharedSecrets(secrets: readonly string[]): SigningKeys {
 }
 
 /** One key for each period. It is published before its period begins, and until its last token has expired. */
-export function createSigningKeys(core: Core, { algorithm, key: secrets = [], rotateEvery }: JwtSettings): SigningKeys {
+export function createSigningKeys(
+  context: Context,
+  { algorithm, key: secrets = [], rotateEvery }: JwtSettings,
+): SigningKeys {
   if (algorithm === 'HS256') return sharedSecrets(secrets);
-  const { store, cipher, now } = core;
-  const collection = store.collection<KeyRecord>({
-    name: 'signing_keys',
-    columns: { kid: 'text', alg: 'text', publicKey: 'json', sealed: 'text', forgetAt: 'time' },
-    indexes: [{ keys: ['kid'], unique: true }],
-    expiry: 'forgetAt',
-  });
+  const { collections, cipher, now } = context;
+  const collection = collections.signingKeys;
   const byKid = batched(
     async (kids) => new Map((await collection.getMany('kid', kids)).map((record) => [record.kid, record])),
   );

@@ -3,22 +3,23 @@ import { route } from '../../http/route.js';
 import { adminOnly, userAction, userPath } from '../../pages/console.js';
 import { Action } from '../../pages/form.js';
 import { Card } from '../../pages/layout.js';
-import type { Core } from '../feature.js';
+import type { View } from '../../pages/page.js';
+import type { UserRecord } from '../../users/record.js';
+import type { Context } from './index.js';
 import type { Lockout } from './lockout.js';
 import { texts } from './texts.js';
 
 /** Locks, in the admin API and console. */
-export function joinAdmin({ slots, users }: Core, { calls, lift }: Lockout) {
-  slots.adminUserCards.push(
-    async (view, { id }) =>
-      (await calls.lockout.isLocked(id)) && (
-        <Card title={view.t(texts.locked)}>
-          <Action view={view} path={`${userPath(id)}/unlock`} label={texts.button} />
-        </Card>
-      ),
-  );
+export function createAdminParts({ slots, users }: Context, { calls, lift }: Lockout) {
+  const card = async (view: View, { id }: UserRecord) =>
+    (await calls.lockout.isLocked(id)) && (
+      <Card title={view.t(texts.locked)}>
+        <Action view={view} path={`${userPath(id)}/unlock`} label={texts.button} />
+      </Card>
+    );
 
   return {
+    card,
     page: userAction(slots, 'unlock', ({ client }, id) => lift(id, client)),
     route: route({
       method: 'POST',

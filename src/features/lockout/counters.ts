@@ -1,10 +1,9 @@
 import { AuthError } from '../../core/errors.js';
 import { digest, newStamp } from '../../core/tokens.js';
-import type { CollectionSpec } from '../../store/contract.js';
-import { type Revised, revise } from '../../store/revise.js';
-import { type Subject, userKey } from '../../users/credentials.js';
-import type { Core } from '../feature.js';
-import { keep } from '../kept.js';
+import { revise } from '../../store/revise.js';
+import type { Subject } from '../../users/credentials.js';
+import { type Counter, idOfUser } from './collections.js';
+import type { Context } from './index.js';
 
 /** Failures are forgotten a day after the last attempt. */
 const memory = 86_400_000;
@@ -12,38 +11,14 @@ const memory = 86_400_000;
 /** A check that has not reported back by then belongs to a process that died. */
 const longestCheck = 30_000;
 
-interface Counter extends Revised {
-  failures: number;
-  /** The checks under way, in any process, each with the time at which it is given up. */
-  checks: Record<string, number>;
-  locked: boolean;
-  /** For a lock, its end; `null` if it has none. */
-  forgetAt: Date | null;
-}
-
-const spec: CollectionSpec<Counter> = {
-  name: 'lockouts',
-  columns: { failures: 'integer', checks: 'json', locked: 'boolean', forgetAt: 'time', revision: 'text' },
-  expiry: 'forgetAt',
-};
-
-const idOfUser = (userId: string) => digest(userKey(userId));
-
-export const kept = keep({
-  option: 'lockout',
-  spec,
-  userKey: { key: 'id', of: idOfUser },
-  only: ({ locked }) => locked,
-});
-
 export interface LockoutSettings {
   attempts: number;
   duration: number | false;
 }
 
 /** The count of failures for each account, and alike for each login that has none. */
-export function createCounters({ store, cipher, now }: Core, { attempts, duration }: LockoutSettings) {
-  const collection = store.collection(spec);
+export function createCounters({ collections, cipher, now }: Context, { attempts, duration }: LockoutSettings) {
+  const collection = collections.lockouts;
   const blank = { failures: 0, checks: {}, locked: false, forgetAt: null };
 
   const lockFor = (ms: number | false) => ({ locked: true, forgetAt: ms === false ? null : new Date(now() + ms) });

@@ -1,12 +1,14 @@
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
+import { createEvent } from '../../core/events.js';
 import { readText } from '../../core/input.js';
 import { type Duration, group, readOptions } from '../../core/options.js';
 import type { MailTemplate } from '../../mail/template.js';
 import { isActive, type UserRecord } from '../../users/record.js';
 import type { Model } from '../../users/user.js';
-import { type Core, switchedOff } from '../feature.js';
+import { switchedOff } from '../calls.js';
 import { createCounters, type LockoutSettings } from './counters.js';
+import type { Context } from './index.js';
 import { createLockoutMiddleware } from './middleware.js';
 import { lockDuration } from './options.js';
 import { texts } from './texts.js';
@@ -40,10 +42,10 @@ const unlockMail: MailTemplate = {
   note: texts.mail_note,
 };
 
-export function createLockout(core: Core, settings: LockoutSettings) {
-  const { users, credentials, links, mail, limits, events, auditLog, withMinimumDuration, withoutEnumeration } = core;
-  const counters = createCounters(core, settings);
-  const locked = events.declare<LockoutEvents<Model>['user.locked']>('user.locked');
+export function createLockout(context: Context, settings: LockoutSettings) {
+  const { users, links, mail, limits, auditLog, withMinimumDuration, withoutEnumeration } = context;
+  const counters = createCounters(context, settings);
+  const locked = createEvent<LockoutEvents<Model>['user.locked']>();
   const idOfUser = (userId: string) => counters.idOfUser(readText('userId', userId));
 
   async function lift(userId: string, by?: Client): Promise<void> {
@@ -58,19 +60,15 @@ export function createLockout(core: Core, settings: LockoutSettings) {
     if (isActive(record)) await mail?.queue(unlockMail, record, { locale: client.locale, link: { ttl: linkTtl } });
   }
 
-  credentials.passwordMiddleware.push(
-    createLockoutMiddleware(counters, ({ record }, client) =>
-      withMinimumDuration(async () => {
-        if (!record) return;
-        await sendLink(record, client);
-        await auditLog.record('user.locked', record.id, client);
-        // Not awaited: the time that listeners take would show that there is an account.
-        void locked({ user: users.user(record) });
-      }),
-    ),
+  const middleware = createLockoutMiddleware(counters, ({ record }, client) =>
+    withMinimumDuration(async () => {
+      if (!record) return;
+      await sendLink(record, client);
+      await auditLog.record('user.locked', record.id, client);
+      // Not awaited: the time that listeners take would show that there is an account.
+      void locked.emit({ user: users.user(record) });
+    }),
   );
-  core.onRecovery.push((record) => lift(record.id));
-  core.removal.erasers.push((userId) => counters.clear(idOfUser(userId)));
 
   const calls: LockoutCalls = {
     async unlock(token, client = {}) {
@@ -92,14 +90,14 @@ export function createLockout(core: Core, settings: LockoutSettings) {
         await counters.lock(idOfUser(userId), duration);
         await sendLink(record, {});
         await auditLog.record('user.locked', record.id, undefined);
-        await locked({ user: users.user(record) });
+        await locked.emit({ user: users.user(record) });
       },
       unlock: (userId) => lift(userId),
       isLocked: async (userId) => counters.isLocked(idOfUser(userId)),
     },
   };
 
-  return { calls, read, lift };
+  return { calls, read, lift, middleware, locked };
 }
 
 export type Lockout = ReturnType<typeof createLockout>;

@@ -17,6 +17,7 @@ export const lockDuration = z.union([z.literal(false), duration], {
   error: 'expected a duration, such as "15m", or false',
 });
 
-export const options = {
-  lockout: switchable(group({ attempts: z.int().min(1).default(10), duration: lockDuration.prefault('15m') }), 'on'),
-} satisfies Record<keyof LockoutOptions, z.ZodType>;
+export const options = switchable(
+  group({ attempts: z.int().min(1).default(10), duration: lockDuration.prefault('15m') }),
+  'on',
+);

@@ -3,13 +3,13 @@ import { Form } from '../../pages/form.js';
 import { doneScreen } from '../../pages/layout.js';
 import { linkToken, signInLink } from '../../pages/navigation.js';
 import { type Link, type Page, page } from '../../pages/page.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import type { Lockout } from './lockout.js';
 import { texts } from './texts.js';
 
 export const resendLink: Link = { label: texts.resend_link, path: '/ui/unlock/resend' };
 
-export function lockoutPages({ fields }: Core, { calls, read }: Lockout): Page[] {
+export function lockoutPages({ fields }: Context, { calls, read }: Lockout): Page[] {
   return [
     addressPage(
       fields,

@@ -8,7 +8,7 @@ import { pageTexts } from '../../pages/texts.js';
 import type { SignedIn } from '../../sessions/calls.js';
 import { isActive } from '../../users/record.js';
 import type { AnyModel, Model } from '../../users/user.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 
 export interface MagicLinkCalls<M extends Model = AnyModel> {
@@ -29,7 +29,7 @@ const template: MailTemplate = {
 };
 
 export function createMagicLinks(
-  { links, limits, withoutEnumeration, authenticators, verifyEmailAndRevoke, signIns }: Core,
+  { links, limits, withoutEnumeration, authenticators, verifyEmailAndRevoke, signIns }: Context,
   mail: Mail,
   ttl: number,
 ) {

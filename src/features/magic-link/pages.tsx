@@ -5,7 +5,7 @@ import { enter, linkToken } from '../../pages/navigation.js';
 import { type Link, type Page, page, type View } from '../../pages/page.js';
 import { pageTexts } from '../../pages/texts.js';
 import { loginOf } from '../../users/record.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { type MagicLinks, redeemPath } from './magic-link.js';
 import { texts } from './texts.js';
 
@@ -13,7 +13,7 @@ const askLink: Link = { label: texts.ask, path: '/ui/magic-link' };
 
 export const askButton = (view: View) => <ButtonLink view={view} link={askLink} variant="quiet" />;
 
-export function magicLinkPages({ fields }: Core, { calls, read, send }: MagicLinks): Page[] {
+export function magicLinkPages({ fields }: Context, { calls, read, send }: MagicLinks): Page[] {
   return [
     addressPage(
       fields,

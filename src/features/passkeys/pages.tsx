@@ -8,7 +8,7 @@ import { backToAccount, enter, toAccount, toSignIn } from '../../pages/navigatio
 import { type Page, page, pathTo, type View } from '../../pages/page.js';
 import { reauthenticationPage } from '../../pages/reauthentication-page.js';
 import { pageTexts } from '../../pages/texts.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { nameInput, type Passkey } from './passkey.js';
 import type { Passkeys } from './passkeys.js';
 import { script } from './script.js';
@@ -106,7 +106,7 @@ export function passkeysCard(view: View, held: readonly Passkey[]) {
   );
 }
 
-export function passkeyPages(core: Core, passkeys: Passkeys): Page[] {
+export function passkeyPages(context: Context, passkeys: Passkeys): Page[] {
   const nameControl = ({ t }: View, value?: string): Control => ({
     name: 'name',
     label: t(texts.name),
@@ -125,7 +125,7 @@ export function passkeyPages(core: Core, passkeys: Passkeys): Page[] {
 
   return [
     reauthenticationPage(
-      core,
+      context,
       paths.add,
       (view) => ({
         title: texts.add,
@@ -168,7 +168,7 @@ export function passkeyPages(core: Core, passkeys: Passkeys): Page[] {
       },
     }),
     reauthenticationPage(
-      core,
+      context,
       '/ui/passkeys/:id/remove',
       async (view) => {
         const { name } = await passkeys.own(view.caller, view.params.id);

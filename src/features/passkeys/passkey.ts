@@ -1,7 +1,5 @@
 import { z } from 'zod';
 import { displayName } from '../../core/input.js';
-import type { CollectionSpec } from '../../store/contract.js';
-import { keep } from '../kept.js';
 
 export interface Passkey {
   id: string;
@@ -20,24 +18,6 @@ export interface PasskeyRecord extends Passkey {
   counter: number;
   transports: string[];
 }
-
-export const passkeysSpec: CollectionSpec<PasskeyRecord> = {
-  name: 'passkeys',
-  columns: {
-    userId: 'text',
-    name: 'text',
-    secondFactor: 'boolean',
-    createdAt: 'time',
-    lastUsedAt: 'time',
-    credentialId: 'text',
-    publicKey: 'text',
-    counter: 'integer',
-    transports: 'json',
-  },
-  indexes: [{ keys: ['userId'] }],
-};
-
-export const kept = keep({ option: 'passkeys', spec: passkeysSpec, userKey: { key: 'userId' } });
 
 export function view({ id, name, secondFactor, createdAt, lastUsedAt }: PasskeyRecord): Passkey {
   return { id, name, secondFactor, createdAt, lastUsedAt };

@@ -11,16 +11,8 @@ import { insertIfNew } from '../../store/revise.js';
 import { loginOf, type UserRecord } from '../../users/record.js';
 import type { Values } from '../../users/user.js';
 import { taken } from '../../users/users.js';
-import type { Core } from '../feature.js';
-import {
-  type Credential,
-  credentialInput,
-  nameInput,
-  newPasskeyInput,
-  type PasskeyRecord,
-  passkeysSpec,
-  view,
-} from './passkey.js';
+import type { Context } from './index.js';
+import { type Credential, credentialInput, nameInput, newPasskeyInput, type PasskeyRecord, view } from './passkey.js';
 import { texts } from './texts.js';
 import { flowTokenIn, type WebAuthn } from './webauthn.js';
 
@@ -28,25 +20,23 @@ const maxPerUser = 50;
 
 export const signInInput = z.object({ credential: credentialInput });
 
-export function createPasskeys(core: Core, webAuthn: WebAuthn) {
+export function createPasskeys(context: Context, webAuthn: WebAuthn) {
   const {
-    store,
+    collections,
     fields,
     users,
     authenticators,
     requireReauthentication,
     signIns,
-    removal,
     auditLog,
     logger,
     defineFlowTokens,
     now,
-  } = core;
-  const collection = store.collection(passkeysSpec);
+  } = context;
+  const collection = collections.passkeys;
   const creations = defineFlowTokens<{ sessionId: string }>('passkey creation', 10 * 60_000);
   // Autofill waits for as long as the sign-in page is open.
   const requests = defineFlowTokens<null>('passkey request', 30 * 60_000);
-  removal.erasers.push((userId) => collection.delete({ userId }));
 
   const heldBy = (userId: string) => collection.find({ userId }, { sort: 'createdAt' });
   const authenticatorOf = (passkey: PasskeyRecord) =>

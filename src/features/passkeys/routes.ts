@@ -4,7 +4,7 @@ import { someText } from '../../core/input.js';
 import { inputOf } from '../../http/input.js';
 import { proofErrors, route, signInErrors } from '../../http/route.js';
 import { schemas } from '../../http/schemas.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { nameInput, newPasskeyInput } from './passkey.js';
 import { type Passkeys, signInInput } from './passkeys.js';
 
@@ -18,7 +18,7 @@ const passkey = z.object({
 const options = z.object({ challenge: z.string() });
 const stale = ['token_invalid', 'token_expired'] as const;
 
-export function passkeyRoutes({ fields }: Core, passkeys: Passkeys) {
+export function passkeyRoutes({ fields }: Context, passkeys: Passkeys) {
   return [
     route({
       method: 'GET',

@@ -5,11 +5,11 @@ import { AuthError } from '../../core/errors.js';
 import { readInput, someText } from '../../core/input.js';
 import type { Caller } from '../../sessions/session.js';
 import { holdsSession } from '../../users/users.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 
 export const changeInput = z.object({ currentPassword: someText.optional(), password: someText });
 
-export function createChange({ users, mail, requireReauthentication }: Core) {
+export function createChange({ users, mail, requireReauthentication }: Context) {
   return async function changePassword(
     caller: Caller,
     input: z.input<typeof changeInput>,

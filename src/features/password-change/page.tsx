@@ -3,13 +3,13 @@ import { AccountName, Form } from '../../pages/form.js';
 import { doneScreen } from '../../pages/layout.js';
 import { toAccount } from '../../pages/navigation.js';
 import { type Page, page } from '../../pages/page.js';
-import type { Core } from '../feature.js';
 import type { ChangePassword } from './change.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 
 export const path = '/ui/password/change';
 
-export function changePage({ fields }: Core, changePassword: ChangePassword): Page {
+export function changePage({ fields }: Context, changePassword: ChangePassword): Page {
   return page({
     path,
     access: {},

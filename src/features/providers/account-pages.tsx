@@ -3,8 +3,8 @@ import { backToAccount } from '../../pages/navigation.js';
 import type { Page, View } from '../../pages/page.js';
 import { reauthenticationPage } from '../../pages/reauthentication-page.js';
 import { pageTexts } from '../../pages/texts.js';
-import type { Core } from '../feature.js';
 import type { ProviderLink } from './identities.js';
+import type { Context } from './index.js';
 import type { Provider } from './provider.js';
 import { type Providers, redirectToProvider } from './providers.js';
 import { texts } from './texts.js';
@@ -43,10 +43,10 @@ export function providersCard(view: View, links: readonly ProviderLink[]) {
   );
 }
 
-export function accountPages(core: Core, { named, flow, identities }: Providers): Page[] {
+export function accountPages(context: Context, { named, flow, identities }: Providers): Page[] {
   return [
     reauthenticationPage(
-      core,
+      context,
       '/ui/providers/:name/link',
       ({ params }) => {
         const { say } = named(params.name);
@@ -59,7 +59,7 @@ export function accountPages(core: Core, { named, flow, identities }: Providers)
       },
     ),
     reauthenticationPage(
-      core,
+      context,
       '/ui/providers/:name/unlink',
       ({ params }) => ({ title: named(params.name).say(texts.unlink_title), button: texts.unlink, variant: 'danger' }),
       (view, proof) =>

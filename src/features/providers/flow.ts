@@ -7,8 +7,8 @@ import { readInput } from '../../core/input.js';
 import { fill } from '../../core/text.js';
 import { isSame, newToken } from '../../core/tokens.js';
 import type { UserRecord } from '../../users/record.js';
-import type { Core } from '../feature.js';
 import type { Identities } from './identities.js';
+import type { Context } from './index.js';
 import type { NewUser } from './new-users.js';
 import type { Attempt, Profile, Provider } from './provider.js';
 import { texts } from './texts.js';
@@ -26,9 +26,10 @@ export interface Authorization extends Attempt {
 
 export const returnWithin = 15 * 60_000;
 
-export function createFlow(core: Core, identities: Identities) {
-  const { site, fields, users, sessions, authenticators, requireReauthentication, verifyEmailAndRevoke, limits } = core;
-  const authorizations = core.defineFlowTokens<Authorization>('provider journey', returnWithin);
+export function createFlow(context: Context, identities: Identities) {
+  const { site, fields, users, sessions, authenticators, requireReauthentication, verifyEmailAndRevoke, limits } =
+    context;
+  const authorizations = context.defineFlowTokens<Authorization>('provider journey', returnWithin);
 
   async function depart(provider: Provider, wanted: unknown, more: Partial<Authorization>) {
     const attempt = { state: newToken(), nonce: newToken(), verifier: newToken() };

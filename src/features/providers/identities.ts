@@ -5,31 +5,12 @@ import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
 import { fill } from '../../core/text.js';
 import { digest } from '../../core/tokens.js';
-import type { CollectionSpec } from '../../store/contract.js';
 import { insertIfNew } from '../../store/revise.js';
 import type { UserRecord } from '../../users/record.js';
-import type { Core } from '../feature.js';
-import { keep } from '../kept.js';
+import type { IdentityRecord } from './collections.js';
+import type { Context } from './index.js';
 import type { Provider } from './provider.js';
 import { texts } from './texts.js';
-
-/** A user's account with a provider. Its id is the hash of its issuer and subject, which are all that it is known by. */
-export interface IdentityRecord {
-  id: string;
-  issuer: string;
-  subject: string;
-  userId: string;
-  createdAt: Date;
-  lastUsedAt: Date | null;
-}
-
-const spec: CollectionSpec<IdentityRecord> = {
-  name: 'identities',
-  columns: { issuer: 'text', subject: 'text', userId: 'text', createdAt: 'time', lastUsedAt: 'time' },
-  indexes: [{ keys: ['userId', 'issuer'], unique: true }],
-};
-
-export const kept = keep({ option: 'providers', spec, userKey: { key: 'userId' } });
 
 /** A provider, as it stands for one user. */
 export interface ProviderLink {
@@ -45,11 +26,10 @@ const longestSignUp = 60_000;
 export const idOf = ({ issuer }: Provider, subject: string) => digest(JSON.stringify([issuer, subject]));
 
 export function createIdentities(
-  { store, users, authenticators, requireReauthentication, removal, now }: Core,
+  { collections, users, authenticators, requireReauthentication, now }: Context,
   providers: readonly Provider[],
 ) {
-  const collection = store.collection(spec);
-  removal.erasers.push((userId) => collection.delete({ userId }));
+  const collection = collections.identities;
 
   async function ownerOf(identity: IdentityRecord | null): Promise<UserRecord | null> {
     const record = identity && (await users.get(identity.userId));

@@ -1,18 +1,10 @@
 import type { Client } from '../../core/client.js';
-import { SetupError } from '../../core/errors.js';
-import { readText } from '../../core/input.js';
-import { allSwitchedOff, byToken, defineFeature, type Started } from '../feature.js';
-import { accountPages, providerButton, providersCard } from './account-pages.js';
+import type { Model } from '../../users/user.js';
+import { type ContextOf, defineFeature, type OptionsOf } from '../feature.js';
+import { identitiesSpec } from './collections.js';
 import type { ProviderLink } from './identities.js';
-import { kept } from './identities.js';
-import { options } from './options.js';
-import { createProvider } from './provider.js';
-import { createProviders } from './providers.js';
-import { providerRoutes } from './routes.js';
-import { signInPages } from './sign-in-pages.js';
+import { options, type ProviderOptions } from './options.js';
 import { texts } from './texts.js';
-
-export type { ProviderOptions } from './options.js';
 
 export interface ProviderCalls {
   /** Signing in and linking take a browser, and so have routes alone. */
@@ -24,36 +16,43 @@ export interface ProviderCalls {
   };
 }
 
+declare module '../feature.js' {
+  interface FeatureOptions<M extends Model> extends ProviderOptions {}
+  interface FeatureCalls<M extends Model> extends ProviderCalls {}
+}
+
+/** Signing in through OpenID Connect and OAuth 2 providers. */
 export const providers = defineFeature({
+  name: 'providers',
   options,
+  needs: [
+    'auditLog',
+    'authenticators',
+    'catalogue',
+    'defineFlowTokens',
+    'fields',
+    'hasPages',
+    'identities',
+    'limits',
+    'links',
+    'logger',
+    'now',
+    'registrations',
+    'requireReauthentication',
+    'sessions',
+    'signIns',
+    'site',
+    'store',
+    'users',
+    'verifyEmailAndRevoke',
+    'withoutEnumeration',
+  ],
+  optionalNeeds: ['mail', 'confirmation'],
   texts,
-  keeps: [kept],
-  start(core, { providers: settings }): Started<ProviderCalls> {
-    const all = Object.entries(settings).map(([name, each]) => createProvider(core, name, each));
-    if (all.length === 0) return { calls: { providers: allSwitchedOff('providers', ['list', 'unlink']) } };
-    if (!core.hasPages)
-      throw new SetupError('Option "providers": a sign-in through one needs "pages", which is false.');
-    const { authenticators, slots } = core;
-    const providers = createProviders(core, all);
-    const { identities, named } = providers;
-
-    authenticators.kinds.push({ name: 'provider', of: identities.of });
-    slots.signInMethods.push(...all.map(providerButton));
-    slots.signUpMethods.push(...all.filter(({ settings }) => settings.signUp !== false).map(providerButton));
-    slots.accountCards.push(
-      async (view) => !view.caller.record.guest && providersCard(view, await identities.list(view.caller.record.id)),
-    );
-
-    const calls: ProviderCalls['providers'] = {
-      list: async (userId) => identities.list(readText('userId', userId)),
-      unlink: byToken(core, (owner, { name, ...proof }, client) =>
-        identities.unlink(owner, named(name), proof, client),
-      ),
-    };
-    return {
-      calls: { providers: calls },
-      routes: providerRoutes(core, providers),
-      pages: [...signInPages(core, providers), ...accountPages(core, providers)],
-    };
-  },
+  collections: { identities: identitiesSpec },
+  calls: ['providers.list', 'providers.unlink'],
+  load: () => import('./setup.js'),
 });
+
+export type Context = ContextOf<typeof providers>;
+export type Options = OptionsOf<typeof providers>;

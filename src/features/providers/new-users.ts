@@ -9,8 +9,8 @@ import type { MailTemplate } from '../../mail/template.js';
 import type { Prepared } from '../../users/prepare.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Values } from '../../users/user.js';
-import type { Core } from '../feature.js';
 import { type Identities, idOf } from './identities.js';
+import type { Context } from './index.js';
 import type { Provider } from './provider.js';
 import { texts } from './texts.js';
 import { offeredFields } from './values.js';
@@ -36,15 +36,16 @@ const template: MailTemplate = {
   note: accountTexts.ignore,
 };
 
-export function createNewUsers(core: Core, identities: Identities) {
+export function createNewUsers(context: Context, identities: Identities) {
   const { store, fields, catalogue, users, links, mail, registrations, limits, withoutEnumeration, auditLog, now } =
-    core;
-  const pendingSignUps = core.defineFlowTokens<{ identity: string; values: Prepared; returnTo?: string }>(
+    context;
+  const pendingSignUps = context.defineFlowTokens<{ identity: string; values: Prepared; returnTo?: string }>(
     'provider application',
     finishWithin,
   );
   const contact = fields.contact?.name ?? '';
-  const mustProve = ({ vouched }: NewUser) => !vouched && registrations.confirms;
+  const confirms = context.confirmation !== undefined;
+  const mustProve = ({ vouched }: NewUser) => !vouched && confirms;
 
   function expectOpen({ provider }: NewUser): void {
     if (!(provider.settings.signUp ?? registrations.isOpen))
@@ -52,7 +53,7 @@ export function createNewUsers(core: Core, identities: Identities) {
   }
 
   async function guestOf(client: Client): Promise<string | undefined> {
-    const record = (await core.identities.callerOf(client.token, client))?.record;
+    const record = (await context.identities.callerOf(client.token, client))?.record;
     return record?.guest ? record.id : undefined;
   }
 
@@ -111,7 +112,7 @@ export function createNewUsers(core: Core, identities: Identities) {
     toAsk: (newUser: NewUser): Field[] =>
       offeredFields(fields).filter((field) =>
         field === fields.contact
-          ? !newUser.vouched && (field.name in newUser.values ? registrations.confirms : mustBeGiven(field))
+          ? !newUser.vouched && (field.name in newUser.values ? confirms : mustBeGiven(field))
           : mustBeGiven(field) && !(field.name in newUser.values),
       ),
 

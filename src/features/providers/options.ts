@@ -55,8 +55,8 @@ const name = z
   .string()
   .regex(/^[a-z][\w-]{0,39}$/i, { error: 'a name is a letter, then up to 39 letters, digits, _ and -' });
 
-export const options = {
-  providers: z.preprocess(
+export const options = z
+  .preprocess(
     (value) => value || {},
     z.record(name, provider).superRefine((all, context) => {
       const issuers = new Map<string, string>();
@@ -69,7 +69,7 @@ export const options = {
         else issuers.set(issuer, name);
       }
     }),
-  ),
-} satisfies Record<keyof ProviderOptions, z.ZodType>;
+  )
+  .transform((all) => Object.keys(all).length > 0 && all);
 
 export type ProviderSettings = z.output<typeof provider>;

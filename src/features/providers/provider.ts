@@ -5,7 +5,7 @@ import { isCleanText } from '../../core/json.js';
 import { loggable } from '../../core/logger.js';
 import { fill, type Text } from '../../core/text.js';
 import { digest } from '../../core/tokens.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import type { Claims, ProviderSettings } from './options.js';
 import { presets } from './presets.js';
 import { texts } from './texts.js';
@@ -30,7 +30,7 @@ const timeout = 8000;
 const rediscoverAfter = 3_600_000;
 
 /** The code flow with one provider. Its tokens are used once, and never kept. */
-export function createProvider({ site, logger, now }: Core, name: string, settings: ProviderSettings) {
+export function createProvider({ site, logger, now }: Context, name: string, settings: ProviderSettings) {
   const { clientId, clientSecret } = settings;
   const preset = settings.issuer ? undefined : presets.get(name);
   const plain = preset?.plain;

@@ -1,8 +1,8 @@
 import { AuthError } from '../../core/errors.js';
 import type { RouteRequest } from '../../http/request.js';
-import type { Core } from '../feature.js';
 import { createFlow, returnWithin } from './flow.js';
 import { createIdentities } from './identities.js';
+import type { Context } from './index.js';
 import { createNewUsers } from './new-users.js';
 import type { Provider } from './provider.js';
 
@@ -18,13 +18,13 @@ export function redirectToProvider(
 }
 
 /** The parts that the routes and pages share. */
-export function createProviders(core: Core, all: readonly Provider[]) {
-  const identities = createIdentities(core, all);
+export function createProviders(context: Context, all: readonly Provider[]) {
+  const identities = createIdentities(context, all);
   return {
     all,
     identities,
-    flow: createFlow(core, identities),
-    newUsers: createNewUsers(core, identities),
+    flow: createFlow(context, identities),
+    newUsers: createNewUsers(context, identities),
     named(name: unknown): Provider {
       const provider = all.find((each) => each.name === name);
       if (!provider) throw new AuthError('not_found');

@@ -4,10 +4,10 @@ import { someText } from '../../core/input.js';
 import { inputOf } from '../../http/input.js';
 import { expectSameSite } from '../../http/origins.js';
 import { proofErrors, route } from '../../http/route.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { type Providers, redirectToProvider } from './providers.js';
 
-export function providerRoutes({ site, fields }: Core, { named, flow, identities }: Providers) {
+export function providerRoutes({ site, fields }: Context, { named, flow, identities }: Providers) {
   const proved = { access: {}, errors: [...proofErrors, 'not_found'] } as const;
   return [
     route({

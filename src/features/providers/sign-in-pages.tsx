@@ -10,7 +10,7 @@ import { destination, enter, linkToken, onward, toSignIn } from '../../pages/nav
 import { type Page, page, type View } from '../../pages/page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { UserRecord } from '../../users/record.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { confirmPath, finishWithin, type NewUser } from './new-users.js';
 import { authorizationCookie, type Providers, redirectToProvider } from './providers.js';
 import { texts } from './texts.js';
@@ -27,9 +27,9 @@ function isUnasked({ incoming, site }: View): boolean {
   );
 }
 
-export function signInPages(core: Core, { named, flow, newUsers }: Providers): Page[] {
-  const { fields, signIns } = core;
-  const flowTokens = core.defineFlowTokens<Omit<NewUser, 'provider'> & { name: string }>(
+export function signInPages(context: Context, { named, flow, newUsers }: Providers): Page[] {
+  const { fields, signIns } = context;
+  const flowTokens = context.defineFlowTokens<Omit<NewUser, 'provider'> & { name: string }>(
     'provider newcomer',
     finishWithin,
   );

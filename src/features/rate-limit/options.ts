@@ -37,6 +37,4 @@ const limits = group({
   mail: limit(5, '1h'),
 });
 
-export const options = { rateLimit: switchable(limits, 'on') } satisfies Record<keyof RateLimitOptions, z.ZodType>;
-
-export type LimitSettings = z.output<typeof limits>;
+export const options = switchable(limits, 'on');

@@ -1,54 +1,40 @@
-import { z } from 'zod';
-import { someText } from '../../core/input.js';
 import { type Duration, duration, group, switchable } from '../../core/options.js';
-import { addressRoute } from '../../http/address-route.js';
-import { inputOf } from '../../http/input.js';
-import { route } from '../../http/route.js';
-import { defineFeature, type Started, switchedOff } from '../feature.js';
-import { forgotLink, recoveryPages } from './pages.js';
-import { createRecovery, type RecoveryCalls } from './recovery.js';
+import type { Model } from '../../users/user.js';
+import { type ContextOf, defineFeature, type OptionsOf } from '../feature.js';
+import type { RecoveryCalls } from './recovery.js';
 import { texts } from './texts.js';
-
-export type { RecoveryCalls };
 
 export interface RecoveryOptions {
   /** Resetting a forgotten password. `ttl` is how long a link lasts; default: `'1h'`. */
   recovery?: boolean | { ttl?: Duration };
 }
 
+declare module '../feature.js' {
+  interface FeatureOptions<M extends Model> extends RecoveryOptions {}
+  interface FeatureCalls<M extends Model> extends RecoveryCalls {}
+}
+
+/** Resetting a forgotten password by a mailed link. */
 export const recovery = defineFeature({
-  options: { recovery: switchable(group({ ttl: duration.prefault('1h') }), 'on') },
+  name: 'recovery',
+  options: switchable(group({ ttl: duration.prefault('1h') }), 'on'),
+  needs: [
+    'auditLog',
+    'authenticators',
+    'fields',
+    'limits',
+    'links',
+    'mail',
+    'users',
+    'verifyEmailAndRevoke',
+    'withoutEnumeration',
+  ],
+  optionalNeeds: ['lockout'],
+  requiresTransport: true,
   texts,
-  needsMail: ({ recovery }) => recovery && 'recovery',
-  start(core, { recovery: options }): Started<RecoveryCalls> {
-    const { mail, slots, fields } = core;
-    if (!options || !mail)
-      return { calls: { forgotPassword: switchedOff('recovery'), resetPassword: switchedOff('recovery') } };
-
-    const recovery = createRecovery(core, mail, options.ttl);
-    const { calls } = recovery;
-    slots.signInLinks.push(forgotLink);
-
-    return {
-      calls,
-      pages: recoveryPages(core, recovery),
-      routes: [
-        addressRoute(
-          mail.contact,
-          { path: '/password/forgot', name: 'forgotPassword', summary: 'Ask for a reset link' },
-          calls.forgotPassword,
-        ),
-        route({
-          method: 'POST',
-          path: '/password/reset',
-          name: 'resetPassword',
-          summary: 'Set a new password with a mailed token',
-          body: inputOf(z.object({ token: someText, password: someText }), fields),
-          errors: ['token_invalid', 'token_expired', 'rate_limited'],
-          effect: 'invalidate',
-          handle: ({ client }, input) => calls.resetPassword(input, client),
-        }),
-      ],
-    };
-  },
+  calls: ['forgotPassword', 'resetPassword'],
+  load: () => import('./setup.js'),
 });
+
+export type Context = ContextOf<typeof recovery>;
+export type Options = OptionsOf<typeof recovery>;

@@ -5,13 +5,13 @@ import { doneScreen } from '../../pages/layout.js';
 import { linkToken, signInLink } from '../../pages/navigation.js';
 import { type Link, type Page, page } from '../../pages/page.js';
 import { pageTexts } from '../../pages/texts.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import type { Recovery } from './recovery.js';
 import { texts } from './texts.js';
 
 export const forgotLink: Link = { label: texts.link, path: '/ui/password/forgot' };
 
-export function recoveryPages({ fields }: Core, { calls, read }: Recovery): Page[] {
+export function recoveryPages({ fields }: Context, { calls, read }: Recovery): Page[] {
   const path = '/ui/password/reset';
   return [
     addressPage(

@@ -8,7 +8,7 @@ import { holdsLink } from '../../mail/links.js';
 import type { Mail } from '../../mail/mail.js';
 import type { MailTemplate } from '../../mail/template.js';
 import { isActive } from '../../users/record.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 
 export interface RecoveryCalls {
@@ -29,7 +29,7 @@ const resetMail: MailTemplate = {
 const resetInput = z.object({ token: someText, password: someText });
 
 export function createRecovery(
-  { users, links, limits, authenticators, verifyEmailAndRevoke, withoutEnumeration, onRecovery, auditLog }: Core,
+  { users, links, limits, authenticators, verifyEmailAndRevoke, withoutEnumeration, lockout, auditLog }: Context,
   mail: Mail,
   ttl: number,
 ) {
@@ -49,7 +49,7 @@ export function createRecovery(
       const { link, record: before } = await read(token, client);
       const values = await users.prepare({ password }, 'proven', 'change');
       // While the link is still good, so that a retry completes whatever a crash cuts short.
-      for (const follow of onRecovery) await follow(before);
+      await lockout?.lift(before.id);
       // This write replaces the stamps, which spends the link; a rejected password leaves it usable.
       const record = await verifyEmailAndRevoke(before, {
         values,

@@ -3,11 +3,12 @@ import { Action } from '../../pages/form.js';
 import { Card, Otherwise } from '../../pages/layout.js';
 import { enter, secondFactorPath, toSignIn } from '../../pages/navigation.js';
 import { type Page, page, type View } from '../../pages/page.js';
-import type { Core } from '../feature.js';
+import type { UserRecord } from '../../users/record.js';
+import type { Context } from './index.js';
 import type { SecondFactor } from './second-factor.js';
 import { texts } from './texts.js';
 
-export function challengePage({ signIns, authenticators, slots }: Core, { kinds, signIn }: SecondFactor): Page {
+export function challengePage({ signIns, authenticators, slots }: Context, { kinds, signIn }: SecondFactor): Page {
   const cookieOf = ({ cookies }: View) => cookies.flow('challenge');
   const isAnswered = (view: View, input: string) => Object.hasOwn(view.body.values, input);
 
@@ -17,20 +18,22 @@ export function challengePage({ signIns, authenticators, slots }: Core, { kinds,
       const { record } = await signIns.challenged(cookieOf(view).read());
       const offered = await authenticators.factorsDemanded(record.id);
       const [first, ...others] = await Promise.all(
-        kinds
+        kinds()
           .filter(({ name }) => offered.includes(name))
           .map(({ name, input }, position) =>
-            slots.factorForms.get(name)?.(
-              { ...view, problem: isAnswered(view, input) ? view.problem : undefined },
-              { userId: record.id, action: secondFactorPath, isFirst: position === 0 },
-            ),
+            slots()
+              .factorForms.find((form) => form.name === name)
+              ?.render(
+                { ...view, problem: isAnswered(view, input) ? view.problem : undefined },
+                { userId: record.id, action: secondFactorPath, isFirst: position === 0 },
+              ),
           ),
       );
       const content = [first, others.length > 0 && <Otherwise view={view}>{others}</Otherwise>];
       return { title: texts.title, icon: 'key', content, links: [toSignIn] };
     },
     async submit(view) {
-      const answers = kinds
+      const answers = kinds()
         .filter(({ input }) => isAnswered(view, input))
         .map(({ input }) => [input, view.value(input)]);
       const challenge = cookieOf(view).read();
@@ -41,10 +44,10 @@ export function challengePage({ signIns, authenticators, slots }: Core, { kinds,
   });
 }
 
-/** Shows what a user has in the admin console, and gives the page behind its button. */
-export function joinConsole({ authenticators, slots }: Core, { kinds, resetAsAdmin }: SecondFactor): Page {
-  slots.adminUserCards.push(async (view, { id }) => {
-    const [all, ...factors] = await Promise.all([authenticators.of(id), ...kinds.map((kind) => kind.of(id))]);
+/** The card that shows what a user has in the admin console, and the page behind its button. */
+export function createAdminParts({ authenticators, slots }: Context, { kinds, resetAsAdmin }: SecondFactor) {
+  async function card(view: View, { id }: UserRecord) {
+    const [all, ...factors] = await Promise.all([authenticators.of(id), ...kinds().map((kind) => kind.of(id))]);
     return (
       all.length > 0 && (
         <Card title={view.t(texts.card)}>
@@ -61,6 +64,9 @@ export function joinConsole({ authenticators, slots }: Core, { kinds, resetAsAdm
         </Card>
       )
     );
-  });
-  return userAction(slots, 'reset-factors', ({ caller, client }, id) => resetAsAdmin(caller, id, client));
+  }
+  return {
+    card,
+    page: userAction(slots, 'reset-factors', ({ caller, client }, id) => resetAsAdmin(caller, id, client)),
+  };
 }

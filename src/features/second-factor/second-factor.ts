@@ -5,18 +5,19 @@ import { AuthError } from '../../core/errors.js';
 import { faults, invalid, readInput, someText } from '../../core/input.js';
 import { fill } from '../../core/text.js';
 import type { SignedIn } from '../../sessions/calls.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 
-export function createSecondFactor({ users, authenticators, signIns, requireReauthentication }: Core) {
-  const kinds = authenticators.kinds.flatMap(({ factor, ...kind }) => (factor ? { ...kind, ...factor } : []));
-  const input = z.object({
-    challenge: someText,
-    ...Object.fromEntries(kinds.map(({ input, schema }) => [input, schema.optional()])),
-  });
+export function createSecondFactor({ users, authenticators, signIns, requireReauthentication }: Context) {
+  const kinds = () => authenticators.kinds().flatMap(({ factor, ...kind }) => (factor ? { ...kind, ...factor } : []));
+  const input = () =>
+    z.object({
+      challenge: someText,
+      ...Object.fromEntries(kinds().map(({ input, schema }) => [input, schema.optional()])),
+    });
 
   async function reset(userId: string, by: Client = {}): Promise<void> {
-    const held = (await Promise.all(kinds.map((kind) => kind.of(userId)))).flat();
+    const held = (await Promise.all(kinds().map((kind) => kind.of(userId)))).flat();
     // Whoever has the lost device may be signed in on it. Before, in case of a crash, and after, for a sign-in in between.
     const signOut = () => users.save(userId, null, { endSessions: true, endKeys: true });
     await signOut();
@@ -32,9 +33,9 @@ export function createSecondFactor({ users, authenticators, signIns, requireReau
     input,
 
     async signIn(given: unknown, client: Client = {}): Promise<SignedIn> {
-      const answers: Record<string, unknown> & { challenge: string } = readInput(input, given);
-      const [kind, another] = kinds.filter(({ input }) => answers[input] !== undefined);
-      if (!kind) throw invalid(kinds[0]?.input ?? 'code', faults.required);
+      const answers: Record<string, unknown> & { challenge: string } = readInput(input(), given);
+      const [kind, another] = kinds().filter(({ input }) => answers[input] !== undefined);
+      if (!kind) throw invalid(kinds()[0]?.input ?? 'code', faults.required);
       if (another) throw invalid(another.input, { code: 'invalid_value', message: texts.one_answer });
 
       const { record, spend } = await signIns.challenged(answers.challenge);

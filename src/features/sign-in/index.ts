@@ -1,16 +1,19 @@
-import { defineFeature } from '../feature.js';
-import { signInPages } from './pages.js';
-import { signInRoutes } from './routes.js';
-import { createCalls } from './sign-in.js';
+import type { Model } from '../../users/user.js';
+import { type ContextOf, defineFeature } from '../feature.js';
+import type { SignInCalls } from './sign-in.js';
 import { texts } from './texts.js';
 
-export type { SignInCalls } from './sign-in.js';
+declare module '../feature.js' {
+  interface FeatureCalls<M extends Model> extends SignInCalls<M> {}
+}
 
+/** Signing in with a password, and out. */
 export const signIn = defineFeature({
-  options: {},
+  name: 'signIn',
+  needs: ['fields', 'identities', 'sessions', 'signIns', 'slots', 'users'],
   texts,
-  start(core) {
-    const calls = createCalls(core);
-    return { calls, routes: signInRoutes(core, calls), pages: signInPages(core, calls) };
-  },
+  calls: ['signIn', 'signOut', 'authenticate'],
+  load: () => import('./setup.js'),
 });
+
+export type Context = ContextOf<typeof signIn>;

@@ -8,7 +8,7 @@ import { Notice, Otherwise } from '../../pages/layout.js';
 import { enter, signInLink } from '../../pages/navigation.js';
 import { type Page, page, type View } from '../../pages/page.js';
 import { pageTexts } from '../../pages/texts.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import type { SignInCalls } from './sign-in.js';
 import { texts } from './texts.js';
 
@@ -22,12 +22,14 @@ function loginControl({ t, locale }: View, logins: readonly Field[]): Control {
   return { name: 'login', label, type, required: true, autocomplete: 'username', verbatim: true };
 }
 
-export function signInPages({ fields, identities, slots }: Core, { signIn, signOut }: SignInCalls): Page[] {
+export function signInPages({ fields, identities, slots }: Context, { signIn, signOut }: SignInCalls): Page[] {
   return [
     page({
       path: signInLink.path,
       async show(view) {
-        const ways = await Promise.all(slots.signInMethods.map((way) => way({ ...view, problem: undefined })));
+        const ways = await Promise.all(
+          slots().signInMethods.map((method) => method.render({ ...view, problem: undefined })),
+        );
         const controls = [
           loginControl(view, fields.logins),
           knownPassword(view, fields.password.param, fields.password.label),
@@ -43,7 +45,7 @@ export function signInPages({ fields, identities, slots }: Core, { signIn, signO
               {ways.length > 0 && <Otherwise view={view}>{ways}</Otherwise>}
             </>
           ),
-          links: slots.signInLinks.filter(({ when }) => !when || when.some((code) => code === view.problem?.code)),
+          links: slots().signInLinks.filter(({ when }) => !when || when.some((code) => code === view.problem?.code)),
         };
       },
       async submit(view) {

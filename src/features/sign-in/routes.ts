@@ -4,10 +4,10 @@ import { inputOf, sentAs } from '../../http/input.js';
 import type { WithFields } from '../../http/placeholders.js';
 import { route, signInErrors } from '../../http/route.js';
 import { schemas } from '../../http/schemas.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import type { SignInCalls } from './sign-in.js';
 
-export function signInRoutes({ fields }: Core, { signIn, signOut }: SignInCalls) {
+export function signInRoutes({ fields }: Context, { signIn, signOut }: SignInCalls) {
   const byName = Object.fromEntries(fields.logins.map((field) => [field.name, someText.optional()]));
 
   return [

@@ -4,7 +4,7 @@ import { faults, invalid, readInput, readText, someText } from '../../core/input
 import type { Authenticated } from '../../http/guard.js';
 import type { SignedIn } from '../../sessions/calls.js';
 import type { AnyModel, Model } from '../../users/user.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 
 export interface SignInCalls<M extends Model = AnyModel> {
@@ -25,7 +25,7 @@ export interface SignInCalls<M extends Model = AnyModel> {
   ): Promise<Omit<Authenticated<M>, 'client' | 'tenant'> | null>;
 }
 
-export function createCalls({ fields, users, identities, sessions, signIns }: Core): SignInCalls {
+export function createCalls({ fields, users, identities, sessions, signIns }: Context): SignInCalls {
   const names = ['login', ...fields.logins.map((field) => field.name)];
   const input = z.object({
     ...Object.fromEntries(names.map((name) => [name, someText.optional()])),

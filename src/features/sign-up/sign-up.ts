@@ -4,11 +4,10 @@ import type { SignedIn } from '../../sessions/calls.js';
 import type { Scalar } from '../../store/contract.js';
 import type { Values } from '../../users/user.js';
 import { taken } from '../../users/users.js';
-import type { Core } from '../feature.js';
-import type { Sending } from './sending.js';
+import type { Context } from './index.js';
 
-export function createSignUp(core: Core, confirmation: { required: boolean; sending: Sending } | undefined) {
-  const { store, fields, catalogue, users, identities, registrations, signIns, limits } = core;
+export function createSignUp(context: Context) {
+  const { store, fields, catalogue, users, identities, registrations, signIns, limits, confirmation } = context;
 
   // Saying that a private value is taken would tell a stranger that somebody has it. That waits for the link.
   const publicUniques = fields.indexes
@@ -40,13 +39,13 @@ export function createSignUp(core: Core, confirmation: { required: boolean; send
     await refuseTakenPublicValues(values, userId);
     const registration = { userId, upgrade: userId === current?.id, values: await users.hash(values, 'user') };
 
-    if (confirmation?.required) {
-      await confirmation.sending.hold(registration, client);
+    if (confirmation?.isRequired) {
+      await confirmation.hold(registration, client);
       return { status: 'pending' as const };
     }
     const record = await registrations.register(registration, client);
     if (!record) throw new AuthError('unauthenticated');
-    await confirmation?.sending.toUser(record, client);
+    await confirmation?.send(record, client);
     return signIns.complete(record, client);
   }
 

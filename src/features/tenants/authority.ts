@@ -1,6 +1,7 @@
 import { AuthError } from '../../core/errors.js';
-import type { Core } from '../feature.js';
-import type { Records, TenantRecord } from './records.js';
+import type { TenantRecord } from './collections.js';
+import type { Context } from './index.js';
+import type { Records } from './records.js';
 import { texts } from './texts.js';
 
 /** Somebody's say in one tenant. Server code has all of it. */
@@ -15,7 +16,7 @@ export interface Authority {
   expectAbove(roles: readonly string[]): void;
 }
 
-export function createAuthorities({ roles: { inTenant } }: Core, records: Records) {
+export function createAuthorities({ roles: { inTenant } }: Context, records: Records) {
   function authority(tenant: TenantRecord, userId: string | null, roles: readonly string[]): Authority {
     const isOwner = roles.includes('owner');
     return {

@@ -1,17 +1,11 @@
 import { z } from 'zod';
 import type { Client } from '../../core/client.js';
-import { AuthError } from '../../core/errors.js';
-import { readText } from '../../core/input.js';
 import { type Duration, duration, group, switchable } from '../../core/options.js';
 import type { AnyModel, Model } from '../../users/user.js';
-import { allSwitchedOff, byToken, defineFeature, type Started, switchedOff } from '../feature.js';
-import { createAuthorities } from './authority.js';
-import { createInvitations } from './invitations.js';
-import { createMembers, type Member } from './members.js';
-import { acceptPage, leavePage, tenantsCard } from './pages.js';
-import { createRecords, kept } from './records.js';
-import { adminRoutes, invitationRoutes, tenantRoutes } from './routes.js';
-import { createTenants, type Tenant, view } from './tenants.js';
+import { type ContextOf, defineFeature, type OptionsOf } from '../feature.js';
+import { invitationsSpec, membersSpec, tenantsSpec } from './collections.js';
+import type { Member } from './members.js';
+import type { Tenant } from './tenants.js';
 import { texts } from './texts.js';
 
 export interface TenantOptions {
@@ -48,83 +42,51 @@ export interface TenantCalls<M extends Model = AnyModel> {
   };
 }
 
-const callNames = [
-  'create',
-  'get',
-  'list',
-  'rename',
-  'remove',
-  'members',
-  'setMember',
-  'removeMember',
-  'invite',
-  'accept',
-] as const;
+declare module '../feature.js' {
+  interface FeatureOptions<M extends Model> extends TenantOptions {}
+  interface FeatureCalls<M extends Model> extends TenantCalls<M> {}
+}
 
+/** Organizations, with members, roles and invitations. */
 export const tenants = defineFeature({
-  options: {
-    tenants: switchable(
-      group({ maxPerUser: z.int().min(1).default(100), invitationTtl: duration.prefault('7d') }),
-      'off',
-    ),
-  },
+  name: 'tenants',
+  options: switchable(
+    group({ maxPerUser: z.int().min(1).default(100), invitationTtl: duration.prefault('7d') }),
+    'off',
+  ),
+  needs: [
+    'auditLog',
+    'cacheInvalidation',
+    'defineLookUp',
+    'fields',
+    'identities',
+    'limits',
+    'links',
+    'now',
+    'roles',
+    'store',
+    'users',
+    'withoutEnumeration',
+  ],
+  optionalNeeds: ['mail'],
+  provides: ['membership'],
   texts,
-  keeps: kept,
-  start(core, { tenants: options }): Started<TenantCalls> {
-    if (!options) return { calls: { tenants: allSwitchedOff('tenants', callNames) } };
-    const { mail, users, slots } = core;
-    const records = createRecords(core);
-    const authorities = createAuthorities(core, records);
-    const members = createMembers(core, records);
-    const tenants = createTenants(core, records, members, options.maxPerUser);
-    const invitations = mail && createInvitations(core, mail, { records, members, authorities }, options.invitationTtl);
-
-    core.identities.membership = async (tenantId, userId) => {
-      const membership = await records.membership(tenantId, userId);
-      return membership ? { id: tenantId, name: membership.tenant.name, roles: [...membership.roles] } : null;
-    };
-    slots.accountCards.push(async (shown) => tenantsCard(shown, await tenants.listOf(shown.caller.record.id)));
-
-    const asServer = (id: string) => authorities.fromOutside(readText('id', id));
-    async function userOf(userId: string) {
-      const record = await users.get(readText('userId', userId));
-      if (!record || record.deletedAt || record.guest)
-        throw new AuthError('not_found', { detail: 'There is no user with this id.' });
-      return record;
-    }
-
-    const calls: TenantCalls['tenants'] = {
-      create: async (ownerId, input) => tenants.create(await userOf(ownerId), input, {}),
-      get: async (id) => (await records.tenants.getMany('id', [readText('id', id)])).map(view)[0] ?? null,
-      list: async (userId) => tenants.listOf(readText('userId', userId)),
-      rename: async (id, name) => tenants.rename(await asServer(id), { name }, {}),
-      remove: async (id) => tenants.remove(await asServer(id), {}),
-      members: async (id, { limit, after } = {}) => members.list(await asServer(id), { limit, after }),
-      async setMember(id, userId, roles) {
-        await members.setRoles(await asServer(id), (await userOf(userId)).id, { roles }, {});
-      },
-      removeMember: async (id, userId) => members.remove(await asServer(id), readText('userId', userId), {}),
-      invite: invitations
-        ? byToken(core, async ({ record }, { tenantId, ...input }, client) =>
-            invitations.invite(
-              await authorities.ofMember(readText('tenantId', tenantId), record.id),
-              record,
-              input,
-              client,
-            ),
-          )
-        : switchedOff('mail'),
-      accept: invitations ? byToken(core, invitations.accept) : switchedOff('mail'),
-    };
-
-    return {
-      calls: { tenants: calls },
-      routes: [
-        ...tenantRoutes(tenants, members, authorities),
-        ...adminRoutes(tenants, members, authorities),
-        ...(invitations ? invitationRoutes(core, mail.contact, invitations, authorities) : []),
-      ],
-      pages: [leavePage(members, authorities), ...(invitations ? [acceptPage(invitations)] : [])],
-    };
-  },
+  collections: { tenants: tenantsSpec, members: membersSpec, invitations: invitationsSpec },
+  calls: [
+    'tenants.create',
+    'tenants.get',
+    'tenants.list',
+    'tenants.rename',
+    'tenants.remove',
+    'tenants.members',
+    'tenants.setMember',
+    'tenants.removeMember',
+    'tenants.invite',
+    'tenants.accept',
+  ],
+  loadRemovalRules: () => import('./removal.js'),
+  load: () => import('./setup.js'),
 });
+
+export type Context = ContextOf<typeof tenants>;
+export type Options = OptionsOf<typeof tenants>;

@@ -4,10 +4,11 @@ import { readInput, readObject } from '../../core/input.js';
 import type { Mail } from '../../mail/mail.js';
 import type { MailTemplate } from '../../mail/template.js';
 import { isActive, loginOf, type UserRecord } from '../../users/record.js';
-import type { Core } from '../feature.js';
 import type { Authorities, Authority } from './authority.js';
+import type { InvitationRecord } from './collections.js';
+import type { Context } from './index.js';
 import type { Members } from './members.js';
-import type { InvitationRecord, Records } from './records.js';
+import type { Records } from './records.js';
 import { view } from './tenants.js';
 import { texts } from './texts.js';
 
@@ -21,12 +22,12 @@ const template: MailTemplate = {
 };
 
 export function createInvitations(
-  core: Core,
+  context: Context,
   mail: Mail,
   parts: { records: Records; members: Members; authorities: Authorities },
   ttl: number,
 ) {
-  const { store, fields, users, links, limits, withoutEnumeration, auditLog, now } = core;
+  const { store, fields, users, links, limits, withoutEnumeration, auditLog, now } = context;
   const {
     records: { invitations },
     members,

@@ -4,8 +4,8 @@ import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
 import { revise } from '../../store/revise.js';
 import { findPage, type PageOptions } from '../../users/paging.js';
-import type { Core } from '../feature.js';
 import type { Authority } from './authority.js';
+import type { Context } from './index.js';
 import { memberId, type Records } from './records.js';
 import { texts } from './texts.js';
 
@@ -20,7 +20,7 @@ export interface Member {
 const lastOwner = () => new AuthError('forbidden', { detail: texts.last_owner });
 
 export function createMembers(
-  { fields, users, roles: { inTenant }, cacheInvalidation, auditLog, now }: Core,
+  { fields, users, roles: { inTenant }, cacheInvalidation, auditLog, now }: Context,
   { tenants, members, invitations, withTenants }: Records,
 ) {
   const rolesInput = z.object({ roles: z.array(z.enum(inTenant.names)).transform((list) => [...new Set(list)]) });

@@ -1,34 +1,8 @@
+import type { Actor } from '../../core/client.js';
 import { isCleanText } from '../../core/json.js';
 import { digest } from '../../core/tokens.js';
-import type { CollectionSpec } from '../../store/contract.js';
-import type { Revised } from '../../store/revise.js';
-import type { Core } from '../feature.js';
-import { keep } from '../kept.js';
-
-export interface TenantRecord extends Revised {
-  name: string;
-  /** In one record, so that one atomic write can refuse to take the last one away. */
-  owners: string[];
-  createdAt: Date;
-}
-
-export interface MemberRecord extends Revised {
-  tenantId: string;
-  userId: string;
-  /** Without `owner`, which the tenant's record holds. */
-  roles: string[];
-  createdAt: Date;
-}
-
-export interface InvitationRecord {
-  id: string;
-  tenantId: string;
-  address: string;
-  roles: string[];
-  invitedBy: string;
-  createdAt: Date;
-  expiresAt: Date;
-}
+import type { MemberRecord, TenantRecord } from './collections.js';
+import type { Context } from './index.js';
 
 /** A membership with its tenant, and all the member's roles there. */
 export interface Membership extends MemberRecord {
@@ -40,38 +14,8 @@ export function memberId(tenantId: string, userId: string): string {
   return id.length > 200 ? digest(id) : id;
 }
 
-const tenantsSpec: CollectionSpec<TenantRecord> = {
-  name: 'tenants',
-  columns: { name: 'text', owners: 'json', createdAt: 'time', revision: 'text' },
-};
-
-const membersSpec: CollectionSpec<MemberRecord> = {
-  name: 'members',
-  columns: { tenantId: 'text', userId: 'text', roles: 'json', createdAt: 'time', revision: 'text' },
-  indexes: [{ keys: ['tenantId', 'createdAt'] }, { keys: ['userId'] }],
-};
-
-export const kept = [
-  keep({ option: 'tenants', spec: membersSpec, userKey: { key: 'userId' } }),
-  keep({ option: 'tenants', spec: tenantsSpec, loose: {} }),
-];
-
-export function createRecords({ store, defineLookUp }: Core) {
-  const tenants = store.collection(tenantsSpec);
-  const members = store.collection(membersSpec);
-  const invitations = store.collection<InvitationRecord>({
-    name: 'invitations',
-    columns: {
-      tenantId: 'text',
-      address: 'text',
-      roles: 'json',
-      invitedBy: 'text',
-      createdAt: 'time',
-      expiresAt: 'time',
-    },
-    indexes: [{ keys: ['tenantId'] }, { keys: ['address'] }, { keys: ['invitedBy'] }],
-    expiry: 'expiresAt',
-  });
+export function createRecords({ collections, defineLookUp, cacheInvalidation, auditLog }: Context) {
+  const { tenants, members, invitations } = collections;
 
   /** A membership whose tenant is gone counts for nothing. */
   async function withTenants(found: readonly MemberRecord[]): Promise<Membership[]> {
@@ -93,6 +37,19 @@ export function createRecords({ store, defineLookUp }: Core) {
     });
   }
 
+  const membershipsOf = async (userId: string) => withTenants(await members.find({ userId }));
+
+  /** The tenant goes first, which ends every membership at once. */
+  async function erase(tenantId: string, by?: Actor): Promise<void> {
+    await tenants.delete({ id: tenantId });
+    await Promise.all([
+      cacheInvalidation.publish([tenantId]),
+      members.delete({ tenantId }),
+      invitations.delete({ tenantId }),
+    ]);
+    await auditLog.record('tenant.removed', null, by, { tenantId });
+  }
+
   const lookUp = defineLookUp<Membership>({
     collection: { getMany: async (_key, ids) => withTenants(await members.getMany('id', ids)) },
     by: 'id',
@@ -106,6 +63,8 @@ export function createRecords({ store, defineLookUp }: Core) {
     members,
     invitations,
     withTenants,
+    membershipsOf,
+    erase,
     membership: async (tenantId: string, userId: string) =>
       isCleanText(tenantId) ? (await lookUp(memberId(tenantId, userId)))?.credential : undefined,
   };

@@ -7,8 +7,8 @@ import type { Admitted, RouteRequest } from '../../http/request.js';
 import { route } from '../../http/route.js';
 import { schemas, seenAs, withAddress } from '../../http/schemas.js';
 import { adminOnly } from '../../pages/console.js';
-import type { Core } from '../feature.js';
 import type { Authorities } from './authority.js';
+import type { Context } from './index.js';
 import type { Invitations } from './invitations.js';
 import type { Members } from './members.js';
 import { nameInput, type Tenants, view } from './tenants.js';
@@ -171,7 +171,12 @@ export function tenantRoutes(tenants: Tenants, members: Members, authorities: Au
   ];
 }
 
-export function invitationRoutes({ fields }: Core, contact: Field, invitations: Invitations, authorities: Authorities) {
+export function invitationRoutes(
+  { fields }: Context,
+  contact: Field,
+  invitations: Invitations,
+  authorities: Authorities,
+) {
   const enter = authorityOf(authorities);
   const invitationSchema = withAddress(
     z.object({

@@ -6,10 +6,10 @@ import { fill } from '../../core/text.js';
 import { newStamp } from '../../core/tokens.js';
 import { revise } from '../../store/revise.js';
 import type { UserRecord } from '../../users/record.js';
-import type { Core } from '../feature.js';
 import type { Authority } from './authority.js';
-import type { Members } from './members.js';
-import { memberId, type Records, type TenantRecord } from './records.js';
+import type { TenantRecord } from './collections.js';
+import type { Context } from './index.js';
+import { memberId, type Records } from './records.js';
 import { texts } from './texts.js';
 
 export interface Tenant {
@@ -22,47 +22,12 @@ export const nameInput = z.object({ name: displayName });
 
 export const view = ({ id, name, createdAt }: TenantRecord): Tenant => ({ id, name, createdAt: new Date(createdAt) });
 
-const ownsAlone = ({ id, name }: TenantRecord) =>
-  new AuthError('forbidden', { detail: fill(texts.owns_alone, { id, name }) });
-
 export function createTenants(
-  { store, fields, cacheInvalidation, auditLog, removal, now }: Core,
+  { store, cacheInvalidation, auditLog, now }: Context,
   records: Records,
-  { dropOwner }: Members,
   maxPerUser: number,
 ) {
-  const { tenants, members, invitations, withTenants } = records;
-  const membershipsOf = async (userId: string) => withTenants(await members.find({ userId }));
-
-  /** The tenant goes first, which ends every membership at once. */
-  async function erase(tenantId: string, by?: Actor): Promise<void> {
-    await tenants.delete({ id: tenantId });
-    await Promise.all([
-      cacheInvalidation.publish([tenantId]),
-      members.delete({ tenantId }),
-      invitations.delete({ tenantId }),
-    ]);
-    await auditLog.record('tenant.removed', null, by, { tenantId });
-  }
-
-  // A user who is the last owner of a tenant that others are in cannot go. One that is theirs alone goes with them.
-  removal.checks.push(async (record) => {
-    const owned = (await membershipsOf(record.id)).filter(({ roles }) => roles.includes('owner'));
-    const isShared = async ({ tenantId }: { tenantId: string }) =>
-      (await members.find({ tenantId }, { limit: 2 })).length > 1;
-    for (const membership of owned)
-      if (membership.tenant.owners.length === 1 && (await isShared(membership))) throw ownsAlone(membership.tenant);
-    for (const membership of owned)
-      if (!(await dropOwner(membership.tenantId, record.id)) && (await isShared(membership)))
-        throw ownsAlone(membership.tenant);
-    const address = fields.contact && record[fields.contact.name];
-    if (typeof address === 'string') await invitations.delete({ address });
-  });
-  removal.erasers.push(async (userId) => {
-    for (const { tenantId } of await membershipsOf(userId))
-      if (!(await dropOwner(tenantId, userId))) await erase(tenantId);
-    await Promise.all([members.delete({ userId }), invitations.delete({ invitedBy: userId })]);
-  });
+  const { tenants, members, membershipsOf, erase } = records;
 
   return {
     listOf: async (userId: string) =>

@@ -1,8 +1,9 @@
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import type { UserRecord } from '../../users/record.js';
-import type { Core } from '../feature.js';
-import type { Records, TotpRecord } from './records.js';
+import type { TotpRecord } from './collections.js';
+import type { Context } from './index.js';
+import type { Records } from './records.js';
 import { texts } from './texts.js';
 
 const guessesAtATime = 5;
@@ -14,7 +15,7 @@ const waitAfter = (failures: number) => Math.min(15 * 60_000 * 2 ** (failures / 
 type Judge = (current: TotpRecord, isBarred: boolean) => Partial<TotpRecord> | undefined;
 
 /** A guess is judged inside the swap that counts it, so no number of them at once gets past the limit. */
-export function createAttempts({ auditLog, authenticators, now }: Core, records: Records) {
+export function createAttempts({ auditLog, authenticators, now }: Context, records: Records) {
   return async function attempt(user: UserRecord, actor: Actor, judge: Judge): Promise<TotpRecord> {
     let wait = 0;
     const written = await records.change(user.id, (current) => {

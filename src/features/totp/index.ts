@@ -1,13 +1,10 @@
 import { z } from 'zod';
 import type { Client } from '../../core/client.js';
-import { readText } from '../../core/input.js';
 import { group, switchable } from '../../core/options.js';
-import { allSwitchedOff, byToken, defineFeature, type Started } from '../feature.js';
-import { codeForm, totpCard, totpPages } from './pages.js';
-import { kept } from './records.js';
-import { totpRoutes } from './routes.js';
+import type { Model } from '../../users/user.js';
+import { type ContextOf, defineFeature, type OptionsOf } from '../feature.js';
+import { totpSpec } from './collections.js';
 import { texts } from './texts.js';
-import { codeInput, createTotp } from './totp.js';
 
 export interface TotpOptions {
   /** Codes from an authenticator app, as a second factor. `issuer` names your site in the app; default: `appName`, or the host of `baseUrl`. */
@@ -31,32 +28,32 @@ export interface TotpCalls {
   };
 }
 
-const callNames = ['enroll', 'activate', 'renewRecoveryCodes', 'remove', 'status', 'import'] as const;
+declare module '../feature.js' {
+  interface FeatureOptions<M extends Model> extends TotpOptions {}
+  interface FeatureCalls<M extends Model> extends TotpCalls {}
+}
 
+/** Codes from an authenticator app (RFC 6238), with recovery codes. */
 export const totp = defineFeature({
-  options: { totp: switchable(group({ issuer: z.string().trim().min(1).max(100).optional() }), 'off') },
+  name: 'totp',
+  options: switchable(group({ issuer: z.string().trim().min(1).max(100).optional() }), 'off'),
+  needs: [
+    'auditLog',
+    'authenticators',
+    'cipher',
+    'fields',
+    'identities',
+    'logger',
+    'now',
+    'requireReauthentication',
+    'site',
+    'users',
+  ],
   texts,
-  keeps: [kept],
-  start(core, { totp: options }): Started<TotpCalls> {
-    if (!options) return { calls: { totp: allSwitchedOff('totp', callNames) } };
-    const { site, authenticators, slots } = core;
-    const totp = createTotp(core, options.issuer ?? site.appName?.replaceAll(':', '') ?? new URL(site.origin).hostname);
-
-    const factor = { input: 'code', schema: codeInput.shape.code, verify: totp.verify };
-    authenticators.kinds.push({ name: 'totp', of: totp.of, factor });
-    slots.factorForms.set('totp', codeForm);
-    slots.accountCards.push(
-      async (view) => !view.caller.record.guest && totpCard(view, await totp.status(view.caller.record.id)),
-    );
-
-    const calls: TotpCalls['totp'] = {
-      enroll: byToken(core, totp.enroll),
-      activate: byToken(core, totp.activate),
-      renewRecoveryCodes: byToken(core, totp.renewRecoveryCodes),
-      remove: byToken(core, totp.remove),
-      status: async (userId) => totp.status(readText('userId', userId)),
-      import: totp.import,
-    };
-    return { calls: { totp: calls }, routes: totpRoutes(core, totp), pages: totpPages(core, totp) };
-  },
+  collections: { totp: totpSpec },
+  calls: ['totp.enroll', 'totp.activate', 'totp.renewRecoveryCodes', 'totp.remove', 'totp.status', 'totp.import'],
+  load: () => import('./setup.js'),
 });
+
+export type Context = ContextOf<typeof totp>;
+export type Options = OptionsOf<typeof totp>;

@@ -5,7 +5,7 @@ import { backToAccount, toAccount } from '../../pages/navigation.js';
 import { type Page, page, type Screen, type View } from '../../pages/page.js';
 import { reauthenticationPage } from '../../pages/reauthentication-page.js';
 import { pageTexts } from '../../pages/texts.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { texts } from './texts.js';
 import type { Totp } from './totp.js';
 
@@ -77,10 +77,10 @@ function codesScreen(view: View, { recoveryCodes }: { recoveryCodes: string[] })
   return { title: texts.codes_title, icon: 'key', lead: view.t(texts.codes_lead), content };
 }
 
-export function totpPages(core: Core, totp: Totp): Page[] {
+export function totpPages(context: Context, totp: Totp): Page[] {
   return [
     reauthenticationPage(
-      core,
+      context,
       paths.enroll,
       () => ({ title: texts.set_up, lead: texts.off, button: pageTexts.continue }),
       (view, proof) =>
@@ -107,13 +107,13 @@ export function totpPages(core: Core, totp: Totp): Page[] {
         codesScreen(view, await totp.activate(view.caller, { code: view.value('code') }, view.client)),
     }),
     reauthenticationPage(
-      core,
+      context,
       paths.renew,
       () => ({ title: texts.renew, lead: texts.renew_lead }),
       async (view, proof) => codesScreen(view, await totp.renewRecoveryCodes(view.caller, proof, view.client)),
     ),
     reauthenticationPage(
-      core,
+      context,
       paths.remove,
       () => ({ title: texts.turn_off, lead: texts.turn_off_lead, variant: 'danger' }),
       (view, proof) => totp.remove(view.caller, proof, view.client).then(() => backToAccount(view)),

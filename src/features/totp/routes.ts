@@ -2,10 +2,10 @@ import { z } from 'zod';
 import { proofInput } from '../../accounts/reauthentication.js';
 import { inputOf } from '../../http/input.js';
 import { proofErrors, route } from '../../http/route.js';
-import type { Core } from '../feature.js';
+import type { Context } from './index.js';
 import { codeInput, type Totp } from './totp.js';
 
-export function totpRoutes({ fields }: Core, totp: Totp) {
+export function totpRoutes({ fields }: Context, totp: Totp) {
   const proved = { access: {}, body: inputOf(proofInput, fields), errors: [...proofErrors, 'not_found'] } as const;
   const codes = z.object({ recoveryCodes: z.array(z.string()) });
   return [

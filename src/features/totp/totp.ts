@@ -6,20 +6,21 @@ import { AuthError } from '../../core/errors.js';
 import { faults, invalid, readInput, readText, someText } from '../../core/input.js';
 import { fill } from '../../core/text.js';
 import { loginOf, type UserRecord } from '../../users/record.js';
-import type { Core } from '../feature.js';
 import { createAttempts } from './attempts.js';
 import { hashOfRecoveryCode, newRecoveryCodes, newSeed, stepFinder, tidy, uriOf } from './codes.js';
-import { createRecords, type TotpRecord } from './records.js';
+import type { TotpRecord } from './collections.js';
+import type { Context } from './index.js';
+import { createRecords } from './records.js';
 import { texts } from './texts.js';
 
 export const codeInput = z.object({ code: someText.max(100) });
 
 const activateWithin = 15 * 60_000;
 
-export function createTotp(core: Core, issuer: string) {
-  const { fields, users, authenticators, requireReauthentication, auditLog, now } = core;
-  const records = createRecords(core);
-  const attempt = createAttempts(core, records);
+export function createTotp(context: Context, issuer: string) {
+  const { fields, users, authenticators, requireReauthentication, auditLog, now } = context;
+  const records = createRecords(context);
+  const attempt = createAttempts(context, records);
   const about = { kind: 'totp' };
 
   const authenticatorOf = (userId: string): Authenticator => ({
@@ -55,6 +56,7 @@ export function createTotp(core: Core, issuer: string) {
 
   return {
     status,
+    reseal: records.reseal,
     pendingEnrollment,
     of: async (userId: string) => ((await status(userId)).active ? [authenticatorOf(userId)] : []),
 

@@ -7,12 +7,14 @@ import {
   loadDriver,
   patience,
   type Step,
+  tableOf,
   unavailable,
   unreachable,
 } from '../engine.js';
+import { isIndexName } from '../index-name.js';
 import { type Access, createMongoBackend, isDuplicate } from './backend.js';
 import { defineMapping, isObjectId, type Mapping } from './mapping.js';
-import { expectType, fillTwin, planIndexes } from './schema.js';
+import { expectType, fillTwin, indexNamesOf, planIndexes } from './schema.js';
 
 export interface MongoOptions extends EngineOptions {
   /** Makes a user's document in the store's place, as a Mongoose model does. It rejects with `Duplicate` as the store would. */
@@ -89,6 +91,12 @@ export async function openMongo(database: string | object, { prefix, now, create
     local: false,
     newId: () => new Id().toHexString(),
     has: async () => true,
+    async hasMade(spec) {
+      // Documents have no schema to go by, but Doorward's indexes have names of their own.
+      if (!spec.indexes?.length && !spec.expiry) return true;
+      const documents = db.collection(tableOf(spec, prefix));
+      return [...(await run(() => indexNamesOf({ documents })))].some(isIndexName);
+    },
     async columnsIn(name) {
       const sample = await run(() => db.collection(name).find({}, { limit: 100 }).toArray());
       return [...new Set(sample.flatMap(Object.keys))].filter((key) => key !== '_id' && key !== '__v');

@@ -31,7 +31,11 @@ const bsonTypes: Partial<Record<ColumnType, string>> = {
 
 const isFilled = ({ name }: Path) => ({ [name]: { $ne: null } });
 
-async function indexNamesOf({ documents }: Access): Promise<Set<string>> {
+export async function indexNamesOf({
+  documents,
+}: {
+  documents: Pick<Access['documents'], 'listIndexes'>;
+}): Promise<Set<string>> {
   // 26 is NamespaceNotFound: there is no collection until its first index or document.
   const indexes = await documents
     .listIndexes()

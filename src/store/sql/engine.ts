@@ -2,7 +2,7 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import { sql } from 'kysely';
 import { v7 as uuid } from 'uuid';
 import { Match } from '../contract.js';
-import type { Engine, EngineOptions, Step } from '../engine.js';
+import { columnsOf, type Engine, type EngineOptions, type Step, tableOf } from '../engine.js';
 import { createSqlBackend } from './backend.js';
 import { matching } from './conditions.js';
 import { fillTwin } from './data.js';
@@ -32,6 +32,10 @@ export function createSqlEngine(driver: Driver, { prefix, now }: EngineOptions):
     close: driver.close,
     newId: () => uuid(),
     has: async (table) => (await driver.describe(table)) !== null,
+    async hasMade(spec) {
+      const columns = (await driver.describe(tableOf(spec, prefix)))?.columns.map((name) => name.toLowerCase());
+      return !!columns && columnsOf(spec).every(({ name }) => columns.includes(name.toLowerCase()));
+    },
     columnsIn: async (table) => (await driver.describe(table))?.columns ?? [],
     ping: async () => void (await driver.all({ sql: 'select 1', parameters: [] })),
 

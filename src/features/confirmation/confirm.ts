@@ -1,14 +1,16 @@
 import type { Client } from '../../core/client.js';
 import { AuthError, isAuthError } from '../../core/errors.js';
+import { createEvent } from '../../core/events.js';
 import { faults, invalid, readText } from '../../core/input.js';
 import { holdsLink, type Link } from '../../mail/links.js';
 import type { Mail } from '../../mail/mail.js';
 import { type Subject, subjectOf } from '../../users/credentials.js';
 import { isActive, type UserRecord } from '../../users/record.js';
 import type { Model, Values } from '../../users/user.js';
-import type { Core } from '../feature.js';
+import type { Pending } from './collections.js';
+import type { Context } from './index.js';
 import type { ConfirmationSettings } from './options.js';
-import type { Pending, Pendings } from './pending.js';
+import type { Pendings } from './pending.js';
 import { welcomeMail } from './sending.js';
 import { texts } from './texts.js';
 
@@ -31,9 +33,9 @@ interface Extras {
   fields?: Values;
 }
 
-export function createConfirm(core: Core, mail: Mail, pendings: Pendings, settings: ConfirmationSettings) {
-  const { users, links, credentials, identities, verifyEmailAndRevoke, registrations, limits, events, now } = core;
-  const confirmed = events.declare<ConfirmationEvents<Model>['user.confirmed']>('user.confirmed');
+export function createConfirm(context: Context, mail: Mail, pendings: Pendings, settings: ConfirmationSettings) {
+  const { users, links, credentials, identities, verifyEmailAndRevoke, registrations, limits, now } = context;
+  const confirmed = createEvent<ConfirmationEvents<Model>['user.confirmed']>();
   const wrongPassword = () => new AuthError('invalid_credentials', { detail: texts.wrong_password });
   const superseded = () => new AuthError('token_invalid', { detail: texts.superseded });
 
@@ -131,7 +133,7 @@ export function createConfirm(core: Core, mail: Mail, pendings: Pendings, settin
         : confirmUser(link, found, extras, client));
       if (record) {
         await finish(link, record);
-        await confirmed({ user: users.user(record) });
+        await confirmed.emit({ user: users.user(record) });
         return { status: 'confirmed' as const };
       }
       found = await stateOf(link);
@@ -142,6 +144,7 @@ export function createConfirm(core: Core, mail: Mail, pendings: Pendings, settin
   }
 
   return {
+    confirmed,
     confirm: (token: string, extras: Extras = {}, client: Client = {}) =>
       limits.run('token', client, () => confirm(token, extras, client)),
     /** What the link's page has to show. It changes nothing. */

@@ -1,9 +1,7 @@
 import { z } from 'zod';
 import { choice, type Duration, duration, group, switchable } from '../../core/options.js';
 
-export interface SignUpOptions {
-  /** `false`: only server code adds users. */
-  signUp?: boolean;
+export interface ConfirmationOptions {
   /** How a new user proves their address. A word stands for `{ mode }`. */
   confirmation?:
     | boolean
@@ -31,11 +29,8 @@ const confirmation = group({
   requirePassword: z.boolean().default(false),
 });
 
-export const options = {
-  signUp: z.boolean().default(true),
-  confirmation: z
-    .preprocess((value) => (typeof value === 'string' ? { mode: value } : value), switchable(confirmation, 'on'))
-    .transform((settings) => settings && settings.mode !== 'off' && settings),
-} satisfies Record<keyof SignUpOptions, z.ZodType>;
+export const options = z
+  .preprocess((value) => (typeof value === 'string' ? { mode: value } : value), switchable(confirmation, 'on'))
+  .transform((settings) => settings && settings.mode !== 'off' && settings);
 
-export type ConfirmationSettings = Omit<z.output<typeof confirmation>, 'mode'> & { required: boolean };
+export type ConfirmationSettings = Omit<z.output<typeof confirmation>, 'mode'>;

@@ -3,40 +3,15 @@ import { fold } from '../../core/fold.js';
 import { digest } from '../../core/tokens.js';
 import type { Mail } from '../../mail/mail.js';
 import type { Prepared } from '../../users/prepare.js';
-import type { Core } from '../feature.js';
-
-/** A sign-up that waits for its link, apart from the users. It reserves nothing. */
-export interface Pending extends Registration {
-  id: string;
-  /** See `addressKey`. */
-  address: string;
-  /** Whether another sign-up was waiting for this address when this one came. */
-  contested: boolean;
-  /** Whether its mail was held back, as when strangers have used up the address's limit. */
-  unsent: boolean;
-  expiresAt: Date;
-}
+import type { Pending } from './collections.js';
+import type { Context } from './index.js';
 
 /** Each costs a password check. */
 const unsentAtMost = 10;
 
-export function createPendings({ store, fields, removal, now }: Core, { contact }: Mail, ttl: number) {
-  const collection = store.collection<Pending>({
-    name: 'sign_ups',
-    columns: {
-      address: 'text',
-      userId: 'text',
-      upgrade: 'boolean',
-      values: { type: 'json', name: 'fields' },
-      contested: 'boolean',
-      unsent: 'boolean',
-      expiresAt: 'time',
-    },
-    indexes: [{ keys: ['address'] }, { keys: ['userId'] }],
-    expiry: 'expiresAt',
-  });
+export function createPendings({ collections, store, fields, now }: Context, { contact }: Mail, ttl: number) {
+  const collection = collections.signUps;
   const dropOf = (userId: string) => collection.delete({ userId });
-  removal.erasers.push(dropOf);
 
   /** Equal for the addresses that the users' index takes for one. A link holds it too, which binds the link to where it went. */
   const addressKey = (address: unknown) =>

@@ -4,8 +4,9 @@ import type { Actor } from '../../core/client.js';
 import type { Mail } from '../../mail/mail.js';
 import type { MailTemplate } from '../../mail/template.js';
 import { isActive, type UserRecord } from '../../users/record.js';
-import type { Core } from '../feature.js';
-import type { Pending, Pendings } from './pending.js';
+import type { Pending } from './collections.js';
+import type { Context } from './index.js';
+import type { Pendings } from './pending.js';
 import { texts } from './texts.js';
 
 const confirmationMail: MailTemplate = {
@@ -28,7 +29,7 @@ const resendAtMost = 3;
 
 /** Gets confirmation links to people. */
 export function createSending(
-  { users, withMinimumDuration, withoutEnumeration }: Core,
+  { users, withMinimumDuration, withoutEnumeration }: Context,
   mail: Mail,
   pendings: Pendings,
   ttl: number,

@@ -1,0 +1,32 @@
+import type { UserDataSpec } from '../../users/user-data.js';
+import type { KeyRecord } from './key.js';
+
+export const keysSpec: UserDataSpec<KeyRecord> = {
+  name: 'api_keys',
+  columns: {
+    userId: 'text',
+    name: 'text',
+    start: 'text',
+    scopes: 'json',
+    ips: 'json',
+    rateLimit: 'json',
+    signing: 'boolean',
+    createdAt: 'time',
+    expiresAt: 'time',
+    lastUsedAt: 'time',
+    keyHash: 'text',
+    stamp: 'text',
+    sealed: 'text',
+    sealedUnder: 'text',
+  },
+  indexes: [{ keys: ['keyHash'], unique: true }, { keys: ['userId'] }, { keys: ['sealedUnder'] }],
+  expiry: 'expiresAt',
+  userKeys: ['userId'],
+  exported: {
+    unowned: { userId: null },
+    opens: ({ id, sealed }, cipher) => sealed === null || cipher.open(sealed, purposeOf(id)) !== null,
+  },
+};
+
+/** What a key's secret is sealed for, so that it opens for no other key. */
+export const purposeOf = (id: string) => `api-key:${id}`;

@@ -1,0 +1,63 @@
+import { z } from 'zod';
+import { inputOf } from '../../http/input.js';
+import { route } from '../../http/route.js';
+import { schemas } from '../../http/schemas.js';
+import { adminOnly } from '../../pages/console.js';
+import { auditKinds, auditQuery } from '../../users/audit-log.js';
+import type { PasswordMiddleware } from '../../users/credentials.js';
+import type { Additions } from '../feature.js';
+import type { AuditCalls, Context } from './index.js';
+import { activityCard, auditPage, path } from './pages.js';
+import { texts } from './texts.js';
+
+const eventSchema = z.object({
+  id: z.string(),
+  at: z.date(),
+  kind: z.enum(auditKinds),
+  userId: z.string().nullable(),
+  actorId: z.string().nullable(),
+  ip: z.string().nullable(),
+  userAgent: z.string().nullable(),
+  data: z.record(z.string(), z.union([z.string(), z.array(z.string())])),
+});
+
+export function setup(context: Context) {
+  const { auditLog } = context;
+  const calls: AuditCalls = { audit: { find: (query = {}) => auditLog.find(query) } };
+  const recent = async (userId: string) => (await auditLog.find({ userId, limit: 8 })).events;
+
+  /** Also for a login with no account, which must take the same time. What was typed is never kept. */
+  const recordWrongPassword: PasswordMiddleware = async ({ record }, actor, check) => {
+    const right = await check();
+    if (!right) await auditLog.record('password.wrong', record?.id ?? null, actor);
+    return right;
+  };
+
+  return {
+    calls,
+    passwordMiddleware: [{ stage: 'audit', run: recordWrongPassword }],
+    slots: {
+      accountCards: [{ order: 90, render: async (view) => activityCard(view, await recent(view.caller.record.id)) }],
+      adminUserCards: [
+        {
+          order: 90,
+          render: async (view, { id }) => activityCard(view, await recent(id), view.site.path(path, { user: id })),
+        },
+      ],
+      adminTabs: [{ label: texts.title, path, order: 40 }],
+    },
+    pages: [auditPage(context)],
+    routes: [
+      route({
+        method: 'GET',
+        path: '/admin/audit',
+        name: 'adminListEvents',
+        summary: 'Page through the audit log',
+        access: adminOnly,
+        body: inputOf(auditQuery),
+        answer: z.object({ events: z.array(eventSchema), next: schemas.next }),
+        handle: async (_request, query) => auditLog.find(query),
+      }),
+    ],
+  } satisfies Additions;
+}

@@ -1,0 +1,30 @@
+import type { Registration } from '../../accounts/registrations.js';
+import type { UserDataSpec } from '../../users/user-data.js';
+
+/** A sign-up that waits for its link, apart from the users. It reserves nothing. */
+export interface Pending extends Registration {
+  id: string;
+  /** See `addressKey`. */
+  address: string;
+  /** Whether another sign-up was waiting for this address when this one came. */
+  contested: boolean;
+  /** Whether its mail was held back, as when strangers have used up the address's limit. */
+  unsent: boolean;
+  expiresAt: Date;
+}
+
+export const signUpsSpec: UserDataSpec<Pending> = {
+  name: 'sign_ups',
+  columns: {
+    address: 'text',
+    userId: 'text',
+    upgrade: 'boolean',
+    values: { type: 'json', name: 'fields' },
+    contested: 'boolean',
+    unsent: 'boolean',
+    expiresAt: 'time',
+  },
+  indexes: [{ keys: ['address'] }, { keys: ['userId'] }],
+  expiry: 'expiresAt',
+  userKeys: ['userId'],
+};

@@ -1,0 +1,76 @@
+import { AuthError, SetupError } from '../../core/errors.js';
+import { mayWrite } from '../../fields/access.js';
+import { mustBeGiven } from '../../fields/validate.js';
+import { addressRoute } from '../../http/address-route.js';
+import { addressPage } from '../../pages/address-page.js';
+import { signUpLink } from '../../pages/navigation.js';
+import { signUpTexts } from '../../pages/texts.js';
+import type { UserRecord } from '../../users/record.js';
+import type { Additions } from '../feature.js';
+import { createConfirm } from './confirm.js';
+import type { ConfirmationCalls, Context, Options } from './index.js';
+import { confirmPage, resendLink } from './pages.js';
+import { createPendings } from './pending.js';
+import { confirmRoute } from './routes.js';
+import { createSending } from './sending.js';
+import { texts } from './texts.js';
+
+function isRequiredUnder({ fields, mail: { contact }, registrations }: Context, mode: Options['mode']): boolean {
+  const canSignUp = registrations.isOpen;
+  const required = (mode ?? (contact.required ? 'required' : 'optional')) === 'required';
+  const isAskedFor = mustBeGiven(contact) && mayWrite(fields, contact, 'user', 'creation');
+  if (required && (canSignUp ? !isAskedFor : !contact.required)) {
+    throw new SetupError(
+      `Option "confirmation": it can be required only if every user must give "${contact.name}". Use "optional" or false.`,
+    );
+  }
+  return required;
+}
+
+export function setup(context: Context, { mode, ...settings }: Options) {
+  const { fields, mail, registrations } = context;
+  const isRequired = isRequiredUnder(context, mode);
+  const pendings = createPendings(context, mail, settings.ttl);
+  const sending = createSending(context, mail, pendings, settings.ttl);
+  const confirming = createConfirm(context, mail, pendings, settings);
+  const calls: ConfirmationCalls = { confirm: confirming.confirm, resendConfirmation: sending.resend };
+
+  const hasUnconfirmedAddress = (record: UserRecord) => !record.confirmedAt && !!record[mail.contact.name];
+  const refuse = (isUnconfirmed: (record: UserRecord) => boolean) => (record: UserRecord) => {
+    if (isUnconfirmed(record)) throw new AuthError('not_confirmed');
+  };
+  const signUpsWait = isRequired && registrations.isOpen;
+  const lead = signUpsWait ? texts.resend_lead : texts.resend_lead_user;
+
+  return {
+    calls,
+    provides: {
+      confirmation: { isRequired, hold: sending.hold, send: sending.toUser, resendLink },
+      wrongCredentials: isRequired ? texts.wrong_or_unconfirmed : undefined,
+    },
+    events: { 'user.confirmed': confirming.confirmed },
+    signInChecks: isRequired ? [refuse((record) => !record.confirmedAt && !record.guest)] : [],
+    // Account pre-hijacking: until then the account may be a stranger's, who must not leave a way back in.
+    beforeAddingAuthenticator: [refuse(hasUnconfirmedAddress)],
+    routes: [
+      confirmRoute(context, confirming),
+      addressRoute(
+        mail.contact,
+        { path: '/confirm/resend', name: 'resendConfirmation', summary: 'Ask for a new confirmation link' },
+        sending.resend,
+      ),
+    ],
+    pages: [
+      confirmPage(context, confirming, signUpsWait ? [signUpLink] : [resendLink]),
+      addressPage(
+        fields,
+        { path: resendLink.path, title: texts.resend_link, lead, sent: signUpTexts.sent },
+        sending.resend,
+      ),
+    ],
+    slots: {
+      signInLinks: isRequired ? [{ ...resendLink, order: 30, when: ['invalid_credentials', 'not_confirmed'] }] : [],
+      accountLinks: [{ ...resendLink, order: 10, when: ({ record }) => hasUnconfirmedAddress(record) }],
+    },
+  } satisfies Additions;
+}

@@ -1,0 +1,17 @@
+import type { UserDataSpec } from '../../users/user-data.js';
+
+/** What is kept beside a guest's user record, under the same id. */
+export interface GuestRecord {
+  id: string;
+  deviceHash: string | null;
+  usedAt: Date;
+  mergingSince: Date | null;
+}
+
+export const guestsSpec: UserDataSpec<GuestRecord> = {
+  name: 'guests',
+  columns: { deviceHash: 'text', usedAt: 'time', mergingSince: 'time' },
+  indexes: [{ keys: ['deviceHash'], unique: true }, { keys: ['usedAt'] }],
+  userKeys: ['id'],
+  exported: {},
+};

@@ -1,0 +1,38 @@
+import { AuthError } from '../../core/errors.js';
+import { readText } from '../../core/input.js';
+import type { Additions } from '../feature.js';
+import { createAccessTokens } from './access-tokens.js';
+import { createGrants } from './grants.js';
+import type { Context, JwtCalls, Options } from './index.js';
+import { createRefreshTokens } from './refresh-tokens.js';
+import { tokenRoutes } from './routes.js';
+import { createSigningKeys } from './signing-keys.js';
+
+export function setup(context: Context, settings: Options) {
+  const keys = createSigningKeys(context, settings);
+  const access = createAccessTokens(context, settings, keys);
+  const refresh = createRefreshTokens(context, settings.grace);
+  const grants = createGrants(context, access, refresh);
+
+  const calls: JwtCalls['jwt'] = {
+    async exchange(token, { scope } = {}, client = {}) {
+      const identity = await context.identities.check(token, client);
+      if (!identity) throw new AuthError('unauthenticated');
+      return grants.exchange(identity, scope);
+    },
+    refresh: async (token, { scope } = {}, client = {}) =>
+      grants.refreshToken(readText('refreshToken', token), scope, undefined, client),
+    revoke: async (token, client = {}) => grants.revoke(readText('token', token), client),
+    async revokeKeys() {
+      await keys.revokeAll();
+      await context.auditLog.record('key.revoked', null, undefined, { name: 'JWT signing keys' });
+    },
+  };
+
+  return {
+    calls: { jwt: calls },
+    provides: { accessTokens: access },
+    events: { 'token.reused': refresh.reused },
+    routes: tokenRoutes(context, grants, keys, settings.passwordGrant),
+  } satisfies Additions;
+}

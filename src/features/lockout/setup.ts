@@ -1,0 +1,48 @@
+import { z } from 'zod';
+import { someText } from '../../core/input.js';
+import { addressRoute } from '../../http/address-route.js';
+import { inputOf } from '../../http/input.js';
+import { route } from '../../http/route.js';
+import type { Mail } from '../../mail/mail.js';
+import type { Additions } from '../feature.js';
+import { createAdminParts } from './admin.js';
+import type { Context, Options } from './index.js';
+import { createLockout, type Lockout } from './lockout.js';
+import { lockoutPages, resendLink } from './pages.js';
+
+function unlockRoutes(mail: Mail, { calls }: Lockout) {
+  return [
+    route({
+      method: 'POST',
+      path: '/unlock',
+      name: 'unlock',
+      summary: 'Lift a lock with a mailed token',
+      body: inputOf(z.object({ token: someText })),
+      errors: ['token_invalid', 'token_expired', 'rate_limited'],
+      handle: ({ client }, { token }) => calls.unlock(token, client),
+    }),
+    addressRoute(
+      mail.contact,
+      { path: '/unlock/resend', name: 'resendUnlock', summary: 'Ask for a new unlock link' },
+      calls.resendUnlock,
+    ),
+  ];
+}
+
+export function setup(context: Context, settings: Options) {
+  const { mail } = context;
+  const lockout = createLockout(context, settings);
+  const admin = createAdminParts(context, lockout);
+  return {
+    calls: lockout.calls,
+    provides: { lockout: { lift: lockout.lift } },
+    events: { 'user.locked': lockout.locked },
+    passwordMiddleware: [{ stage: 'lockout', run: lockout.middleware }],
+    routes: [admin.route, ...(mail ? unlockRoutes(mail, lockout) : [])],
+    pages: [admin.page, ...(mail ? lockoutPages(context, lockout) : [])],
+    slots: {
+      adminUserCards: [{ order: 10, render: admin.card }],
+      signInLinks: mail ? [{ ...resendLink, order: 10, when: ['locked'] }] : [],
+    },
+  } satisfies Additions;
+}

@@ -1,0 +1,34 @@
+import { mayWrite } from '../../fields/access.js';
+import { inputOf } from '../../http/input.js';
+import { proofErrors, route } from '../../http/route.js';
+import type { Caller } from '../../sessions/session.js';
+import { byToken } from '../calls.js';
+import type { Additions } from '../feature.js';
+import { changeInput, createChange } from './change.js';
+import type { Context, PasswordChangeCalls } from './index.js';
+import { changePage, path } from './page.js';
+import { texts } from './texts.js';
+
+export function setup(context: Context) {
+  const { fields } = context;
+  const changePassword = createChange(context);
+  const calls: PasswordChangeCalls = { changePassword: byToken(context, changePassword) };
+  const isOffered = ({ record }: Caller) => !record.guest && mayWrite(fields, fields.password, 'proven', 'change');
+  return {
+    calls,
+    slots: { accountLinks: [{ label: texts.title, note: texts.lead, path, order: 30, when: isOffered }] },
+    pages: [changePage(context, changePassword)],
+    routes: [
+      route({
+        method: 'POST',
+        path: '/password/change',
+        name: 'changePassword',
+        summary: 'Change the password, and end the other sessions',
+        access: {},
+        body: inputOf(changeInput, fields),
+        errors: proofErrors,
+        handle: ({ caller, client }, input) => changePassword(caller, input, client),
+      }),
+    ],
+  } satisfies Additions;
+}

@@ -1,0 +1,19 @@
+import type { UserDataSpec } from '../../users/user-data.js';
+
+/** A user's account with a provider. Its id is the hash of its issuer and subject, which are all that it is known by. */
+export interface IdentityRecord {
+  id: string;
+  issuer: string;
+  subject: string;
+  userId: string;
+  createdAt: Date;
+  lastUsedAt: Date | null;
+}
+
+export const identitiesSpec: UserDataSpec<IdentityRecord> = {
+  name: 'identities',
+  columns: { issuer: 'text', subject: 'text', userId: 'text', createdAt: 'time', lastUsedAt: 'time' },
+  indexes: [{ keys: ['userId', 'issuer'], unique: true }],
+  userKeys: ['userId'],
+  exported: {},
+};

@@ -1,0 +1,63 @@
+import ipaddr from 'ipaddr.js';
+import type { Actor } from '../../core/client.js';
+import { isAuthError } from '../../core/errors.js';
+import { fold } from '../../core/fold.js';
+import type { MailKind } from '../../mail/options.js';
+import type { Additions } from '../feature.js';
+import type { Context, Options } from './index.js';
+
+/** How many recipients' worth one mailbox gets through its `+tag` addresses together. */
+const tagsPerMailbox = 10;
+
+/** One IPv6 customer has a whole /64 to choose from. */
+function networkOf(ip: string | null): string {
+  if (ip === null || !ipaddr.IPv6.isValid(ip)) return String(ip);
+  const address = ipaddr.process(ip);
+  return address instanceof ipaddr.IPv6 ? address.parts.slice(0, 4).join(':') : address.toString();
+}
+
+export function setup({ counters, logger }: Context, settings: Options) {
+  /** With `failed`, only failures count, so that people who get it right never use up a limit that they share. */
+  async function within<Result>(
+    name: keyof Options,
+    { ip }: Actor,
+    work: () => Promise<Result>,
+    failed?: (outcome: unknown) => boolean,
+  ): Promise<Result> {
+    const limit = settings[name];
+    if (!limit || ip === undefined) return work();
+    const key = `${name} ${networkOf(ip)}`;
+    const refusal = await (failed ? counters.peek(key, limit) : counters.take(key, limit));
+    if (refusal) throw refusal;
+
+    const working = work();
+    if (failed?.(await working.catch((error: unknown) => error))) await counters.add(key, limit);
+    return working;
+  }
+
+  /** Each kind counts apart: a flood of sign-ups must not keep the reset link from an address's owner. */
+  async function mayMail({ kind, to, proved }: { kind: MailKind; to: string; proved: boolean }): Promise<boolean> {
+    const limit = settings.mail;
+    if (!limit) return true;
+    const mailbox = fold(to).replace(/(?<=.)\+[^@]*@/, '@');
+    let refusal = await counters.take(`mail ${kind} ${fold(to)}`, limit);
+    // Strangers can make up any number of tags. They must not use up what a user's own, proved address gets.
+    if (!proved)
+      refusal ??= await counters.take(`mailbox ${kind} ${mailbox}`, { ...limit, max: limit.max * tagsPerMailbox });
+    if (refusal) logger.info({ kind }, 'A mail was held back: its recipient has had too many.');
+    return !refusal;
+  }
+
+  const isWrongPassword = (outcome: unknown) => outcome === false || isAuthError(outcome, 'locked');
+  const isWrongToken = (outcome: unknown) => isAuthError(outcome, 'token_invalid');
+
+  return {
+    provides: {
+      rateLimiter: (action, actor, work) => within(action, actor, work, action === 'token' ? isWrongToken : undefined),
+    },
+    passwordMiddleware: [
+      { stage: 'rateLimit', run: (_subject, actor, check) => within('signIn', actor, check, isWrongPassword) },
+    ],
+    mailFilters: [mayMail],
+  } satisfies Additions;
+}

@@ -1,0 +1,99 @@
+import type { Identities, Verifiers } from '../access/identity.js';
+import type { Roles } from '../access/roles.js';
+import type { Authenticators } from '../accounts/authenticators.js';
+import type { Counters } from '../accounts/counters.js';
+import type { WithoutEnumeration } from '../accounts/enumeration.js';
+import type { DefineFlowTokens } from '../accounts/flow-tokens.js';
+import type { Limits, RateLimiter } from '../accounts/limits.js';
+import type { Nonces } from '../accounts/nonces.js';
+import type { RequireReauthentication } from '../accounts/reauthentication.js';
+import type { Confirmation, Registrations } from '../accounts/registrations.js';
+import type { SignIns } from '../accounts/sign-ins.js';
+import type { VerifyEmailAndRevoke } from '../accounts/verify-email.js';
+import type { Catalogue } from '../core/catalogue.js';
+import type { Cipher } from '../core/cipher.js';
+import type { Logger } from '../core/logger.js';
+import type { WithMinimumDuration } from '../core/minimum-duration.js';
+import type { Site } from '../core/site.js';
+import type { Text } from '../core/text.js';
+import type { Fields } from '../fields/fields.js';
+import type { Guards } from '../http/guard.js';
+import type { Links } from '../mail/links.js';
+import type { Mail } from '../mail/mail.js';
+import type { Outbox } from '../mail/outbox.js';
+import type { Link as PageLink } from '../pages/page.js';
+import type { Slots } from '../pages/slots.js';
+import type { DefineLookUp } from '../sessions/look-ups.js';
+import type { Sessions } from '../sessions/sessions.js';
+import type { Store } from '../store/contract.js';
+import type { AuditLog } from '../users/audit-log.js';
+import type { CacheInvalidation } from '../users/cache-invalidation.js';
+import type { Credentials } from '../users/credentials.js';
+import type { OldHashes } from '../users/old-hashes/index.js';
+import type { UserRecord } from '../users/record.js';
+import type { Removal } from '../users/removal.js';
+import type { KnownCollection } from '../users/user-data.js';
+import type { Users } from '../users/users.js';
+
+/** The parts of the core. A feature is given those that its manifest names, and no others. */
+export interface Core {
+  readonly site: Site;
+  readonly now: () => number;
+  readonly logger: Logger;
+  readonly cipher: Cipher;
+  readonly catalogue: Catalogue;
+  readonly store: Store;
+  readonly fields: Fields;
+  readonly roles: Roles;
+
+  readonly users: Users;
+  readonly credentials: Credentials;
+  readonly oldHashes: OldHashes;
+  readonly removal: Removal;
+  readonly cacheInvalidation: CacheInvalidation;
+  readonly auditLog: AuditLog;
+
+  readonly sessions: Sessions;
+  readonly defineLookUp: DefineLookUp;
+  readonly identities: Identities;
+  readonly guards: Guards;
+
+  /** `null` where there is no contact field, or no way to send. */
+  readonly mail: Mail | null;
+  readonly links: Links;
+  readonly outbox: Outbox;
+
+  readonly signIns: SignIns;
+  readonly registrations: Registrations;
+  readonly authenticators: Authenticators;
+  readonly requireReauthentication: RequireReauthentication;
+  readonly verifyEmailAndRevoke: VerifyEmailAndRevoke;
+  readonly withoutEnumeration: WithoutEnumeration;
+  readonly withMinimumDuration: WithMinimumDuration;
+  readonly limits: Limits;
+  readonly counters: Counters;
+  readonly nonces: Nonces;
+  readonly defineFlowTokens: DefineFlowTokens;
+
+  readonly hasPages: boolean;
+  /** What all the features show on each other's pages. It can be asked once they have been set up. */
+  readonly slots: () => Slots;
+  /** The collections of every feature and plugin, on or off. */
+  readonly knownCollections: readonly KnownCollection[];
+}
+
+/** What one feature provides to the core or to others, while it is on. */
+export interface Provided extends Verifiers {
+  rateLimiter: RateLimiter;
+  confirmation: Confirmation & { resendLink: PageLink };
+  lockout: { lift(userId: string): Promise<void> };
+  /** Whether a mailed link signs this user in. */
+  signsInByMail(record: UserRecord): boolean;
+  /** Rewords the one answer to a wrong login or password. */
+  wrongCredentials: Text | undefined;
+}
+
+/** All that a manifest can name. Collections come from the manifest alone, so that none is unknown while its feature is off. */
+export interface Services extends Omit<Core, 'store'>, Provided {
+  readonly store: Pick<Store, 'newId' | 'ping'>;
+}

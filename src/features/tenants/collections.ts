@@ -1,0 +1,58 @@
+import type { Revised } from '../../store/revise.js';
+import type { UserDataSpec } from '../../users/user-data.js';
+
+export interface TenantRecord extends Revised {
+  name: string;
+  /** In one record, so that one atomic write can refuse to take the last one away. */
+  owners: string[];
+  createdAt: Date;
+}
+
+export interface MemberRecord extends Revised {
+  tenantId: string;
+  userId: string;
+  /** Without `owner`, which the tenant's record holds. */
+  roles: string[];
+  createdAt: Date;
+}
+
+export interface InvitationRecord {
+  id: string;
+  tenantId: string;
+  address: string;
+  roles: string[];
+  invitedBy: string;
+  createdAt: Date;
+  expiresAt: Date;
+}
+
+export const tenantsSpec: UserDataSpec<TenantRecord> = {
+  name: 'tenants',
+  columns: { name: 'text', owners: 'json', createdAt: 'time', revision: 'text' },
+  // `owners` holds users' ids too. removal.ts takes a user out of it.
+  userKeys: [],
+  exported: { unowned: {} },
+};
+
+export const membersSpec: UserDataSpec<MemberRecord> = {
+  name: 'members',
+  columns: { tenantId: 'text', userId: 'text', roles: 'json', createdAt: 'time', revision: 'text' },
+  indexes: [{ keys: ['tenantId', 'createdAt'] }, { keys: ['userId'] }],
+  userKeys: ['userId'],
+  exported: {},
+};
+
+export const invitationsSpec: UserDataSpec<InvitationRecord> = {
+  name: 'invitations',
+  columns: {
+    tenantId: 'text',
+    address: 'text',
+    roles: 'json',
+    invitedBy: 'text',
+    createdAt: 'time',
+    expiresAt: 'time',
+  },
+  indexes: [{ keys: ['tenantId'] }, { keys: ['address'] }, { keys: ['invitedBy'] }],
+  expiry: 'expiresAt',
+  userKeys: ['invitedBy'],
+};

@@ -1,0 +1,75 @@
+import { AuthError } from '../../core/errors.js';
+import { readText } from '../../core/input.js';
+import { byToken, switchedOff } from '../calls.js';
+import type { Additions } from '../feature.js';
+import { createAuthorities } from './authority.js';
+import type { Context, Options, TenantCalls } from './index.js';
+import { createInvitations } from './invitations.js';
+import { createMembers } from './members.js';
+import { acceptPage, leavePage, tenantsCard } from './pages.js';
+import { createRecords } from './records.js';
+import { adminRoutes, invitationRoutes, tenantRoutes } from './routes.js';
+import { createTenants, view } from './tenants.js';
+
+export function setup(context: Context, options: Options) {
+  const { mail, users } = context;
+  const records = createRecords(context);
+  const authorities = createAuthorities(context, records);
+  const members = createMembers(context, records);
+  const tenants = createTenants(context, records, options.maxPerUser);
+  const invitations =
+    mail && createInvitations(context, mail, { records, members, authorities }, options.invitationTtl);
+
+  async function membership(tenantId: string, userId: string) {
+    const found = await records.membership(tenantId, userId);
+    return found ? { id: tenantId, name: found.tenant.name, roles: [...found.roles] } : null;
+  }
+
+  const asServer = (id: string) => authorities.fromOutside(readText('id', id));
+  async function userOf(userId: string) {
+    const record = await users.get(readText('userId', userId));
+    if (!record || record.deletedAt || record.guest)
+      throw new AuthError('not_found', { detail: 'There is no user with this id.' });
+    return record;
+  }
+
+  const calls: TenantCalls['tenants'] = {
+    create: async (ownerId, input) => tenants.create(await userOf(ownerId), input, {}),
+    get: async (id) => (await records.tenants.getMany('id', [readText('id', id)])).map(view)[0] ?? null,
+    list: async (userId) => tenants.listOf(readText('userId', userId)),
+    rename: async (id, name) => tenants.rename(await asServer(id), { name }, {}),
+    remove: async (id) => tenants.remove(await asServer(id), {}),
+    members: async (id, { limit, after } = {}) => members.list(await asServer(id), { limit, after }),
+    async setMember(id, userId, roles) {
+      await members.setRoles(await asServer(id), (await userOf(userId)).id, { roles }, {});
+    },
+    removeMember: async (id, userId) => members.remove(await asServer(id), readText('userId', userId), {}),
+    invite: invitations
+      ? byToken(context, async ({ record }, { tenantId, ...input }, client) =>
+          invitations.invite(
+            await authorities.ofMember(readText('tenantId', tenantId), record.id),
+            record,
+            input,
+            client,
+          ),
+        )
+      : switchedOff('mail'),
+    accept: invitations ? byToken(context, invitations.accept) : switchedOff('mail'),
+  };
+
+  return {
+    provides: { membership },
+    slots: {
+      accountCards: [
+        { order: 60, render: async (shown) => tenantsCard(shown, await tenants.listOf(shown.caller.record.id)) },
+      ],
+    },
+    calls: { tenants: calls },
+    routes: [
+      ...tenantRoutes(tenants, members, authorities),
+      ...adminRoutes(tenants, members, authorities),
+      ...(invitations ? invitationRoutes(context, mail.contact, invitations, authorities) : []),
+    ],
+    pages: [leavePage(members, authorities), ...(invitations ? [acceptPage(invitations)] : [])],
+  } satisfies Additions;
+}

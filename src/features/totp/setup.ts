@@ -1,0 +1,39 @@
+import { readText } from '../../core/input.js';
+import { byToken } from '../calls.js';
+import type { Additions } from '../feature.js';
+import type { Context, Options, TotpCalls } from './index.js';
+import { codeForm, totpCard, totpPages } from './pages.js';
+import { totpRoutes } from './routes.js';
+import { codeInput, createTotp } from './totp.js';
+
+export function setup(context: Context, { issuer }: Options) {
+  const { site } = context;
+  const totp = createTotp(context, issuer ?? site.appName?.replaceAll(':', '') ?? new URL(site.origin).hostname);
+  const factor = { input: 'code', schema: codeInput.shape.code, verify: totp.verify };
+
+  const calls: TotpCalls['totp'] = {
+    enroll: byToken(context, totp.enroll),
+    activate: byToken(context, totp.activate),
+    renewRecoveryCodes: byToken(context, totp.renewRecoveryCodes),
+    remove: byToken(context, totp.remove),
+    status: async (userId) => totp.status(readText('userId', userId)),
+    import: totp.import,
+  };
+
+  return {
+    calls: { totp: calls },
+    authenticatorKinds: [{ name: 'totp', order: 10, of: totp.of, factor }],
+    housekeeping: [totp.reseal],
+    routes: totpRoutes(context, totp),
+    pages: totpPages(context, totp),
+    slots: {
+      factorForms: [{ name: 'totp', render: codeForm }],
+      accountCards: [
+        {
+          order: 10,
+          render: async (view) => !view.caller.record.guest && totpCard(view, await totp.status(view.caller.record.id)),
+        },
+      ],
+    },
+  } satisfies Additions;
+}

@@ -1,0 +1,38 @@
+import type { Child } from 'hono/jsx';
+import type { ErrorCode } from '../core/errors.js';
+import type { Text } from '../core/text.js';
+import type { Caller } from '../sessions/session.js';
+import type { UserRecord } from '../users/record.js';
+import type { Link, View } from './page.js';
+
+/** Where a part stands among the others in its slot, the lowest first. */
+interface Ordered {
+  readonly order: number;
+}
+
+interface Part<Args extends unknown[]> extends Ordered {
+  render(...args: Args): Child | Promise<Child>;
+}
+
+/** Where a feature shows up on the pages of others. */
+export interface Slots {
+  /** Under the sign-in form: always, or after one of the refusals in `when`. */
+  signInLinks: readonly (Link & Ordered & { when?: readonly ErrorCode[] })[];
+  /** Under the sign-in form, the other ways to sign in. */
+  signInMethods: readonly Part<[view: View]>[];
+  signUpMethods: readonly Part<[view: View]>[];
+  /** The form of each second factor, with its kind's name. */
+  factorForms: readonly {
+    name: string;
+    render(view: View, about: { userId: string; action: string; isFirst: boolean }): Child | Promise<Child>;
+  }[];
+  /** Cards of the account page. */
+  accountCards: readonly Part<[view: View & { caller: Caller }]>[];
+  /** Rows of the account page that each lead to a page. */
+  accountLinks: readonly (Link & Ordered & { note?: Text; when(caller: Caller): boolean })[];
+  adminTabs: readonly (Link & Ordered)[];
+  /** Cards of a user's page in the admin console. */
+  adminUserCards: readonly Part<[view: View, record: UserRecord]>[];
+  /** The only scripts that pages may hold. */
+  scripts: readonly string[];
+}

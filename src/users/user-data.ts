@@ -1,0 +1,35 @@
+import type { Cipher } from '../core/cipher.js';
+import type { CollectionSpec, Key, Store, Stored, Where } from '../store/contract.js';
+
+/** A collection beside the users. What it says here holds also while its feature is off. */
+export interface UserDataSpec<R extends Stored = Stored & Record<string, unknown>> extends CollectionSpec<R> {
+  /** The columns that hold a user's id. A record is erased with that user, and exported with the first column's. */
+  readonly userKeys: readonly Key<R>[];
+  /** What those columns hold, where that is not the id itself. */
+  keyOf?(userId: string): string;
+  /** Left out: it stays behind when the users are exported. */
+  readonly exported?: {
+    /** The records that belong to no user. */
+    readonly unowned?: Where<R>;
+    /** Which records are worth taking. */
+    only?(record: R): boolean;
+    /** Whether what is encrypted in a record opens under these secrets. */
+    opens?(record: R, cipher: Cipher): boolean;
+  };
+}
+
+/** A feature's collection, whatever its records. */
+export interface KnownCollection extends UserDataSpec {
+  /** The option or plugin that switches it on. */
+  readonly feature: string;
+}
+
+export const userKeyOf = (spec: Pick<UserDataSpec, 'keyOf'>, userId: string) => spec.keyOf?.(userId) ?? userId;
+
+/** Deletes a user's records from each of these collections that the database has. It may run more than once. */
+export async function eraseUserData(store: Store, specs: readonly UserDataSpec[], userId: string): Promise<void> {
+  for (const spec of specs.filter(({ userKeys }) => userKeys.length > 0)) {
+    const collection = await store.found(spec);
+    for (const key of spec.userKeys) await collection?.delete({ [key]: userKeyOf(spec, userId) });
+  }
+}

@@ -1,0 +1,109 @@
+import { createHash } from 'node:crypto';
+import { describe, expect, test } from 'vitest';
+import { builtInFeatures, collectionsOf } from '../../src/setup/features.ts';
+import { ada, bob, startApp, startAuth } from '../support/app.js';
+import { addPasskey } from '../support/authenticator.js';
+import { freshDatabase, store } from '../support/databases.js';
+import { everything } from '../support/everything.js';
+import { setUpApp } from '../support/totp.js';
+
+const allOff = { lockout: false, confirmation: false, audit: false, mail: false };
+
+/** The tables in which some row holds one of these ids, or the lockout's hash of one. */
+async function tablesAbout(db, ids) {
+  const marks = ids.flatMap((id) => [id, createHash('sha256').update(`user:${id}`).digest('base64url')]);
+  const tables = Object.entries(await db.dump()).filter(([, rows]) =>
+    marks.some((mark) => JSON.stringify(rows).includes(mark)),
+  );
+  // The change record lists the ids of recent changes, and nothing about them.
+  return tables.map(([name]) => name.replace('auth_', '')).filter((name) => name !== 'changes');
+}
+
+describe.each([
+  ['on', everything],
+  ['off', allOff],
+])('with their features %s', (_, options) => {
+  test('removing a user empties every collection of them', async () => {
+    const app = await startApp({ ...everything, users: [ada] });
+    const { auth, db, client } = app;
+    const asAda = await app.signIn(ada);
+    await addPasskey(app, asAda, ada);
+    await setUpApp(app, asAda, ada);
+    await asAda.post('/api-keys', { name: 'CI' });
+    await asAda.post('/token/exchange');
+    const { tenant } = (await asAda.post('/tenants', { name: 'Acme' })).body;
+    await asAda.post(`/tenants/${tenant.id}/invitations`, { email: bob.email });
+    await auth.lockout.lock(asAda.user.id);
+    const guest = await auth.signInAsGuest();
+    await client.bearing(guest.token).post('/sign-up', bob);
+    const time = { $date: new Date().toISOString() };
+    const user = {
+      id: 'cy-from-corp',
+      roles: [],
+      permissions: [],
+      guest: false,
+      createdAt: time,
+      updatedAt: time,
+      signInCount: 0,
+    };
+    const identity = {
+      id: 'cy',
+      issuer: everything.providers.corp.issuer,
+      subject: 'cy',
+      userId: user.id,
+      createdAt: time,
+    };
+    await auth.import([{ doorward: 1, user, identities: [identity] }]);
+    await auth.mail.flush();
+
+    const ids = [asAda.user.id, guest.user.id, user.id];
+    const tied = builtInFeatures.flatMap(collectionsOf).filter(({ userKeys }) => userKeys.length > 0);
+    expect((await tablesAbout(db, ids)).sort()).toEqual(
+      [...tied.map(({ name }) => name), 'users', 'sessions', 'links', 'outbox', 'audit', 'tenants'].sort(),
+    );
+
+    const other = await startAuth({ ...options, audit: false, db });
+    for (const id of ids) expect(await other.auth.users.remove({ id })).toBe(1);
+    expect(await tablesAbout(db, ids)).toEqual(['audit']);
+    // What a user did to others keeps their id, and nothing else of them.
+    const left = (await auth.audit.find()).events.filter((event) =>
+      ids.some((id) => JSON.stringify(event).includes(id)),
+    );
+    expect(left).toMatchObject([{ kind: 'member.invited', userId: null, ip: null, userAgent: null }]);
+  });
+
+  test('the last owner of a tenant that others are in cannot be removed', async () => {
+    const { auth, db, users } = await startAuth({ tenants: true, users: [ada, bob] });
+    const [owner, member] = users;
+    const tenant = await auth.tenants.create(owner.id, { name: 'Acme' });
+    await auth.tenants.setMember(tenant.id, member.id, []);
+
+    const other = await startAuth({ ...options, db });
+    await expect(other.auth.users.remove({ id: owner.id })).rejects.toFailWith('forbidden');
+    await auth.tenants.setMember(tenant.id, member.id, ['owner']);
+    expect(await other.auth.users.remove({ id: owner.id })).toBe(1);
+    expect((await auth.tenants.members(tenant.id)).members).toMatchObject([{ userId: member.id, roles: ['owner'] }]);
+  });
+});
+
+test('a feature that another process switches on later is known at the next removal', async () => {
+  const { auth, db, users } = await startAuth({ users: [ada, bob] });
+  await auth.users.remove({ id: users[0].id });
+  const later = await startAuth({ db, totp: true });
+  await later.auth.totp.import(users[1].id, 'GEZDGNBVGY3TQOJQ');
+  await auth.users.remove({ id: users[1].id });
+  expect((await db.dump()).auth_totp).toEqual([]);
+});
+
+test('with no prefix, the application’s own table of the same name is left alone', async () => {
+  const db = await freshDatabase();
+  const { auth, users } = await startAuth({ db, prefix: '', users: [ada] });
+  const [{ id }] = users;
+  if (store === 'mongodb') await db.withDb((mongo) => mongo.collection('members').insertOne({ userId: id }));
+  else {
+    await db.query(`create table members (id varchar(9), ${store === 'mysql' ? 'userId' : '"userId"'} varchar(40))`);
+    await db.query(`insert into members values ('1', '${id}')`);
+  }
+  expect(await auth.users.remove({ id })).toBe(1);
+  expect((await db.dump()).members).toMatchObject([{ userId: id }]);
+});
