@@ -59,8 +59,8 @@ function probedNameOf(type) {
 
 function* describeSignature(signature, path, above) {
   for (const [position, parameter] of signature.parameters.entries()) {
-    const isOptional = position >= signature.minArgumentCount;
-    yield* describe(checker.getTypeOfSymbol(parameter), `${path}(${position}${isOptional ? '?' : ''})`, above);
+    if (position >= signature.minArgumentCount) yield `${path}(${position}): undefined`;
+    yield* describe(checker.getTypeOfSymbol(parameter), `${path}(${position})`, above);
   }
   yield* describe(signature.getReturnType(), `${path}()`, above);
 }
@@ -91,7 +91,7 @@ function* describe(type, path, above) {
   if (name) yield `${path}: ${name}`;
   else if (above.filter((each) => each === type).length > 1 || above.length > 12) yield `${path}: recursive`;
   else if (type.isUnion()) {
-    const isImplied = (each) => each.flags & ts.TypeFlags.Undefined && /\?\)?$/.test(path);
+    const isImplied = (each) => each.flags & ts.TypeFlags.Undefined && path.endsWith('?');
     const members = type.types.filter((each) => !isImplied(each));
     const isBoolean = members.filter((each) => each.flags & ts.TypeFlags.BooleanLiteral).length === 2;
     for (const each of members)
