@@ -43,11 +43,7 @@ module.exports = {
       { path: '^src/features/([^/]+)/' },
       { path: '^src/features/[^/]+/', pathNot: '^src/features/$1/' },
     ),
-    forbid(
-      'only-the-list-names-features',
-      { pathNot: '^src/(features/|index|client/)' },
-      { path: '^src/features/[^/]+/' },
-    ),
+    forbid('only-the-list-names-features', { pathNot: '^src/(features/|index)' }, { path: '^src/features/[^/]+/' }),
     forbid(
       'only-the-store-knows-a-database',
       { pathNot: '^src/(store|adapters/mongoose)/' },

@@ -1,21 +1,12 @@
-import type { AuthError } from './error.js';
-import type { ceremony } from './passkeys.js';
-import type { createTokenStore } from './token-store.js';
-import type { Answer, Browser, ClientOptions } from './types.js';
-import type { createWire } from './wire.js';
+import { AuthError } from './error.js';
+import { ceremony } from './passkeys.js';
+import { routes } from './routes.generated.js';
+import type { Answer, Browser, ClientOptions, RouteEntry } from './types.js';
+import { createWire } from './wire.js';
 
-/** Each part uses only its arguments and globals. That lets the server put their source together as /client.js. */
-export interface Parts {
-  AuthError: typeof AuthError;
-  ceremony: typeof ceremony;
-  createTokenStore: typeof createTokenStore;
-  createWire: typeof createWire;
-  routes: Record<string, string>;
-}
-
-export function buildClient(parts: Parts, options: ClientOptions): object {
+export function buildClient(options: ClientOptions): object {
   const { document, location } = globalThis as Browser;
-  const wire = parts.createWire(parts, options);
+  const wire = createWire(options);
   const { base, byCookie, tokenStore } = wire;
   const listeners = new Set<(user: unknown) => void>();
   let tabs = location && globalThis.BroadcastChannel && new BroadcastChannel(`doorward ${base}`);
@@ -55,34 +46,39 @@ export function buildClient(parts: Parts, options: ClientOptions): object {
     return answer;
   }
 
-  async function ask(name: string, input?: Answer): Promise<Answer> {
+  async function ask(entry: RouteEntry, input?: Answer): Promise<Answer> {
     const { session } = await tokenStore.read();
-    if (name === 'getMe' && !byCookie && !session)
-      throw new parts.AuthError({ status: 401, code: 'unauthenticated', detail: 'Nobody is signed in.' });
-    return wire.call(parts.routes[name] as string, input, own?.session === session ? own?.token : undefined);
+    if (entry.effect === 'readUser' && !byCookie && !session)
+      throw new AuthError({ status: 401, code: 'unauthenticated', detail: 'Nobody is signed in.' });
+    return wire.call(entry, input, own?.session === session ? own?.token : undefined);
   }
 
   const isOver = (error: unknown) => (error as AuthError).code === 'unauthenticated';
 
-  async function change(name: string, input?: Answer): Promise<Answer | undefined> {
-    if (/^sign(In|Up)/.test(name)) {
-      const answer = await ask(name, byCookie ? { ...input, cookie: true } : input);
-      return answer.user ? settle(answer) : answer;
-    }
-    await ask(name, input).catch(async (error) => {
+  async function signIn(entry: RouteEntry, input?: Answer): Promise<Answer> {
+    const answer = await ask(entry, byCookie ? { ...input, cookie: true } : input);
+    return answer.user ? settle(answer) : answer;
+  }
+
+  async function signOut(entry: RouteEntry, input?: Answer): Promise<undefined> {
+    await ask(entry, input).catch(async (error) => {
       if (isOver(error)) await settle();
       // With no session, only a plain sign-out has what it wanted.
-      if (!isOver(error) || name !== 'signOut' || input?.all) throw error;
+      if (!isOver(error) || entry.effect !== 'signOut' || input?.all) throw error;
     });
     await settle();
     tell();
   }
 
-  async function call(name: string, input?: Answer): Promise<Answer | undefined> {
-    if (/^(sign|deleteMe)/.test(name)) return inOrder(() => change(name, input));
+  /** Calls a route, and then does what its declared effect says. */
+  async function call(entry: RouteEntry, input?: Answer): Promise<Answer | undefined> {
+    const { effect } = entry;
+    if (effect === 'signIn') return inOrder(() => signIn(entry, input));
+    if (effect === 'signOut' || effect === 'removeUser') return inOrder(() => signOut(entry, input));
+
     const began = turn;
     const { session } = await tokenStore.read();
-    const answer = await ask(name, input).catch(async (error) => {
+    const answer = await ask(entry, input).catch(async (error) => {
       // Another tab may have signed in meanwhile.
       if (isOver(error))
         await inOrder(
@@ -90,16 +86,13 @@ export function buildClient(parts: Parts, options: ClientOptions): object {
         );
       throw error;
     });
-    if (/^(get|update)Me$/.test(name) && began === turn) show(answer.user);
-    // These may have changed the user, or ended the session.
-    if (/^(updateMe|confirm|resetPassword|revokeSession)/.test(name)) {
-      tell();
-      if (user && name !== 'updateMe') await reload();
-    }
+    if ((effect === 'readUser' || effect === 'updateUser') && began === turn) show(answer.user);
+    if (effect === 'updateUser' || effect === 'invalidate') tell();
+    if (effect === 'invalidate' && user) await reload();
     return answer;
   }
 
-  const reload = () => call('getMe').catch(() => {});
+  const reload = () => call(routes.getMe).catch(() => {});
   const onReturn = () => document?.hidden || reload();
   document?.addEventListener('visibilitychange', onReturn);
   tabs?.addEventListener('message', async () => {
@@ -116,7 +109,12 @@ export function buildClient(parts: Parts, options: ClientOptions): object {
   }
 
   return {
-    ...Object.fromEntries(Object.keys(parts.routes).map((name) => [name, (input?: Answer) => call(name, input)])),
+    ...Object.fromEntries(
+      Object.entries(routes).map(([name, entry]) => [name, (input?: Answer) => call(entry, input)]),
+    ),
+    // A plugin's route is not in the table, and has no effect on the sign-in.
+    request: (route: string, input?: Answer) =>
+      call(Object.values(routes).find((entry) => entry.route === route) ?? { route }, input),
     get user() {
       return user;
     },
@@ -142,17 +140,13 @@ export function buildClient(parts: Parts, options: ClientOptions): object {
     },
 
     async addPasskey({ name, secondFactor, credential, ...proof }: Answer = {}) {
-      credential ??= await parts.ceremony('create', (await call('getPasskeyCreationOptions', proof)) as Answer);
-      return call('addPasskey', { name, secondFactor, credential });
+      credential ??= await ceremony('create', (await call(routes.getPasskeyCreationOptions, proof)) as Answer);
+      return call(routes.addPasskey, { name, secondFactor, credential });
     },
     async signInWithPasskey({ challenge, autofill, signal, credential }: Answer = {}) {
       const how = { signal, mediation: autofill ? 'conditional' : undefined };
-      credential ??= await parts.ceremony(
-        'get',
-        (await call('getPasskeyRequestOptions', { challenge })) as Answer,
-        how,
-      );
-      return call(challenge ? 'signInWithSecondFactor' : 'signInWithPasskey', { challenge, credential });
+      credential ??= await ceremony('get', (await call(routes.getPasskeyRequestOptions, { challenge })) as Answer, how);
+      return call(challenge ? routes.signInWithSecondFactor : routes.signInWithPasskey, { challenge, credential });
     },
 
     providerUrl: (name: string, returnTo = location?.href ?? '') =>

@@ -1,5 +1,6 @@
+import type { Effect, Signature } from '../http/route.js';
 import type { Model } from '../users/user.js';
-import type { Calls, User } from './api.js';
+import type { AnswerOf, ArgumentsOf, BuiltInRoute, Calls, Proof, User } from './api.js';
 
 /** `localStorage`, React Native's `AsyncStorage`, or anything of their shape. */
 export interface TokenStorage {
@@ -22,7 +23,24 @@ export interface ClientOptions {
 }
 
 /** Its functions are bound, and so can be passed around. */
-export interface AuthClient<M extends Model> extends Calls<M> {
+export interface AuthClient<M extends Model, Routes extends Signature = BuiltInRoute>
+  extends Omit<Calls<M>, 'addPasskey' | 'signInWithPasskey'> {
+  /** Calls any route, a plugin's too, by its method and path: `request('POST /terms/accept', { version })`. */
+  request<Route extends Routes['route']>(
+    route: Route,
+    ...input: ArgumentsOf<Extract<Routes, { route: Route }>, M>
+  ): AnswerOf<Extract<Routes, { route: Route }>, M>;
+  /** Has the browser make a passkey, unless `credential` holds one that has been made already. */
+  addPasskey(
+    input?: Proof<M> & { name?: string; secondFactor?: boolean; credential?: object },
+  ): ReturnType<Calls<M>['addPasskey']>;
+  /** Has the browser ask for a passkey, unless `credential` holds its answer. With a `challenge` it is the second factor. */
+  signInWithPasskey(input?: {
+    challenge?: string;
+    autofill?: boolean;
+    signal?: AbortSignal;
+    credential?: object;
+  }): ReturnType<Calls<M>['signInWithPasskey']>;
   /** `undefined` until the server has been heard from, and `null` for nobody. It is a new object only when it has changed. */
   readonly user: User<M> | null | undefined;
   /** Calls `listener` whenever `user` has changed, through another tab too. Gives a function that stops it. */
@@ -45,6 +63,17 @@ export interface StoredToken {
   until?: number;
 }
 
+/** What the client has to know of a route. */
+export interface RouteEntry {
+  /** Such as `'POST /sign-in'`. */
+  route: string;
+  effect?: Effect;
+  /** It takes an OAuth client's credentials, and not the user's. */
+  isOAuth?: boolean;
+}
+
+export type RouteTable = Record<BuiltInRoute['name'], RouteEntry>;
+
 export type Answer = Record<string, unknown>;
 
 /** As much of a browser as the client uses. Elsewhere all of it is missing. */
@@ -53,9 +82,6 @@ export interface Browser {
   document?: EventTarget & { hidden: boolean };
   navigator?: {
     locks?: { request(name: string, work: () => Promise<unknown>): Promise<unknown> };
-    credentials: Record<
-      'create' | 'get',
-      (options: object) => Promise<{ id: string; type: string; response: Answer & { getTransports?(): string[] } }>
-    >;
+    credentials: Record<'create' | 'get', (options: never) => Promise<unknown>>;
   };
 }

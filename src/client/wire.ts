@@ -1,8 +1,10 @@
-import type { Parts } from './client.js';
-import type { Answer, Browser, ClientOptions, StoredToken } from './types.js';
+import { AuthError } from './error.js';
+import { routes } from './routes.generated.js';
+import { createTokenStore } from './token-store.js';
+import type { Answer, Browser, ClientOptions, RouteEntry, StoredToken } from './types.js';
 
 /** Makes requests, with the credential where it belongs. */
-export function createWire({ AuthError, createTokenStore }: Parts, options: ClientOptions) {
+export function createWire(options: ClientOptions) {
   const { location } = globalThis as Browser;
   const { baseUrl = '/auth', storage, jwt, fetch: send = (...args) => fetch(...args) } = options;
   const base = new URL(baseUrl, location?.href).href.replace(/\/$/, '');
@@ -56,14 +58,14 @@ export function createWire({ AuthError, createTokenStore }: Parts, options: Clie
   /** Gets an access token with a refresh token, a session's token or the cookie. Nothing is held once the session is over. */
   async function renew({ session, token, refresh }: StoredToken): Promise<StoredToken> {
     const asked = refresh
-      ? request('POST /token', { grant_type: 'refresh_token', refresh_token: refresh })
-      : request('POST /token/exchange');
+      ? request(routes.getToken.route, { grant_type: 'refresh_token', refresh_token: refresh })
+      : request(routes.exchangeSession.route);
     try {
       const answer = await answerOf(bearing(asked, refresh || byCookie ? undefined : token));
       const until = Date.now() + Number(answer.expires_in) * 900;
       return { session, token: answer.access_token, refresh: answer.refresh_token, until } as StoredToken;
     } catch (error) {
-      if (/^(invalid_grant|unauthenticated)$/.test((error as InstanceType<typeof AuthError>).code)) return {};
+      if (/^(invalid_grant|unauthenticated)$/.test((error as AuthError).code)) return {};
       throw error;
     }
   }
@@ -98,9 +100,9 @@ export function createWire({ AuthError, createTokenStore }: Parts, options: Clie
     tokenStore,
     renew,
     /** `own` is a session's token to use in place of what is kept. */
-    call(route: string, input?: Answer, own?: string): Promise<Answer> {
+    call({ route, isOAuth }: RouteEntry, input?: Answer, own?: string): Promise<Answer> {
       const asked = request(route, input);
-      const isPlain = byCookie || own || /^POST \/token($|\/[ri])/.test(route);
+      const isPlain = byCookie || own || isOAuth;
       return answerOf(isPlain ? bearing(asked, own) : authorized(asked));
     },
     isTrusted: (url: string) => origins.includes(new URL(url).origin),

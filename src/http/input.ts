@@ -82,7 +82,10 @@ export function fieldsInput<Set extends keyof typeof fieldSets, Own extends z.Zo
   { fields, catalogue }: { fields: Fields; catalogue: Catalogue },
   set: Set,
   own: Own,
-): Input<{ own: z.output<Own>; values: Values }, z.input<Own> & WithFields<Set> & { locale?: string | null }> {
+): Input<
+  { own: z.output<Own>; values: Values },
+  (keyof Own['shape'] extends never ? unknown : z.input<Own>) & WithFields<Set> & { locale?: string | null }
+> {
   const [writer, moment] = fieldSets[set];
   const offered = writable(fields, writer, moment);
   const locale = orNull({ type: 'string', enum: catalogue.locales });
@@ -142,8 +145,11 @@ export async function inParams<Result>(fields: Fields, call: () => Promise<Resul
   }
 }
 
-/** The query of a list. */
-export const pageInput = z.object({ limit: z.int().min(1).max(1000).optional(), after: someText.optional() });
+/** The query of a list. The client leaves a `null` out of a query, so the last page's `next` can be passed as it is. */
+export const pageInput = z.object({
+  limit: z.int().min(1).max(1000).optional(),
+  after: (someText as z.ZodType<string, string | null>).optional(),
+});
 
 /** For an input that depends on which other features are on, which is known only once all have been set up. */
 export function deferred<Value, Sent>(make: () => Input<Value, Sent>): Input<Value, Sent> {

@@ -60,6 +60,11 @@ export interface Route<Types extends Signature = Signature> extends RouteDescrip
   readonly signature?: Types;
 }
 
+/** The signatures of the routes in what a `setup` returns. */
+export type SignaturesOf<Added> = Added extends { routes: readonly { readonly signature?: infer Types }[] }
+  ? Extract<Types, Signature>
+  : never;
+
 /** An answer with a status or headers of its own. */
 export class Detailed<Value> {
   constructor(
@@ -82,9 +87,9 @@ type Immutable<Value> = Value extends Date
 // biome-ignore lint/suspicious/noConfusingVoidType: a handler with no answer returns nothing
 export type Given<Answer> = Answer extends z.ZodType ? Immutable<z.input<Answer>> : void;
 
-/** A query leaves out `null`, and takes one value for a list of one. */
+/** A query takes one value for a list of one. */
 type AsQuery<Sent> = {
-  [Key in keyof Sent]: Sent[Key] | (undefined extends Sent[Key] ? null : never) | ItemOf<Sent[Key]>;
+  [Key in keyof Sent]: Sent[Key] | ItemOf<Sent[Key]>;
 };
 type ItemOf<List> = List extends readonly (infer Item)[] ? Item : never;
 

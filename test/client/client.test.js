@@ -229,3 +229,14 @@ test('/client.js is under 5 KiB gzipped', async () => {
   expect(text).toContain('createClient');
   expect(gzipSync(text).length).toBeLessThan(5120);
 });
+
+test('the client acts on a route’s effect, by whichever way it is called, and never on its name', async () => {
+  const { connect } = await start();
+  const client = connect();
+  await client.request('POST /sign-in', login);
+  expect(client.user).toMatchObject({ email: ada.email });
+  await expect(client.request('POST /sign-terms')).rejects.toMatchObject({ code: 'not_found' });
+  expect(await client.request('GET /sessions')).toMatchObject({ sessions: [{ current: true }] });
+  await client.request('POST /sign-out');
+  expect(client.user).toBeNull();
+});

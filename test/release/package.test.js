@@ -51,6 +51,7 @@ beforeAll(async () => {
   // A copy, since packing builds, and other tests are using dist/ meanwhile.
   for (const name of [
     'src',
+    'scripts',
     'package.json',
     'package-lock.json',
     'tsconfig.json',

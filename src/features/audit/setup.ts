@@ -18,7 +18,7 @@ const eventSchema = z.object({
   actorId: z.string().nullable(),
   ip: z.string().nullable(),
   userAgent: z.string().nullable(),
-  data: z.record(z.string(), z.union([z.string(), z.array(z.string())])),
+  data: z.record(z.string(), z.union([z.string(), z.array(z.string()).readonly()])),
 });
 
 export function setup(context: Context) {

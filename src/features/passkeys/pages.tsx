@@ -11,7 +11,7 @@ import { pageTexts } from '../../pages/texts.js';
 import type { Context } from './index.js';
 import { nameInput, type Passkey } from './passkey.js';
 import type { Passkeys } from './passkeys.js';
-import { script } from './script.js';
+import { script } from './script.generated.js';
 import { texts } from './texts.js';
 
 const paths = {

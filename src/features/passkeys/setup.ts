@@ -9,7 +9,7 @@ import { PasskeyForm, passkeyPages, passkeysCard, signInForm } from './pages.js'
 import { credentialInput } from './passkey.js';
 import { createPasskeys } from './passkeys.js';
 import { passkeyRoutes } from './routes.js';
-import { script } from './script.js';
+import { script } from './script.generated.js';
 import { createWebAuthn, type RelyingParty } from './webauthn.js';
 
 function relyingParty({ site, logger }: Context, rpId: string | undefined): RelyingParty {
