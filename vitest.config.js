@@ -20,7 +20,7 @@ const project = (store, include, more) => ({
   test: { name: store, include, provide: { store }, ...more },
 });
 
-const configFor = (isFullRun) => ({
+export const configFor = (isFullRun) => ({
   // Tests import the package by its name. Those that start a process or pack it get the build in dist/.
   resolve: {
     alias: [
@@ -53,4 +53,4 @@ const configFor = (isFullRun) => ({
   },
 });
 
-export default defineConfig(({ mode }) => configFor(mode === 'all'));
+export default defineConfig(configFor(false));
