@@ -11,6 +11,7 @@ const layers = [
   'http',
   'pages',
   'features',
+  'plugin',
   'transfer',
   'setup',
   'index',

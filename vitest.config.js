@@ -11,6 +11,7 @@ const onEveryStore = [
   'test/{fields/fields,users/users,users/removal,sessions/sessions,mail/outbox,system/fuzz}.test.js',
   'test/transfer/{import,export}.test.js',
   'test/features/*.test.js',
+  'test/plugin/{terms,collections}.test.js',
 ];
 const needs = { postgres: ['postgres'], mysql: ['mysql'], mongodb: [], redis: ['postgres', 'redis'] };
 /** Restify changes the prototypes of node:http, so this gets a process of its own. */
@@ -25,7 +26,7 @@ export const configFor = (isFullRun) => ({
   resolve: {
     alias: [
       { find: /^doorward$/, replacement: source('index.ts') },
-      { find: /^doorward\/client$/, replacement: source('client/index.ts') },
+      { find: /^doorward\/(client|plugin)$/, replacement: source('$1/index.ts') },
       { find: /^doorward\/mongoose$/, replacement: source('adapters/mongoose/index.ts') },
       { find: /^doorward\/(\w+)$/, replacement: source('adapters/$1.ts') },
     ],

@@ -1,5 +1,7 @@
 import type { FieldDeclarations } from './fields/declaration.js';
 import type { Authenticated } from './http/guard.js';
+import type { PluginParts } from './plugin/additions.js';
+import type { Plugin } from './plugin/manifest.js';
 import { assemble } from './setup/assemble.js';
 import type { Auth } from './setup/auth.js';
 import type { AuthOptions } from './setup/options.js';
@@ -10,8 +12,10 @@ export type { Client } from './core/client.js';
 export { AuthError, type ErrorCode } from './core/errors.js';
 export { signRequest } from './features/api-keys/signer.js';
 export type { MailMessage } from './mail/options.js';
+export type { WithRoutes } from './plugin/additions.js';
+export type { PluginManifest } from './plugin/manifest.js';
 export type { Session } from './sessions/session.js';
-export type { Auth, AuthOptions };
+export type { Auth, AuthOptions, ModelOf, Plugin };
 
 type NoFields = Record<never, never>;
 
@@ -19,17 +23,23 @@ type NoFields = Record<never, never>;
  * Opens the database, adds what its schema lacks, and starts sending queued mail.
  * A wrong option rejects with one line that names it.
  */
-export async function createAuth<const Fields extends FieldDeclarations = NoFields, Role extends string = never>(
-  options: AuthOptions<Fields, Role> = {},
-): Promise<Auth<ModelOf<Fields, Role>>> {
+export async function createAuth<
+  const Fields extends FieldDeclarations = NoFields,
+  Role extends string = never,
+  const Plugins extends readonly Plugin[] = readonly Plugin[],
+>(
+  options: AuthOptions<Fields, Role, Plugins> = {},
+): Promise<Auth<ModelOf<Fields, Role>> & PluginParts<Plugins[number]>> {
   // The types of an application's fields exist only at compile time; validation is what makes them true.
-  return (await (await assemble(options)).start()) as unknown as Auth<ModelOf<Fields, Role>>;
+  return (await (await assemble(options)).start()) as never;
 }
 
 /** Gives the options back with their exact types, for keeping them apart from `createAuth`. */
-export function defineOptions<const Fields extends FieldDeclarations = NoFields, Role extends string = never>(
-  options: AuthOptions<Fields, Role>,
-): AuthOptions<Fields, Role> {
+export function defineOptions<
+  const Fields extends FieldDeclarations = NoFields,
+  Role extends string = never,
+  const Plugins extends readonly Plugin[] = readonly Plugin[],
+>(options: AuthOptions<Fields, Role, Plugins>): AuthOptions<Fields, Role, Plugins> {
   return options;
 }
 

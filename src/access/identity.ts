@@ -65,9 +65,9 @@ export interface Identities {
   /** Ends the session that a token is or stands for, and says whether there was one. A leaked token is ended from elsewhere, so the address does not count. */
   endSession(token: string, by: Actor): Promise<boolean>;
   /** The session behind a token that may act on the account. */
-  callerOf(token: unknown, actor: Actor): Promise<Caller | null>;
+  callerOf(token: unknown, actor: Actor): Promise<(Identity & Caller) | null>;
   /** @throws `unauthenticated`, `forbidden` */
-  require(token: unknown, actor: Actor): Promise<Caller>;
+  require(token: unknown, actor: Actor): Promise<Identity & Caller>;
 }
 
 /** Only a session that no scope limits may change the account or make credentials. */

@@ -1,6 +1,6 @@
 import type { Identities } from '../access/identity.js';
 import type { Catalogue } from '../core/catalogue.js';
-import { type Client, type RequestInfo, requestInfoOf } from '../core/client.js';
+import { type Actor, type Client, type RequestInfo, requestInfoOf } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
 import type { Text } from '../core/text.js';
 import type { SignedIn } from '../sessions/calls.js';
@@ -13,6 +13,7 @@ import { holdsSession, type Users } from '../users/users.js';
 import type { Authenticators } from './authenticators.js';
 import { type DefineFlowTokens, stepIsOver } from './flow-tokens.js';
 import { type HookExtensions, runHooks } from './hooks.js';
+import { type Answer, createSignInSteps, type Progress, type StepExtensions } from './sign-in-steps.js';
 
 export interface CompletedSignIn {
   readonly record: UserRecord;
@@ -20,7 +21,7 @@ export interface CompletedSignIn {
   readonly previous: Caller | null;
 }
 
-/** In the order in which a sign-in meets them. The second factor, and then the hooks, come after the checks. */
+/** In the order in which a sign-in meets them. After the checks come the second factor, the hooks and the steps. */
 export interface SignInExtensions {
   /** Each may refuse the sign-in by throwing. With a second factor they run before it, and again with it. */
   signInChecks: readonly ((record: UserRecord) => void)[];
@@ -38,8 +39,12 @@ export interface SignIns {
   byPassword(given: { login: string; field?: string; password: string }, client: Client): Promise<UserRecord>;
   /** Every check of `complete`, with no session after it. */
   check(record: UserRecord, client: Client): Promise<void>;
-  /** `record` is the user as they were when proved: a reset or a ban since then refuses the sign-in. @throws `second_factor_required` */
+  /** `record` is the user as they were when proved: a reset or a ban since then refuses the sign-in. @throws `second_factor_required`, `step_required` */
   complete(record: UserRecord, client: Client, how?: { secondFactor: boolean }): Promise<SignedIn>;
+  /** Whose sign-in waits at a step, and at which. @throws `token_invalid`, `token_expired` */
+  waitingAt(challenge: string | undefined): Promise<{ record: UserRecord; step: string }>;
+  /** Answers that step, and goes on. @throws `step_required` for the next one */
+  resume(challenge: string | undefined, answer: Answer, client: Client): Promise<SignedIn>;
   /** For an application that keeps a session of its own, as with Mongoose's `authenticate`. */
   completeWithoutSession(record: UserRecord, client: Client): Promise<void>;
 }
@@ -53,14 +58,18 @@ interface Parts {
   catalogue: Catalogue;
   authenticators: Authenticators;
   defineFlowTokens: DefineFlowTokens;
-  extensions: () => SignInExtensions & HookExtensions;
+  extensions: () => SignInExtensions & HookExtensions & StepExtensions;
+  now: () => number;
   /** `wrongCredentials` rewords the one answer to a wrong login or password, for everyone alike. */
   provided: () => { wrongCredentials?: Text };
 }
 
+const atStart: Progress = { secondFactorAt: null, stepsDone: [] };
+
 export function createSignIns(parts: Parts): SignIns {
   const { users, sessions, identities, credentials, auditLog, catalogue, authenticators, extensions, provided } = parts;
   const challenges = parts.defineFlowTokens<{ userId: string; stamp: string }>('second factor', 5 * 60_000);
+  const steps = createSignInSteps(parts);
 
   function metadataOf(current: UserRecord, request: RequestInfo): Partial<UserRecord> | null {
     const locale = current.locale ? undefined : catalogue.match(request.locale);
@@ -69,24 +78,25 @@ export function createSignIns(parts: Parts): SignIns {
     return Object.keys(metadata).length > 0 ? metadata : null;
   }
 
-  async function check(proved: UserRecord, client: Client, { secondFactor } = { secondFactor: false }): Promise<void> {
+  /** All that can refuse an authenticated user. */
+  async function admit(proved: UserRecord, request: RequestInfo, { secondFactorAt }: Progress): Promise<void> {
     if (proved.deletedAt) throw new AuthError('invalid_credentials');
     if (proved.disabledAt) throw new AuthError('disabled');
-    for (const run of extensions().signInChecks) run(proved);
-    const factors = secondFactor ? [] : await authenticators.factorsDemanded(proved.id);
+    for (const check of extensions().signInChecks) check(proved);
+    const factors = secondFactorAt ? [] : await authenticators.factorsDemanded(proved.id);
     if (factors.length > 0) {
       const challenge = challenges.issue({ userId: proved.id, stamp: proved.sessionStamp });
       throw new AuthError('second_factor_required', { halfway: { challenge, factors } });
     }
-    await runHooks(extensions().beforeSignIn, () => users.user(proved), client);
+    await runHooks(extensions().beforeSignIn, () => users.user(proved), request);
   }
 
-  async function checkAndAudit(proved: UserRecord, client: Client, how?: { secondFactor: boolean }): Promise<void> {
+  async function admitAndAudit(proved: UserRecord, actor: Actor, progress: Progress): Promise<void> {
     try {
-      await check(proved, client, how);
+      await admit(proved, actor, progress);
     } catch (error) {
       const reason = error instanceof AuthError ? error.code : 'internal_error';
-      if (reason !== 'second_factor_required') await auditLog.record('session.refused', proved.id, client, { reason });
+      if (reason !== 'second_factor_required') await auditLog.record('session.refused', proved.id, actor, { reason });
       throw error;
     }
   }
@@ -98,8 +108,20 @@ export function createSignIns(parts: Parts): SignIns {
     return noted;
   }
 
+  async function startSession(proved: UserRecord, client: Client, progress: Progress): Promise<SignedIn> {
+    await steps.requireDone(proved, progress);
+    const previous = await identities.callerOf(client.token, client);
+    const { session, token } = await sessions.create(proved, { ...client, actorId: proved.id }, progress);
+    const record = await users.get(proved.id);
+    if (!record || !holdsSession(record, session)) {
+      await sessions.revoke({ id: session.id });
+      throw new AuthError('invalid_credentials');
+    }
+    return { user: users.user(await followUp(record, client, previous)), session: sessions.view(session), token };
+  }
+
   return {
-    check,
+    waitingAt: steps.waiting,
     async challenged(challenge) {
       const { data, spend, isSpent } = challenges.read(challenge);
       const record = await users.get(data.userId);
@@ -115,19 +137,25 @@ export function createSignIns(parts: Parts): SignIns {
         throw new AuthError('invalid_credentials', { detail: provided().wrongCredentials });
       return subject.record;
     },
+    async check(proved, client) {
+      await admit(proved, client, atStart);
+      await steps.requireDone(proved, atStart);
+    },
     async complete(proved, client, how) {
-      await checkAndAudit(proved, client, how);
-      const previous = await identities.callerOf(client.token, client);
-      const { session, token } = await sessions.create(proved, { ...client, actorId: proved.id }, how);
-      const record = await users.get(proved.id);
-      if (!record || !holdsSession(record, session)) {
-        await sessions.revoke({ id: session.id });
-        throw new AuthError('invalid_credentials');
-      }
-      return { user: users.user(await followUp(record, client, previous)), session: sessions.view(session), token };
+      const progress = { ...atStart, secondFactorAt: how?.secondFactor ? new Date(parts.now()) : null };
+      await admitAndAudit(proved, client, progress);
+      return startSession(proved, client, progress);
+    },
+    async resume(challenge, answer, client) {
+      const waiting = await steps.waiting(challenge);
+      // Minutes may have passed, and the answer may come from elsewhere.
+      await admitAndAudit(waiting.record, client, waiting.progress);
+      const { record, progress } = await waiting.submit(answer, client);
+      return startSession(record, client, progress);
     },
     async completeWithoutSession(proved, client) {
-      await checkAndAudit(proved, client);
+      await admitAndAudit(proved, client, atStart);
+      await steps.requireDone(proved, atStart);
       await followUp(proved, client, await identities.callerOf(client.token, client));
     },
   };

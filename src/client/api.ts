@@ -63,13 +63,15 @@ type Placeholder = `$${FieldSet}`;
 /** Fills in the placeholders of http/placeholders.ts. `Absent` is left out of each property, since JSON has no `undefined`. */
 type Filled<Value, M extends Model, Absent> = Value extends AnyRole
   ? M['role']
-  : Value extends Date
-    ? string
-    : Value extends readonly unknown[]
-      ? { [Position in keyof Value]: Filled<Value[Position], M, Absent> }
-      : Value extends object
-        ? FilledObject<Value, M, Absent>
-        : Value;
+  : Value extends string
+    ? Value
+    : Value extends Date
+      ? string
+      : Value extends readonly unknown[]
+        ? { [Position in keyof Value]: Filled<Value[Position], M, Absent> }
+        : Value extends object
+          ? FilledObject<Value, M, Absent>
+          : Value;
 
 type Own<Value, M extends Model, Absent> = {
   -readonly [Key in keyof Value as Exclude<Key, Placeholder>]: Filled<Exclude<Value[Key], Absent>, M, Absent>;

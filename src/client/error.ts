@@ -8,6 +8,8 @@ export class AuthError extends Error {
   declare readonly fields: Problem['fields'];
   declare readonly challenge: string | undefined;
   declare readonly factors: readonly string[] | undefined;
+  /** With `step_required`: the name of the plugin that asks for something. */
+  declare readonly step: string | undefined;
   /** In seconds. */
   declare readonly retryAfter: number | undefined;
 

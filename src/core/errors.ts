@@ -7,6 +7,7 @@ export const statuses = {
   unauthenticated: 401,
   invalid_credentials: 401,
   second_factor_required: 401,
+  step_required: 401,
   forbidden: 403,
   not_confirmed: 403,
   disabled: 403,
@@ -25,8 +26,15 @@ export const statuses = {
   unavailable: 503,
 } as const;
 
-/** Why a call or request was refused. Codes are stable; texts are not. */
-export type ErrorCode = keyof typeof statuses;
+/** Why a call or request was refused. Codes are stable; texts are not. A plugin's begin with its name, as in `terms.outdated`. */
+export type ErrorCode = keyof typeof statuses | `${string}.${string}`;
+
+/** What goes with a code. */
+export interface ErrorKind {
+  status: number;
+  title: Text;
+  detail: Text;
+}
 
 /** What is wrong with one field. */
 export interface Fault {
@@ -46,7 +54,9 @@ interface Particulars {
   /** @internal What to add to `WWW-Authenticate: Bearer`. */
   bearer?: string;
   /** @internal */
-  halfway?: Pick<Problem, 'challenge' | 'factors'>;
+  halfway?: Pick<Problem, 'challenge' | 'factors' | 'step'>;
+  /** @internal For a plugin's code. */
+  kind?: ErrorKind;
 }
 
 /** An error as RFC 9457 puts it on the wire. */
@@ -58,6 +68,7 @@ export interface Problem {
   fields?: Record<string, { code: string; message: string }>;
   challenge?: string;
   factors?: readonly string[];
+  step?: string;
 }
 
 /** A refusal. Its texts are in English; over HTTP they are translated. */
@@ -75,7 +86,6 @@ export class AuthError extends Error {
   readonly #particulars: Particulars;
 
   constructor(code: ErrorCode, particulars: Particulars = {}) {
-    if (!Object.hasOwn(statuses, code)) throw new TypeError(`"${code}" is not an error code of Doorward.`);
     const problem = describe(code, particulars, inEnglish);
     const faults = Object.entries(problem.fields ?? {}).map(([name, fault]) => `${name}: ${fault.message}`);
     super([problem.detail, ...faults].join(' '), 'cause' in particulars ? { cause: particulars.cause } : undefined);
@@ -88,7 +98,7 @@ export class AuthError extends Error {
     this.#particulars = particulars;
   }
 
-  /** With `second_factor_required`: what `signInWithSecondFactor` takes. A getter, so that logging the error leaves it out. */
+  /** With `second_factor_required` or `step_required`: what continues the sign-in. A getter, so that logging the error leaves it out. */
   get challenge(): string | undefined {
     return this.#particulars.halfway?.challenge;
   }
@@ -96,6 +106,11 @@ export class AuthError extends Error {
   /** With `second_factor_required`: what the user can answer with, of `totp` and `passkey`. */
   get factors(): readonly string[] | undefined {
     return this.#particulars.halfway?.factors;
+  }
+
+  /** With `step_required`: the name of the plugin that asks for something. */
+  get step(): string | undefined {
+    return this.#particulars.halfway?.step;
   }
 
   /** @internal */
@@ -118,8 +133,15 @@ export class AuthError extends Error {
   }
 }
 
-function describe(code: ErrorCode, { detail, fields, halfway }: Particulars, t: (text: Text) => string): Problem {
-  const problem = { status: statuses[code], code, title: t(titles[code]), detail: t(toText(detail ?? details[code])) };
+function builtInKind(code: ErrorCode): ErrorKind {
+  if (!Object.hasOwn(statuses, code)) throw new TypeError(`"${code}" is not an error code of Doorward.`);
+  const known = code as keyof typeof statuses;
+  return { status: statuses[known], title: titles[known], detail: details[known] };
+}
+
+function describe(code: ErrorCode, particulars: Particulars, t: (text: Text) => string): Problem {
+  const { fields, halfway, kind = builtInKind(code), detail = kind.detail } = particulars;
+  const problem = { status: kind.status, code, title: t(kind.title), detail: t(toText(detail)) };
   if (!fields) return { ...problem, ...halfway };
   const worded = Object.entries(fields).map(([name, fault]) => [
     name,

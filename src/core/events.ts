@@ -5,7 +5,7 @@ import { didYouMean } from './options.js';
 export type Listener<Payload> = (payload: Payload) => unknown;
 
 /** Something that listeners can be told of. Whoever raises it gives it a name by returning it from `setup`. */
-export interface AuthEvent<Payload> {
+export interface Emitter<Payload> {
   /** Tells the listeners, waits for them, and says whether all succeeded. It never rejects. */
   emit(payload: Payload): Promise<boolean>;
   /** @internal `listener` says whether it succeeded. Gives the function that stops it. */
@@ -13,7 +13,7 @@ export interface AuthEvent<Payload> {
 }
 
 /** Makes an event. Call it inside `setup`, so that each instance has listeners of its own. */
-export function createEvent<Payload>(): AuthEvent<Payload> {
+export function createEvent<Payload>(): Emitter<Payload> {
   const listeners = new Set<(payload: Payload) => Promise<boolean>>();
   return {
     emit: async (payload) => (await Promise.all([...listeners].map((listener) => listener(payload)))).every(Boolean),
@@ -25,7 +25,7 @@ export function createEvent<Payload>(): AuthEvent<Payload> {
 }
 
 /** Events by name, whatever their payloads. */
-export type Events = Readonly<Record<string, AuthEvent<unknown>>>;
+export type Events = Readonly<Record<string, Emitter<unknown>>>;
 
 /** Makes `auth.on`. */
 export function createOn(events: Events, logger: Logger): (name: string, listener: Listener<never>) => () => void {

@@ -47,7 +47,9 @@ export function readInput<Schema extends z.ZodObject>(schema: Schema, input: unk
 
   const issues = (result.error?.issues ?? []).filter((issue) => issue.path.length > 0).reverse();
   const wrong = issues.map((issue) => [issue.path[0], faultOf(issue)]);
+  const ofWhole = result.error?.issues.find((issue) => issue.path.length === 0);
   throw new AuthError('invalid_fields', {
+    detail: ofWhole && faultOf(ofWhole).message,
     fields: Object.fromEntries([...wrong, ...unknown.map((name) => [name, faults.unknown])]),
   });
 }

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { AuthenticatorExtensions } from '../accounts/authenticators.js';
 import type { HookExtensions } from '../accounts/hooks.js';
+import type { StepExtensions } from '../accounts/sign-in-steps.js';
 import type { SignInExtensions } from '../accounts/sign-ins.js';
 import type { Events } from '../core/events.js';
 import type { Text } from '../core/text.js';
@@ -39,6 +40,7 @@ export interface Extensions
     AuthenticatorExtensions,
     HookExtensions,
     SignInExtensions,
+    StepExtensions,
     SchemeExtensions {
   /** Each runs every minute. */
   housekeeping: readonly (() => Promise<unknown>)[];

@@ -1,4 +1,3 @@
-import { statuses } from '../core/errors.js';
 import type { Field } from '../fields/field.js';
 import type { Fields } from '../fields/fields.js';
 import { describeField, type JsonSchema, orNull } from '../fields/json-schema.js';
@@ -38,7 +37,7 @@ const base: Record<keyof typeof baseColumns, JsonSchema> = {
 };
 
 /** The schemas that the OpenAPI document names, and refers to. */
-export function componentsOf(fields: Fields): Record<ComponentName, JsonSchema> {
+export function componentsOf(fields: Fields, codes: readonly string[]): Record<ComponentName, JsonSchema> {
   // Even a required field is null for a guest, and for a user from before it was declared.
   const described = (wanted: (field: Field) => boolean) =>
     Object.fromEntries(
@@ -60,11 +59,12 @@ export function componentsOf(fields: Fields): Record<ComponentName, JsonSchema> 
     }),
     SignedIn: objectOf({ user: ref('User'), session: ref('Session') }, { token: text }),
     Problem: objectOf(
-      { status: { type: 'integer' }, code: { type: 'string', enum: Object.keys(statuses) }, title: text, detail: text },
+      { status: { type: 'integer' }, code: { type: 'string', enum: codes }, title: text, detail: text },
       {
         fields: { type: 'object', additionalProperties: objectOf({ code: text, message: text }) },
         challenge: text,
         factors: listOf(text),
+        step: text,
       },
     ),
   };

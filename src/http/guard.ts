@@ -1,4 +1,4 @@
-import { refusalOf, toId } from '../access/decide.js';
+import { type Refusal, refusalOf, toId } from '../access/decide.js';
 import type { ClientApp, Identity, Membership, Verifiers, Via } from '../access/identity.js';
 import type { Roles } from '../access/roles.js';
 import { isExcepted, type Rules, readRules } from '../access/rules.js';
@@ -91,6 +91,13 @@ class LazyClient implements Client {
   }
 }
 
+export function errorOf(refusal: Refusal): AuthError {
+  if (refusal === 'insufficient_scope')
+    return new AuthError('forbidden', { detail: httpTexts.insufficient_scope, bearer: 'error="insufficient_scope"' });
+  if (refusal === 'no_second_factor') return new AuthError('forbidden', { detail: httpTexts.no_second_factor });
+  return new AuthError(refusal);
+}
+
 /** Browsers send these by themselves, also when another site asks. */
 const sentUnasked = new Set<Via>(['cookie', 'basic', 'digest']);
 
@@ -123,13 +130,7 @@ export function createGuards({ web, roles, provided, users, sessions, now }: Par
       { method: incoming.method, owner, tenant, hasClient: client !== null, now: now() },
       roles,
     );
-    if (refusal === 'insufficient_scope')
-      throw new AuthError('forbidden', {
-        detail: httpTexts.insufficient_scope,
-        bearer: 'error="insufficient_scope"',
-      });
-    if (refusal === 'no_second_factor') throw new AuthError('forbidden', { detail: httpTexts.no_second_factor });
-    if (refusal) throw new AuthError(refusal);
+    if (refusal) throw errorOf(refusal);
     return { identity, tenant, client };
   };
 

@@ -32,6 +32,15 @@ export const sentAs =
   <Value>(input: Input<Value>) =>
     input as Input<Value, Sent>;
 
+/** A body's values, with the text of a form converted to the types that the schema wants. Nothing is checked. */
+export function valuesFor({ shape: schemas }: z.ZodObject, { format, values }: Body): Values {
+  function fromForm([name, text]: [string, unknown]): [string, unknown] {
+    if (!Object.hasOwn(schemas, name) || typeof text !== 'string') return [name, text];
+    return [name, text === '' ? undefined : parseAs(shapeOf(schemas[name], 'in'), text)];
+  }
+  return format === 'form' ? Object.fromEntries(Object.entries(values).map(fromForm)) : values;
+}
+
 /** Named values of fixed types. With `fields`, a name that is a field's goes by that field's `param`. */
 export function inputOf<Schema extends z.ZodObject>(schema: Schema): Input<z.output<Schema>, z.input<Schema>>;
 export function inputOf<Schema extends z.ZodObject>(
@@ -43,20 +52,9 @@ export function inputOf<Schema extends z.ZodObject>(schema: Schema, fields?: Fie
   const toName = (param: string) => Object.keys(schema.shape).find((name) => toParam(name) === param) ?? param;
   const sent = z.object(renameKeys(schema.shape, toParam));
 
-  function fromForm([param, text]: [string, unknown]): [string, unknown] {
-    const shape = Object.hasOwn(sent.shape, param) && shapeOf(sent.shape[param], 'in');
-    return [param, shape && typeof text === 'string' ? (text === '' ? undefined : parseAs(shape, text)) : text];
-  }
-
   return {
     describe: () => ({ properties: {}, required: [], ...toJsonSchema(sent, 'input') }),
-    read({ format, values }) {
-      const read = readInput(
-        sent,
-        format === 'form' ? Object.fromEntries(Object.entries(values).map(fromForm)) : values,
-      );
-      return renameKeys(read, toName) as z.output<Schema>;
-    },
+    read: (body) => renameKeys(readInput(sent, valuesFor(sent, body)), toName) as z.output<Schema>,
   };
 }
 

@@ -14,11 +14,20 @@ import type { Web } from './web.js';
 const text = { type: 'string' };
 const asJson = (schema: z.ZodType) => ({ 'application/json': { schema: toJsonSchema(schema, 'input') } });
 
-function errorsOf({ method, access, body, errors = [] }: RouteDescription): ErrorCode[] {
+/** The status of each code, those of plugins too. */
+type Statuses = Readonly<Record<string, number>>;
+
+function errorsOf(
+  { method, access, body, effect, judges, errors = [] }: RouteDescription,
+  known: Statuses,
+): ErrorCode[] {
   const implied: ErrorCode[] = ['internal_error', 'unavailable'];
   if (method !== 'GET')
     implied.push('malformed_request', 'cross_site_request', 'too_large', 'unsupported_media_type', 'invalid_fields');
   if (body) implied.push('invalid_fields');
+  // A plugin's check or step may refuse any sign-in, that by HTTP Basic included, with a code of its own.
+  const pluginCodes = Object.keys(known).filter((code) => !Object.hasOwn(statuses, code)) as ErrorCode[];
+  if (access || judges === 'user' || effect === 'signIn') implied.push('step_required', ...pluginCodes);
   if (access)
     implied.push(
       'unauthenticated',
@@ -33,7 +42,7 @@ function errorsOf({ method, access, body, errors = [] }: RouteDescription): Erro
   return [...new Set([...errors, ...implied])];
 }
 
-function responsesOf(described: RouteDescription): Record<string, object> {
+function responsesOf(described: RouteDescription, known: Statuses): Record<string, object> {
   if (described.givesType)
     return { 200: { description: STATUS_CODES[200], content: { [described.givesType]: { schema: text } } } };
   if (described.isPage) {
@@ -47,9 +56,9 @@ function responsesOf(described: RouteDescription): Record<string, object> {
   if (refusals)
     for (const status of refusals.statuses)
       responses[status] = { description: STATUS_CODES[status], content: asJson(refusals.schema) };
-  const errors = refusals ? [] : errorsOf(described);
-  for (const status of new Set(errors.map((code) => statuses[code]))) {
-    const codes = errors.filter((code) => statuses[code] === status);
+  const errors = refusals ? [] : errorsOf(described, known);
+  for (const status of new Set(errors.flatMap((code) => known[code] ?? []))) {
+    const codes = errors.filter((code) => known[code] === status);
     const schema = {
       allOf: [ref('Problem'), { type: 'object', properties: { code: { type: 'string', enum: codes } } }],
     };
@@ -72,7 +81,7 @@ function securityOf({ access, judges }: RouteDescription, schemes: readonly Sche
   return ['bearer', 'cookie', ...others].map((name) => ({ [name]: [] }));
 }
 
-function operationOf(described: RouteDescription, schemes: readonly Scheme[]): object {
+function operationOf(described: RouteDescription, schemes: readonly Scheme[], known: Statuses): object {
   const { name, summary, path } = described;
   const body = describeInput(described);
   const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name]) => ({
@@ -96,15 +105,23 @@ function operationOf(described: RouteDescription, schemes: readonly Scheme[]): o
         content: { 'application/json': { schema }, 'application/x-www-form-urlencoded': { schema } },
       },
     }),
-    responses: responsesOf(described),
+    responses: responsesOf(described, known),
   };
 }
 
-function describeApi(routes: readonly RouteDescription[], fields: Fields, { site, cookie, schemes }: Web): object {
+interface Parts {
+  fields: Fields;
+  web: Web;
+  pluginStatuses: Statuses;
+}
+
+function describeApi(routes: readonly RouteDescription[], { fields, web, pluginStatuses }: Parts): object {
+  const { site, cookie, schemes } = web;
+  const known = { ...statuses, ...pluginStatuses };
   const paths: Record<string, object> = {};
   for (const described of routes) {
     const path = described.path.replace(/:(\w+)/g, '{$1}');
-    paths[path] = { ...paths[path], [described.method.toLowerCase()]: operationOf(described, schemes()) };
+    paths[path] = { ...paths[path], [described.method.toLowerCase()]: operationOf(described, schemes(), known) };
   }
   return {
     openapi: '3.1.0',
@@ -112,7 +129,7 @@ function describeApi(routes: readonly RouteDescription[], fields: Fields, { site
     servers: [{ url: site.url('') }],
     paths,
     components: {
-      schemas: componentsOf(fields),
+      schemas: componentsOf(fields, Object.keys(known)),
       securitySchemes: {
         bearer: { type: 'http', scheme: 'bearer' },
         cookie: { type: 'apiKey', in: 'cookie', name: cookie.name },
@@ -126,7 +143,7 @@ function describeApi(routes: readonly RouteDescription[], fields: Fields, { site
 }
 
 /** The route that describes the others, and itself. */
-export function openApiRoute(routes: readonly RouteDescription[], fields: Fields, web: Web) {
+export function openApiRoute(routes: readonly RouteDescription[], parts: Parts) {
   let document: object | undefined;
   const self = route({
     method: 'GET',
@@ -135,7 +152,7 @@ export function openApiRoute(routes: readonly RouteDescription[], fields: Fields
     summary: 'Describe this API',
     answer: anyObject,
     async handle(): Promise<object> {
-      document ??= describeApi([...routes, self], fields, web);
+      document ??= describeApi([...routes, self], parts);
       return document;
     },
   });

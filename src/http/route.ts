@@ -93,7 +93,8 @@ type AsQuery<Sent> = {
 };
 type ItemOf<List> = List extends readonly (infer Item)[] ? Item : never;
 
-export interface SignatureOf<
+/** A conditional type has no name once it is resolved, so a plugin's declarations need not import this one. */
+export type SignatureOf<
   Verb extends Method,
   Path extends string,
   Sent,
@@ -101,14 +102,16 @@ export interface SignatureOf<
   Name = string,
   Does = undefined,
   Judges = undefined,
-> {
-  route: `${Verb} ${Path}`;
-  name: Name;
-  effect: Does;
-  judges: Judges;
-  input: ParamsOf<Path> & (Verb extends 'GET' ? AsQuery<Sent> : Sent);
-  answer: Answer extends z.ZodType ? z.output<Answer> : undefined;
-}
+> = Verb extends Method
+  ? {
+      route: `${Verb} ${Path}`;
+      name: Name;
+      effect: Does;
+      judges: Judges;
+      input: { readonly [Name in keyof ParamsOf<Path>]: string } & (Verb extends 'GET' ? AsQuery<Sent> : Sent);
+      answer: Answer extends z.ZodType ? z.output<Answer> : undefined;
+    }
+  : never;
 
 export function route<
   const Verb extends Method,

@@ -15,7 +15,10 @@ const mailKinds = [
   'security_notice',
 ] as const;
 
-export type MailKind = (typeof mailKinds)[number];
+type BuiltInKind = (typeof mailKinds)[number];
+
+/** A plugin's begin with its name, as in `terms.accepted`. */
+export type MailKind = BuiltInKind | `${string}.${string}`;
 
 const linkKinds = [
   'confirm',
@@ -70,7 +73,8 @@ const isTransport = (value: unknown) =>
     ? /^smtps?:\/\/./.test(value) && URL.canParse(value)
     : typeof value === 'object' && value !== null;
 
-const templates = Object.fromEntries(mailKinds.map((kind) => [kind, callable<Template<object>>().optional()]));
+const templatesOf = (kinds: readonly string[]) =>
+  Object.fromEntries(kinds.map((kind) => [kind, callable<Template<object>>().optional()]));
 
 const link = z
   .string()
@@ -78,23 +82,27 @@ const link = z
     error: 'expected a path that begins with "/", or a URL',
   });
 
-export const mailOptions = switchable(
-  group({
-    from: z
-      .string()
-      .regex(/^[^\r\n]+@[^\r\n]+$/, { error: 'expected an address, such as "Shop <hello@example.com>"' })
-      .optional(),
-    transport: z
-      .custom<string | object>(isTransport, { error: 'expected an smtp:// or smtps:// URL, or a Nodemailer transport' })
-      .optional(),
-    send: callable<(message: MailMessage) => unknown>().optional(),
-    templates: group(templates).default({}),
-    links: group(Object.fromEntries(linkKinds.map((kind) => [kind, link.optional()]))).default({}),
-  }).refine((options) => !(options.send && options.transport), {
-    path: ['send'],
-    error: 'give "send" or "transport", not both',
-  }),
-  'on',
-);
+/** `more` are the kinds that plugins send. */
+export const mailOptions = (more: readonly string[]) =>
+  switchable(
+    group({
+      from: z
+        .string()
+        .regex(/^[^\r\n]+@[^\r\n]+$/, { error: 'expected an address, such as "Shop <hello@example.com>"' })
+        .optional(),
+      transport: z
+        .custom<string | object>(isTransport, {
+          error: 'expected an smtp:// or smtps:// URL, or a Nodemailer transport',
+        })
+        .optional(),
+      send: callable<(message: MailMessage) => unknown>().optional(),
+      templates: group(templatesOf([...mailKinds, ...more])).default({}),
+      links: group(Object.fromEntries(linkKinds.map((kind) => [kind, link.optional()]))).default({}),
+    }).refine((options) => !(options.send && options.transport), {
+      path: ['send'],
+      error: 'give "send" or "transport", not both',
+    }),
+    'on',
+  );
 
-export type MailSettings = Exclude<z.output<typeof mailOptions>, false>;
+export type MailSettings = Exclude<z.output<ReturnType<typeof mailOptions>>, false>;

@@ -27,17 +27,30 @@ export function linkToken(view: View): string {
 }
 
 export const secondFactorPath = '/ui/sign-in/second-factor';
+export const stepPath = '/ui/sign-in/step';
 
-/** Signs in, and sends the visitor on: to where they were going or, with the challenge in a cookie, to their second factor. */
+/** For each way in which a sign-in can pause: the cookie that holds its challenge, and the page that goes on with it. */
+const pauses = {
+  second_factor_required: { cookie: 'challenge', path: secondFactorPath },
+  step_required: { cookie: 'step', path: stepPath },
+};
+
+/** Sends a visitor whose sign-in has paused to the page that goes on with it. Any other error is thrown again. */
+export function toNextStep(view: View, error: unknown): Reply {
+  if (!isAuthError(error, 'second_factor_required', 'step_required')) throw error;
+  const { cookie, path } = pauses[error.code];
+  // It outlasts the challenge, so that the page can say what happened.
+  view.cookies.flow(cookie).write(error.challenge as string, 3_600_000);
+  return redirect(onward(view, path));
+}
+
+/** Signs in, and sends the visitor on: to where they were going, or to what the sign-in still asks for. */
 export async function enter(view: View, signIn: () => Promise<SignedIn>): Promise<Reply> {
   try {
     await view.cookies.startSession(await signIn());
     return redirect(destination(view));
   } catch (error) {
-    if (!isAuthError(error, 'second_factor_required')) throw error;
-    // It outlasts the challenge, so that the page can say what happened.
-    view.cookies.flow('challenge').write(error.challenge as string, 3_600_000);
-    return redirect(onward(view, secondFactorPath));
+    return toNextStep(view, error);
   }
 }
 

@@ -3,7 +3,7 @@ import type { ErrorCode } from '../core/errors.js';
 import type { Text } from '../core/text.js';
 import type { Caller } from '../sessions/session.js';
 import type { UserRecord } from '../users/record.js';
-import type { Link, View } from './page.js';
+import type { Link, Screen, View } from './page.js';
 
 /** Where a part stands among the others in its slot, the lowest first. */
 interface Ordered {
@@ -26,6 +26,8 @@ export interface Slots {
     name: string;
     render(view: View, about: { userId: string; action: string; isFirst: boolean }): Child | Promise<Child>;
   }[];
+  /** The page of each step in a sign-in, with the step's name. */
+  stepScreens: readonly { name: string; render(view: View, record: UserRecord): Promise<Screen> }[];
   /** Cards of the account page. */
   accountCards: readonly Part<[view: View & { caller: Caller }]>[];
   /** Rows of the account page that each lead to a page. */

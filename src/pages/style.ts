@@ -107,6 +107,8 @@ dt { flex: 0 0 30%; color: var(--soft); font-size: .9375rem; }
 .badge.bad { --accent: var(--bad); }
 .badge.plain { --accent: var(--soft); }
 .badges:not(:empty) { margin: 0 0 1rem -.375rem; }
+.stack { display: grid; gap: 1rem; }
+.narrow .stack { margin-top: 1.5rem; }
 .spaced { margin-bottom: 1rem; }
 
 .console header, .console nav, .console main { max-width: 64rem; margin-inline: auto; }

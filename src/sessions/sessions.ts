@@ -32,7 +32,7 @@ export interface Sessions {
   create(
     record: UserRecord,
     actor: Actor,
-    how?: { secondFactor?: boolean },
+    how?: { secondFactorAt: Date | null },
   ): Promise<{ session: SessionRecord; token: string }>;
   /** Whose token this is. `null` for anything but a live session of an active user. */
   check(token: string, actor: Actor): Promise<Caller | null>;
@@ -146,7 +146,7 @@ export function createSessions(
     list,
     view,
 
-    async create(record, actor, { secondFactor } = {}) {
+    async create(record, actor, { secondFactorAt } = { secondFactorAt: null }) {
       const token = newToken();
       const time = new Date(now());
       const session: SessionRecord = {
@@ -157,7 +157,7 @@ export function createSessions(
         createdAt: time,
         lastUsedAt: time,
         lapsesAt: new Date(lapseOf(time, time)),
-        secondFactorAt: secondFactor ? time : null,
+        secondFactorAt,
         ip: actor.ip ?? null,
         userAgent: actor.userAgent?.slice(0, 512).toWellFormed() ?? null,
         data: {},

@@ -4,16 +4,10 @@ import { createHousekeeping } from '../core/housekeeping.js';
 import type { FeatureCalls } from '../features/feature.js';
 import type { Core } from '../features/services.js';
 import { createFieldCalls } from '../fields/calls.js';
-import { createApp } from '../http/app.js';
 import { fromRequest, toResponse } from '../http/fetch.js';
-import { attachHosting, type Hosting } from '../http/hosting.js';
+import { attachHosting } from '../http/hosting.js';
 import { pathOf } from '../http/message.js';
-import { openApiRoute } from '../http/openapi.js';
-import { toEndpoint } from '../http/route-endpoint.js';
-import type { Web } from '../http/web.js';
 import type { Transport } from '../mail/transport.js';
-import { createUi } from '../pages/endpoints.js';
-import { createTheme } from '../pages/theme.js';
 import { createSessionCalls } from '../sessions/calls.js';
 import type { Store } from '../store/contract.js';
 import { openStore } from '../store/open.js';
@@ -22,27 +16,9 @@ import type { AnyModel } from '../users/user.js';
 import type { Auth } from './auth.js';
 import { type Base, createBase, createCore } from './core.js';
 import { configureBuiltIn, setUpFeatures } from './features.js';
+import { createHosting } from './hosting.js';
 import { readSettings, type Settings } from './options.js';
-import { type Collected, createRegistry } from './registry.js';
-
-function createHosting(
-  settings: Settings,
-  core: Core,
-  web: Web,
-  { extensions: { routes, pages }, slots }: Collected,
-): Hosting {
-  const { fields, guards } = core;
-  const visited = pages.flatMap(({ path, described }) =>
-    described ? ({ ...described, path, method: 'GET', isPage: true } as const) : [],
-  );
-  const endpoints = [...routes, openApiRoute([...routes, ...visited], fields, web)].map((route) =>
-    toEndpoint(route, core),
-  );
-  const ui = settings.pages && createUi({ web, fields, theme: createTheme(settings.pages), scripts: slots.scripts });
-  if (ui) endpoints.push(...ui.endpointsOf(pages));
-  const failUnder = (path: string) => (ui && path.startsWith('/ui/') ? ui.fail : undefined);
-  return { app: createApp(endpoints, failUnder, { ...core, web }), guards };
-}
+import { createRegistry } from './registry.js';
 
 /** An instance that has been put together, and has not touched the database's schema yet. */
 export interface Assembly {
@@ -53,16 +29,39 @@ export interface Assembly {
   start(options?: { background: boolean }): Promise<Auth<AnyModel>>;
 }
 
+type CoreCalls = Omit<Auth<AnyModel>, keyof FeatureCalls<AnyModel>>;
+
+/** No plugin may take one of these names. */
+const members: Record<keyof CoreCalls, true> = {
+  can: true,
+  users: true,
+  sessions: true,
+  fields: true,
+  mail: true,
+  import: true,
+  handler: true,
+  on: true,
+  sweep: true,
+  close: true,
+};
+
 async function build(settings: Settings, base: Base, store: Store): Promise<Assembly> {
   const registry = createRegistry();
   const { core, web, mailWorker, own } = createCore(settings, base, store, registry);
-  const features = await setUpFeatures(configureBuiltIn(settings, core), core);
+  const plugins =
+    settings.plugins.length > 0
+      ? (await import('./plugins.js')).configurePlugins(settings, core, Object.keys(members))
+      : [];
+  const features = [
+    ...(await setUpFeatures(configureBuiltIn(settings, core), core, core)),
+    ...(await setUpFeatures(plugins, core, {})),
+  ];
   const collected = registry.freeze([own, ...features]);
   const hosting = createHosting(settings, core, web, collected);
   const housekeeping = createHousekeeping([...collected.extensions.housekeeping, store.sweep], core.logger);
 
   let closing: Promise<void> | undefined;
-  const calls: Omit<Auth<AnyModel>, keyof FeatureCalls<AnyModel>> = {
+  const calls: CoreCalls = {
     ...createAccessCalls({ ...core, provided: registry.provided }),
     users: createUserCalls({ ...core, roleNames: core.roles.names }),
     sessions: createSessionCalls(core),
@@ -88,7 +87,7 @@ async function build(settings: Settings, base: Base, store: Store): Promise<Asse
         housekeeping.start();
         mailWorker.start();
       }
-      return attachHosting(Object.assign(calls, ...features.map((each) => each.calls)), hosting);
+      return attachHosting(Object.assign(calls, ...features.map((each) => each.calls)) as Auth<AnyModel>, hosting);
     },
   };
 }

@@ -26,6 +26,9 @@ function overlap(one: string, other: string): boolean {
   );
 }
 
+/** They are served from what has been collected, and so are not part of it. */
+const fixedEndpoints = ['GET /openapi.json', 'GET /ui', 'GET /ui/style.css', 'GET /ui/icon.svg'];
+
 function endpointsOf({ routes = [], pages = [] }: Contribution): string[] {
   return [
     ...routes.map(({ method, path }) => `${method} ${path}`),
@@ -39,7 +42,7 @@ function endpointsOf({ routes = [], pages = [] }: Contribution): string[] {
 export function refuseClashingAdditions(parts: readonly Contribution[]): void {
   const claims = (keysOf: (part: Contribution) => readonly string[]) =>
     parts.flatMap((part) => keysOf(part).map((key): Claim => [key, part.owner]));
-  refuseClashes('route', claims(endpointsOf), overlap);
+  refuseClashes('route', [...fixedEndpoints.map((key): Claim => [key, 'Doorward']), ...claims(endpointsOf)], overlap);
   refuseClashes(
     'operation',
     claims(({ routes = [] }) => routes.map(({ name }) => name)),

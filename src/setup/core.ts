@@ -24,6 +24,8 @@ import { createMail } from '../mail/mail.js';
 import { createOutbox, outboxSpec } from '../mail/outbox.js';
 import { openTransport } from '../mail/transport.js';
 import { createMailWorker } from '../mail/worker.js';
+import { pluginCollections } from '../plugin/collections.js';
+import { kindsByName } from '../plugin/kinds.js';
 import { createLookUps } from '../sessions/look-ups.js';
 import { sessionsSpec } from '../sessions/session.js';
 import { createSessions } from '../sessions/sessions.js';
@@ -51,7 +53,11 @@ export async function createBase(given: Readonly<Record<string, unknown>>, setti
   const site = createSite(settings);
   const fields = createFields(settings, createPasswordPolicy(password), reservedNames);
   const roles = createRoles(settings);
-  const catalogue = createCatalogue(settings, [...builtInTexts, ...fields.all.map((field) => field.label)]);
+  const catalogue = createCatalogue(settings, [
+    ...builtInTexts,
+    ...fields.all.map((field) => field.label),
+    ...settings.plugins.flatMap(({ kinds }) => kinds.allTexts),
+  ]);
   const { secrets, mail } = settleEnvironment(given, settings, site, fields);
   const { contact } = fields;
   const oldHashes = createOldHashes(password.legacy, (stored) => !!password.hasher || stored.startsWith('$argon2'));
@@ -81,7 +87,7 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
 
   const preparation = createPreparation({ ...base, roleNames: roles.names, locales: catalogue.locales });
   const cacheInvalidation = openCacheInvalidation(store);
-  const auditLog = createAuditLog(settings.audit, basics);
+  const auditLog = createAuditLog(settings.audit, kindsByName(settings.plugins, 'audit'), basics);
   const users = createUsers(settings, { ...basics, preparation, cacheInvalidation, auditLog });
   const parts = { ...basics, cacheInvalidation, auditLog, users };
 
@@ -128,7 +134,7 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     verifyEmailAndRevoke: createVerifyEmailAndRevoke(accounts),
     withoutEnumeration: createWithoutEnumeration(accounts),
     hasPages: settings.pages !== false,
-    knownCollections: builtInFeatures.flatMap(collectionsOf),
+    knownCollections: [...builtInFeatures.flatMap(collectionsOf), ...pluginCollections(settings.plugins)],
   };
 
   const { beforeSignUp, beforeSignIn } = settings.hooks;

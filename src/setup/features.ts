@@ -136,12 +136,19 @@ function removalRulesOf(manifest: Manifest, core: Core): RemovalExtensions['remo
   return [async () => (rules ??= await load())];
 }
 
-/** Loads and sets up the features that are on. Those that are off still give their calls, and their say in a removal. */
-export async function setUpFeatures(features: readonly Configured[], core: Core): Promise<Contribution[]> {
+/**
+ * Loads and sets up the features that are on. What they need comes from `given`, or from each other. Those that are off
+ * still give their calls, and their say in a removal.
+ */
+export async function setUpFeatures(
+  features: readonly Configured[],
+  core: Core,
+  given: object,
+): Promise<Contribution[]> {
   const ordered = inOrderOfNeeds(features.filter(({ isOn }) => isOn));
   const modules = await Promise.all(ordered.map(({ manifest }) => manifest.load()));
 
-  const services = { ...core };
+  const services = { ...given };
   const added = new Map<Configured, Additions>();
   for (const [position, feature] of ordered.entries()) {
     const additions = await setUp(feature, modules[position]?.setup as Setup, services, core.store);

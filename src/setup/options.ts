@@ -1,5 +1,8 @@
 import { z } from 'zod';
 import type { FeatureOptions } from '../features/feature.js';
+import { kindsByName } from '../plugin/kinds.js';
+import type { Plugin } from '../plugin/manifest.js';
+import { type ReadPlugin, readPlugins } from '../plugin/read.js';
 import { builtInFeatures } from './features.js';
 // For the types that each feature adds.
 import '../features/index.js';
@@ -33,8 +36,11 @@ type Exactly<Fields> = {
 type Roles<Role extends string> = NoInfer<Role> | 'admin';
 
 /** The options of `createAuth`. None is needed on a laptop. */
-export interface AuthOptions<Fields extends FieldDeclarations = FieldDeclarations, Role extends string = string>
-  extends FeatureOptions<ModelOf<NoInfer<Fields>, NoInfer<Role>>> {
+export interface AuthOptions<
+  Fields extends FieldDeclarations = FieldDeclarations,
+  Role extends string = string,
+  Plugins extends readonly Plugin[] = readonly Plugin[],
+> extends FeatureOptions<ModelOf<NoInfer<Fields>, NoInfer<Role>>> {
   /** The public URL of the routes. Links in mail come from it, never from a request. Default: `http://localhost:3000/auth`. */
   baseUrl?: string | undefined;
   /** 32 characters or more. In a list the first encrypts and all decrypt. Default: made once, in `.doorward/`. */
@@ -81,6 +87,8 @@ export interface AuthOptions<Fields extends FieldDeclarations = FieldDeclaration
   /** Your own wordings and languages: by language, then by key. */
   messages?: Messages;
   hooks?: Hooks<ModelOf<NoInfer<Fields>, NoInfer<Role>>>;
+  /** Features of your own or of others, made with `doorward/plugin`. Their steps and checks run in this order. */
+  plugins?: Plugins;
   /** Like pino's. Default: warnings and errors on the console. */
   logger?: Logger;
   /** The clock, for tests. */
@@ -103,7 +111,7 @@ const coreOptions = {
     .optional(),
   password: passwordOptions,
   session: sessionOptions,
-  mail: mailOptions,
+  mail: mailOptions([]),
   audit: auditOptions,
   signUp: z.boolean().default(true),
   deletion: choice(['erase', 'keep']).default('erase'),
@@ -112,6 +120,8 @@ const coreOptions = {
   locale: z.string().default('en'),
   messages: z.record(z.string(), z.record(z.string(), z.string().min(1))).default({}),
   hooks: hookOptions,
+  // They are read beforehand, since their kinds of mail are options too.
+  plugins: z.unknown().optional(),
   logger: z
     .custom<Logger>((value) => logger.safeParse(value).success, { error: 'expected { info, warn, error }' })
     .optional()
@@ -121,17 +131,15 @@ const coreOptions = {
     .transform((clock) => (clock ? () => Math.floor(Number(clock())) : () => Date.now())),
 } satisfies Record<Exclude<keyof AuthOptions, keyof FeatureOptions<never>> | 'audit' | 'signUp', z.ZodType>;
 
-const optionsSchema = group(
-  Object.assign(
-    {},
-    coreOptions,
-    ...builtInFeatures.map(({ name, options }) => options && { [name]: options }),
-  ) as typeof coreOptions,
+const featureOptions: object = Object.fromEntries(
+  builtInFeatures.flatMap(({ name, options }) => (options ? [[name, options]] : [])),
 );
 
-/** The options with their defaults, and durations in milliseconds. The features' own are in it too. */
-export type Settings = z.output<typeof optionsSchema>;
+/** The options with their defaults, and durations in milliseconds. Each feature's are in it too, and reach it through its `setup`. */
+export type Settings = Omit<z.output<z.ZodObject<typeof coreOptions>>, 'plugins'> & { plugins: readonly ReadPlugin[] };
 
 export function readSettings(options: unknown): Settings {
-  return readOptions(optionsSchema, options);
+  const plugins = readPlugins(Object(options).plugins);
+  const mail = mailOptions(Object.keys(kindsByName(plugins, 'mails')));
+  return { ...readOptions(group({ ...coreOptions, ...featureOptions, mail }), options), plugins };
 }

@@ -3,6 +3,7 @@ import type { Actor } from '../core/client.js';
 import { readInput, someText } from '../core/input.js';
 import { type Logger, loggable } from '../core/logger.js';
 import { duration, group, switchable } from '../core/options.js';
+import type { Text } from '../core/text.js';
 import type { Match, Store } from '../store/contract.js';
 import { scan } from '../store/scan.js';
 import { findPage } from './paging.js';
@@ -50,7 +51,8 @@ export const auditKinds = [
   'member.removed',
 ] as const;
 
-export type AuditKind = (typeof auditKinds)[number];
+/** A plugin's begin with its name, as in `terms.accepted`. */
+export type AuditKind = (typeof auditKinds)[number] | (`${string}.${string}` & Record<never, never>);
 
 /** Who did what to whom, when and from where. It holds ids and names of things, and never a secret or a field's value. */
 export interface AuditEvent {
@@ -68,20 +70,27 @@ export interface AuditEvent {
 
 export const auditOptions = switchable(group({ retention: duration.prefault('90d') }), 'on');
 
-export const auditQuery = z.object({
-  userId: someText.optional(),
-  kind: z.enum(auditKinds).optional(),
-  limit: z.int().min(1).max(1000).optional(),
-  after: someText.nullish(),
-});
+const queryOf = (kinds: readonly AuditKind[]) =>
+  z.object({
+    userId: someText.optional(),
+    kind: (z.enum(kinds) as z.ZodType<AuditKind, AuditKind>).optional(),
+    limit: z.int().min(1).max(1000).optional(),
+    after: someText.nullish(),
+  });
 
 /** The audit log. With `audit: false` it records and finds nothing. */
 export interface AuditLog {
   readonly isOn: boolean;
+  /** The built-in ones, and then those of plugins. */
+  readonly kinds: readonly AuditKind[];
+  /** What `find` takes. */
+  readonly query: ReturnType<typeof queryOf>;
+  /** What pages call each kind of a plugin. */
+  readonly pluginLabels: Readonly<Record<string, Text>>;
   /** Called once the thing has happened, so a failure is logged and does not undo or hide it. */
   record(kind: AuditKind, userId: string | null, by: Actor | undefined, data?: AuditEvent['data']): Promise<void>;
   /** Newest first. */
-  find(query: z.input<typeof auditQuery>): Promise<{ events: AuditEvent[]; next: string | null }>;
+  find(query: z.input<ReturnType<typeof queryOf>>): Promise<{ events: AuditEvent[]; next: string | null }>;
   count(kind: AuditKind, between: Match): Promise<number>;
   /** Deletes what happened to a user. What they did to others keeps their id alone. */
   forget(userId: string): Promise<void>;
@@ -89,6 +98,7 @@ export interface AuditLog {
 
 export function createAuditLog(
   options: z.output<typeof auditOptions>,
+  pluginLabels: AuditLog['pluginLabels'],
   { store, logger, now }: { store: Store; logger: Logger; now: () => number },
 ): AuditLog {
   // Declared even when off, so that what was recorded before is still erased and swept.
@@ -108,8 +118,14 @@ export function createAuditLog(
     expiry: 'forgetAt',
   });
 
+  const kinds = [...auditKinds, ...Object.keys(pluginLabels)] as AuditKind[];
+  const auditQuery = queryOf(kinds);
+
   return {
     isOn: options !== false,
+    kinds,
+    query: auditQuery,
+    pluginLabels,
 
     async record(kind, userId, { actorId = null, ip = null, userAgent } = {}, data = {}) {
       if (!options) return;

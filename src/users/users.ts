@@ -229,6 +229,6 @@ export function taken(names: readonly string[], cause?: unknown): AuthError {
   });
 }
 
-function rethrowAsTaken(error: unknown): never {
+export function rethrowAsTaken(error: unknown): never {
   throw error instanceof Duplicate ? taken(error.keys, error) : error;
 }

@@ -222,6 +222,25 @@ test('types follow from the options, and a misspelling does not compile', { time
   });
 });
 
+test('a plugin is built outside the checkout, with its calls and routes typed, and runs', {
+  timeout: 180_000,
+}, async () => {
+  cpSync(join(root, 'examples/terms'), join(fromPack, 'terms'), { recursive: true });
+  cpSync(join(root, 'test/types'), join(fromPack, 'types'), { recursive: true });
+  // With declarations, as a plugin that is published has them.
+  expect(await tsc(fromPack, '--declaration', 'types/plugin.ts')).toMatchObject({ stdout: '', status: 0 });
+
+  const cwd = join(fromPack, 'terms');
+  const options = `{ confirmation: false, database: 'sqlite::memory:', plugins: [terms({ version: '2027-01' })] }`;
+  writeFileSync(join(cwd, 'doorward.config.mjs'), `import { terms } from './index.js';\nexport default ${options};`);
+  const server = launch(join(fromPack, 'node_modules/.bin/doorward'), ['serve', '--port', '0'], { cwd });
+  const client = createClient(`http://127.0.0.1:${(await server.printed(/"port":(\d+)/))[1]}/auth`);
+  const { challenge, step } = (await client.post('/sign-up', ada)).body;
+  expect(step).toBe('terms');
+  expect(await client.post('/sign-in/step', { challenge, answer: { version: '2027-01' } })).toHaveStatus(200);
+  await server.printed(/You accepted the terms/);
+});
+
 test('every example in the manual compiles, runs, and gives what it says', { timeout: 300_000 }, async () => {
   const folder = join(fromPack, 'manual');
   mkdirSync(folder);

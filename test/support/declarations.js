@@ -57,6 +57,9 @@ function probedNameOf(type) {
   return shapes.find(isSame)?.name;
 }
 
+/** An intersection with a string or with `Auth` is that, and more: each of its parts is described alone. */
+const isToldApart = (type) => type.flags & ts.TypeFlags.StringLike || probedNameOf(type) === 'Auth';
+
 function* describeSignature(signature, path, above) {
   for (const [position, parameter] of signature.parameters.entries()) {
     if (position >= signature.minArgumentCount) yield `${path}(${position}): undefined`;
@@ -98,9 +101,11 @@ function* describe(type, path, above) {
       yield* isBoolean && each.flags & ts.TypeFlags.BooleanLiteral
         ? [`${path}: boolean`]
         : describe(each, path, within);
+  } else if (type.isIntersection() && type.types.some(isToldApart)) {
+    for (const each of type.types) yield* describe(each, path, within);
   } else if (checker.isArrayType(type)) yield* describe(checker.getTypeArguments(type)[0], `${path}[]`, within);
   else if (symbol?.name === 'Promise') yield* describe(checker.getTypeArguments(type)[0], `${path}.await`, within);
-  else if (type.flags & ts.TypeFlags.Instantiable) yield `${path}: generic`;
+  else if (type.flags & ts.TypeFlags.Instantiable && !(type.flags & ts.TypeFlags.StringLike)) yield `${path}: generic`;
   else if (symbol && isForeign(symbol) && !symbol.name.startsWith('__')) yield `${path}: ${symbol.name}`;
   else if (type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)) yield* describeObject(type, path, within);
   else yield `${path}: ${checker.typeToString(type)}`;

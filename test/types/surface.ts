@@ -2,6 +2,7 @@
 import type * as doorward from 'doorward';
 import type { AuthError as ClientAuthError, createClient } from 'doorward/client';
 import type { DoorwardModel } from 'doorward/mongoose';
+import type * as plugin from 'doorward/plugin';
 import type { z } from 'zod';
 
 type Fields = {
@@ -24,6 +25,22 @@ export type DefaultUser = doorward.User;
 export type Model = DoorwardModel<{ email: string }>;
 export type AuthClient = ReturnType<typeof createClient<Auth>>;
 export type ClientError = ClientAuthError;
+export type PluginManifest = doorward.PluginManifest;
+export type PluginAdditions = plugin.Additions;
+export type PluginRequest = plugin.PluginRequest;
+export type PluginView = plugin.View;
+export type PluginContext = plugin.Context<
+  plugin.PluginFactory<{
+    name: 'probe';
+    needs: ['mail', 'audit'];
+    collections: { notes: { columns: { userId: 'text'; until: 'time?' }; userKeys: ['userId'] } };
+    texts: { title: string };
+    errors: { outdated: { status: number; title: string; detail: string } };
+    mails: { receipt: { subject: string; body: string } };
+    audit: { noted: string };
+    load(): Promise<{ setup: object }>;
+  }>
+>;
 
 // These have no exported name, and come up again and again.
 export type AuthEvents = import('../../dist/setup/auth.js').AuthEvents<Auth extends doorward.Auth<infer M> ? M : never>;
@@ -45,3 +62,4 @@ export type MailTemplate = NonNullable<
   NonNullable<Exclude<AuthOptions['mail'], false | undefined>['templates']>['confirm']
 >;
 export type MongooseDocument = Result<Model['register']>;
+export type PluginUser = PluginRequest['user'];

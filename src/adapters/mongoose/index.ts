@@ -1,6 +1,8 @@
 import type { HydratedDocument, Model, Schema } from 'mongoose';
 import { SetupError } from '../../core/errors.js';
 import type { FieldDeclarations } from '../../fields/declaration.js';
+import type { PluginParts } from '../../plugin/additions.js';
+import type { Plugin } from '../../plugin/manifest.js';
 import type { Auth } from '../../setup/auth.js';
 import type { AuthOptions } from '../../setup/options.js';
 import type { ModelOf } from '../../users/user.js';
@@ -10,12 +12,15 @@ import { layOut } from './paths.js';
 import { joinWritePath } from './saving.js';
 
 type ModelFor<Options> = Options extends AuthOptions<infer Fields, infer Role> ? ModelOf<Fields, Role> : never;
+type PluginsIn<Options> = Options extends { plugins?: readonly (infer Each extends Plugin)[] }
+  ? PluginParts<Each>
+  : unknown;
 
 /** The type of a model with the plugin: of its documents' own shape and, for `auth()`, of `typeof` the options. */
 export type DoorwardModel<Shape, Options = AuthOptions<Record<never, never>>> = Model<Shape, object, DoorwardMethods> &
   DoorwardStatics<HydratedDocument<Shape, DoorwardMethods>> & {
     /** The instance for `routes` and `guard`. Every call gives the same one. */
-    auth(): Promise<Auth<ModelFor<Options>>>;
+    auth(): Promise<Auth<ModelFor<Options>> & PluginsIn<Options>>;
   };
 
 /** Makes the model the store of users, in its own collection: `schema.plugin(doorward, options)`. */

@@ -1,24 +1,31 @@
 import { readText } from '../../core/input.js';
+import { type Text, toText } from '../../core/text.js';
 import { consolePage, More, Table, userPath } from '../../pages/console.js';
 import { Filter } from '../../pages/form.js';
 import { Card, Time } from '../../pages/layout.js';
 import type { Page, View } from '../../pages/page.js';
-import { type AuditEvent, type AuditKind, auditKinds } from '../../users/audit-log.js';
+import type { AuditEvent, AuditKind, AuditLog } from '../../users/audit-log.js';
 import { loginOf } from '../../users/record.js';
 import type { Context } from './index.js';
 import { texts } from './texts.js';
 
 export const path = '/ui/admin/audit';
 
+/** The log may still hold entries of a plugin that has gone. */
+function labelOf({ pluginLabels }: AuditLog, kind: AuditKind): Text {
+  const labels: Readonly<Record<string, Text>> = { ...texts, ...pluginLabels };
+  return labels[kind] ?? toText(kind);
+}
+
 /** Where somebody else acted from is not the user's to see. */
-export function activityCard(view: View, events: readonly AuditEvent[], more?: string) {
+export function activityCard(view: View, auditLog: AuditLog, events: readonly AuditEvent[], more?: string) {
   return (
     <Card title={view.t(texts.recent)}>
       <ul class="rows">
         {events.map(({ kind, at, ip, actorId, userId }) => (
           <li>
             <span class="grow">
-              <strong>{view.t(texts[kind])}</strong>
+              <strong>{view.t(labelOf(auditLog, kind))}</strong>
               <span class="meta">
                 <Time view={view} time={at} />
                 {actorId && actorId !== userId ? ` · ${view.t(texts.by_other)}` : ip && ` · ${ip}`}
@@ -64,7 +71,7 @@ export function auditPage({ slots, auditLog, users, fields, credentials }: Conte
       const rows = events.map(({ at, kind, data, userId, actorId, ip }) => [
         <Time view={view} time={at} />,
         <span class="grow">
-          {t(texts[kind])}
+          {t(labelOf(auditLog, kind))}
           <span class="meta">
             {Object.entries(data)
               .filter(([name, value]) => value.length > 0 && !name.endsWith('Id'))
@@ -77,7 +84,10 @@ export function auditPage({ slots, auditLog, users, fields, credentials }: Conte
         ip,
       ]);
 
-      const kinds = [{ value: '', label: '' }, ...auditKinds.map((kind) => ({ value: kind, label: t(texts[kind]) }))];
+      const kinds = [
+        { value: '', label: '' },
+        ...auditLog.kinds.map((kind) => ({ value: kind, label: t(labelOf(auditLog, kind)) })),
+      ];
       return {
         title: texts.title,
         content: (

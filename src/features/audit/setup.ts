@@ -3,23 +3,24 @@ import { inputOf } from '../../http/input.js';
 import { route } from '../../http/route.js';
 import { schemas } from '../../http/schemas.js';
 import { adminOnly } from '../../pages/console.js';
-import { auditKinds, auditQuery } from '../../users/audit-log.js';
+import type { AuditLog } from '../../users/audit-log.js';
 import type { PasswordMiddleware } from '../../users/credentials.js';
 import type { Additions } from '../feature.js';
 import type { AuditCalls, Context } from './index.js';
 import { activityCard, auditPage, path } from './pages.js';
 import { texts } from './texts.js';
 
-const eventSchema = z.object({
-  id: z.string(),
-  at: z.date(),
-  kind: z.enum(auditKinds),
-  userId: z.string().nullable(),
-  actorId: z.string().nullable(),
-  ip: z.string().nullable(),
-  userAgent: z.string().nullable(),
-  data: z.record(z.string(), z.union([z.string(), z.array(z.string()).readonly()])),
-});
+const eventSchemaOf = (auditLog: AuditLog) =>
+  z.object({
+    id: z.string(),
+    at: z.date(),
+    kind: auditLog.query.shape.kind.unwrap(),
+    userId: z.string().nullable(),
+    actorId: z.string().nullable(),
+    ip: z.string().nullable(),
+    userAgent: z.string().nullable(),
+    data: z.record(z.string(), z.union([z.string(), z.array(z.string()).readonly()])),
+  });
 
 export function setup(context: Context) {
   const { auditLog } = context;
@@ -37,11 +38,14 @@ export function setup(context: Context) {
     calls,
     passwordMiddleware: [{ stage: 'audit', run: recordWrongPassword }],
     slots: {
-      accountCards: [{ order: 90, render: async (view) => activityCard(view, await recent(view.caller.record.id)) }],
+      accountCards: [
+        { order: 90, render: async (view) => activityCard(view, auditLog, await recent(view.caller.record.id)) },
+      ],
       adminUserCards: [
         {
           order: 90,
-          render: async (view, { id }) => activityCard(view, await recent(id), view.site.path(path, { user: id })),
+          render: async (view, { id }) =>
+            activityCard(view, auditLog, await recent(id), view.site.path(path, { user: id })),
         },
       ],
       adminTabs: [{ label: texts.title, path, order: 40 }],
@@ -54,8 +58,8 @@ export function setup(context: Context) {
         name: 'adminListEvents',
         summary: 'Page through the audit log',
         access: adminOnly,
-        body: inputOf(auditQuery),
-        answer: z.object({ events: z.array(eventSchema), next: schemas.next }),
+        body: inputOf(auditLog.query),
+        answer: z.object({ events: z.array(eventSchemaOf(auditLog)), next: schemas.next }),
         handle: async (_request, query) => auditLog.find(query),
       }),
     ],

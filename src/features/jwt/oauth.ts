@@ -35,6 +35,7 @@ export function toOAuth(refusal: AuthError): { status: number; error: string; er
   const isAboutUser = [
     'invalid_credentials',
     'second_factor_required',
+    'step_required',
     'locked',
     'disabled',
     'not_confirmed',

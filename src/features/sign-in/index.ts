@@ -12,7 +12,7 @@ export const signIn = defineFeature({
   name: 'signIn',
   needs: ['fields', 'identities', 'sessions', 'signIns', 'slots', 'users'],
   texts,
-  calls: ['signIn', 'signOut', 'authenticate'],
+  calls: ['signIn', 'continueSignIn', 'signOut', 'authenticate'],
   load: () => import('./setup.js'),
 });
 

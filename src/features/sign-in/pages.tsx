@@ -1,3 +1,4 @@
+import { stepIsOver } from '../../accounts/flow-tokens.js';
 import { details } from '../../core/error-texts.js';
 import { AuthError } from '../../core/errors.js';
 import type { Field } from '../../fields/field.js';
@@ -5,7 +6,7 @@ import { redirect } from '../../http/message.js';
 import { knownPassword } from '../../pages/controls.js';
 import { type Control, Form } from '../../pages/form.js';
 import { Notice, Otherwise } from '../../pages/layout.js';
-import { enter, signInLink } from '../../pages/navigation.js';
+import { enter, signInLink, stepPath, toSignIn } from '../../pages/navigation.js';
 import { type Page, page, type View } from '../../pages/page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { Context } from './index.js';
@@ -22,7 +23,7 @@ function loginControl({ t, locale }: View, logins: readonly Field[]): Control {
   return { name: 'login', label, type, required: true, autocomplete: 'username', verbatim: true };
 }
 
-export function signInPages({ fields, identities, slots }: Context, { signIn, signOut }: SignInCalls): Page[] {
+export function signInPages({ fields, identities, signIns, slots }: Context, { signIn, signOut }: SignInCalls): Page[] {
   return [
     page({
       path: signInLink.path,
@@ -52,6 +53,23 @@ export function signInPages({ fields, identities, slots }: Context, { signIn, si
         const credentials = { login: view.value('login'), password: view.value(fields.password.param) };
         return enter(view, () => signIn(credentials, view.client));
       },
+    }),
+    page({
+      path: stepPath,
+      async show(view) {
+        const { record, step } = await signIns.waitingAt(view.cookies.flow('step').read());
+        const screen = slots().stepScreens.find(({ name }) => name === step);
+        if (!screen) throw stepIsOver();
+        return { ...(await screen.render(view, record)), links: [toSignIn] };
+      },
+      submit: (view) =>
+        enter(view, async () => {
+          const cookie = view.cookies.flow('step');
+          const { returnTo: _returnTo, ...values } = view.body.values;
+          const signedIn = await signIns.resume(cookie.read(), { ...view.body, values }, view.client);
+          cookie.clear();
+          return signedIn;
+        }),
     }),
     page({
       path: '/ui/sign-out',

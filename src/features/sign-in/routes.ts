@@ -5,9 +5,9 @@ import type { WithFields } from '../../http/placeholders.js';
 import { route, signInErrors } from '../../http/route.js';
 import { schemas } from '../../http/schemas.js';
 import type { Context } from './index.js';
-import type { SignInCalls } from './sign-in.js';
+import { type SignInCalls, stepInput } from './sign-in.js';
 
-export function signInRoutes({ fields }: Context, { signIn, signOut }: SignInCalls) {
+export function signInRoutes({ fields }: Context, { signIn, continueSignIn, signOut }: SignInCalls) {
   const byName = Object.fromEntries(fields.logins.map((field) => [field.name, someText.optional()]));
 
   return [
@@ -23,6 +23,17 @@ export function signInRoutes({ fields }: Context, { signIn, signOut }: SignInCal
       effect: 'signIn',
       errors: ['invalid_credentials', ...signInErrors, 'locked', 'rate_limited'],
       handle: ({ client }, credentials) => signIn(credentials, client),
+    }),
+    route({
+      method: 'POST',
+      path: '/sign-in/step',
+      name: 'continueSignIn',
+      summary: 'Answer a plugin’s step, and go on with the sign-in',
+      body: inputOf(stepInput),
+      answer: schemas.signedIn,
+      effect: 'signIn',
+      errors: ['token_invalid', 'token_expired', 'invalid_credentials', ...signInErrors, 'taken'],
+      handle: ({ client }, step) => continueSignIn(step, client),
     }),
     route({
       method: 'POST',

@@ -3,7 +3,7 @@ import type { Client } from '../../core/client.js';
 import { faults, invalid, readInput, readText, someText } from '../../core/input.js';
 import type { Authenticated } from '../../http/guard.js';
 import type { SignedIn } from '../../sessions/calls.js';
-import type { AnyModel, Model } from '../../users/user.js';
+import type { AnyModel, Model, Values } from '../../users/user.js';
 import type { Context } from './index.js';
 import { texts } from './texts.js';
 
@@ -16,6 +16,11 @@ export interface SignInCalls<M extends Model = AnyModel> {
     credentials: { password: string } & ({ login: string } | { [Name in M['field']]?: string }),
     client?: Client,
   ): Promise<SignedIn<M>>;
+  /**
+   * Goes on with a sign-in that was refused with `step_required`, within 15 minutes. `answer` is what that plugin asks for.
+   * @throws `step_required` for the next step, `token_invalid`, `token_expired`, and the plugin's own refusals
+   */
+  continueSignIn(step: { challenge: string; answer?: object }, client?: Client): Promise<SignedIn<M>>;
   /** Ends this session or, with `all`, every session of its user. */
   signOut(token: string, options?: { all?: boolean }, client?: Client): Promise<void>;
   /** Whose session token, JWT or API key this is, or `null`. Mind its `scopes`. With `session.bindIp`, pass the client's address. */
@@ -24,6 +29,11 @@ export interface SignInCalls<M extends Model = AnyModel> {
     client?: Client,
   ): Promise<Omit<Authenticated<M>, 'client' | 'tenant'> | null>;
 }
+
+export const stepInput = z.object({
+  challenge: someText,
+  answer: (z.looseObject({}) as z.ZodType as z.ZodType<Values, object>).optional(),
+});
 
 export function createCalls({ fields, users, identities, sessions, signIns }: Context): SignInCalls {
   const names = ['login', ...fields.logins.map((field) => field.name)];
@@ -41,6 +51,11 @@ export function createCalls({ fields, users, identities, sessions, signIns }: Co
 
       const field = first[0] === 'login' ? undefined : first[0];
       return signIns.complete(await signIns.byPassword({ login: first[1] as string, field, password }, client), client);
+    },
+
+    async continueSignIn(step, client = {}) {
+      const { challenge, answer = {} } = readInput(stepInput, step);
+      return signIns.resume(challenge, { format: 'json', values: answer }, client);
     },
 
     async signOut(token, { all = false } = {}, client = {}) {

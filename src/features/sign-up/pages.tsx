@@ -4,7 +4,7 @@ import { redirect } from '../../http/message.js';
 import { controlFor, enteredValues } from '../../pages/controls.js';
 import { Form } from '../../pages/form.js';
 import { Otherwise } from '../../pages/layout.js';
-import { destination, onward, signInLink, signUpLink, toSignIn } from '../../pages/navigation.js';
+import { destination, onward, signInLink, signUpLink, toNextStep, toSignIn } from '../../pages/navigation.js';
 import { type Page, page } from '../../pages/page.js';
 import { pageTexts, signUpTexts } from '../../pages/texts.js';
 import type { Context } from './index.js';
@@ -31,7 +31,8 @@ export function signUpPages({ fields, cipher, slots, confirmation }: Context, si
     },
     async submit(view) {
       const values = enteredValues(view, fields, offered);
-      const result = await signUp(values, view.client);
+      const result = await signUp(values, view.client).catch((error) => toNextStep(view, error));
+      if ('headers' in result) return result;
       if ('token' in result) await view.cookies.startSession(result);
       if ('token' in result || !fields.contact) return redirect(destination(view));
       // Encrypted, so that the address stays out of logs and nobody can put their own words on the page.

@@ -1,0 +1,89 @@
+import { type Actor, type RequestInfo, requestInfoOf } from '../core/client.js';
+import { AuthError } from '../core/errors.js';
+import type { UserRecord } from '../users/record.js';
+import type { Users } from '../users/users.js';
+import { type DefineFlowTokens, stepIsOver } from './flow-tokens.js';
+
+/** Something that a sign-in has to ask for after the second factor, such as new terms. */
+export interface SignInStep {
+  readonly name: string;
+  isDue(record: UserRecord): boolean | Promise<boolean>;
+  /** Takes the answer, or throws. `updateUser` changes the user without ending this sign-in. */
+  submit(
+    answer: Answer,
+    about: { record: UserRecord; actor: Actor; updateUser(changes: unknown): Promise<void> },
+  ): Promise<unknown>;
+}
+
+/** An answer as it came. In a form every value is text. */
+export interface Answer {
+  readonly format: 'json' | 'form';
+  readonly values: Record<string, unknown>;
+}
+
+/** How far a sign-in has come. */
+export interface Progress {
+  readonly secondFactorAt: Date | null;
+  readonly stepsDone: readonly string[];
+}
+
+export interface StepExtensions {
+  /** They are asked for in this order. */
+  signInSteps: readonly SignInStep[];
+}
+
+interface Challenge extends Progress {
+  userId: string;
+  stamp: string;
+  step: string;
+}
+
+const answerWithin = 15 * 60_000;
+
+/** Holds a sign-in at a step, and takes it up again. The client carries it meanwhile, in a flow token. */
+export function createSignInSteps(parts: {
+  users: Users;
+  defineFlowTokens: DefineFlowTokens;
+  extensions: () => StepExtensions;
+}) {
+  const { users, extensions } = parts;
+  const challenges = parts.defineFlowTokens<Challenge>('sign-in step', answerWithin);
+
+  /** @throws `step_required` for the first step that is due */
+  async function requireDone(record: UserRecord, progress: Progress): Promise<void> {
+    for (const { name: step, isDue } of extensions().signInSteps) {
+      if (progress.stepsDone.includes(step) || !(await isDue(record))) continue;
+      const challenge = challenges.issue({ ...progress, userId: record.id, stamp: record.sessionStamp, step });
+      throw new AuthError('step_required', { halfway: { challenge, step } });
+    }
+  }
+
+  /** The sign-in that waits at a step. A new password or a ban since then has ended it. @throws `token_invalid`, `token_expired` */
+  async function waiting(challenge: string | undefined) {
+    const { data, spend, isSpent } = challenges.read(challenge);
+    const record = await users.get(data.userId);
+    const step = extensions().signInSteps.find(({ name }) => name === data.step);
+    if (!step || !record || record.sessionStamp !== data.stamp || (await isSpent())) throw stepIsOver();
+    const progress: Progress = { secondFactorAt: data.secondFactorAt, stepsDone: data.stepsDone };
+
+    /** Gives the user as the step has left them. A wrong answer leaves the challenge good for another. */
+    const submit = async (answer: Answer, request: RequestInfo) => {
+      const actor = { ...requestInfoOf(request), actorId: record.id };
+      let current = record;
+      async function updateUser(changes: unknown): Promise<void> {
+        const values = await users.prepare(changes, 'proven', 'change');
+        const onlyIf = ({ sessionStamp }: UserRecord) => sessionStamp === current.sessionStamp;
+        const saved = await users.save(current.id, values, { by: actor, onlyIf });
+        if (!saved) throw stepIsOver();
+        current = saved;
+      }
+      await step.submit(answer, { record, actor, updateUser });
+      await spend();
+      return { record: current, progress: { ...progress, stepsDone: [...progress.stepsDone, step.name] } };
+    };
+
+    return { record, step: step.name, progress, submit };
+  }
+
+  return { requireDone, waiting };
+}

@@ -1,0 +1,35 @@
+import type { Core } from '../features/services.js';
+import { createApp } from '../http/app.js';
+import type { Hosting } from '../http/hosting.js';
+import { openApiRoute } from '../http/openapi.js';
+import { toEndpoint } from '../http/route-endpoint.js';
+import type { Web } from '../http/web.js';
+import { createUi } from '../pages/endpoints.js';
+import { createTheme } from '../pages/theme.js';
+import { kindsByName } from '../plugin/kinds.js';
+import type { Settings } from './options.js';
+import type { Collected } from './registry.js';
+
+/** Builds the routes and pages from what has been collected. */
+export function createHosting(
+  settings: Settings,
+  core: Core,
+  web: Web,
+  { extensions: { routes, pages }, slots }: Collected,
+): Hosting {
+  const { fields, guards } = core;
+  const visited = pages.flatMap(({ path, described }) =>
+    described ? ({ ...described, path, method: 'GET', isPage: true } as const) : [],
+  );
+  const errors = Object.entries(kindsByName(settings.plugins, 'errors'));
+  const pluginStatuses = Object.fromEntries(errors.map(([code, { status }]) => [code, status]));
+  const openApi = openApiRoute([...routes, ...visited], { fields, web, pluginStatuses });
+  const ui = settings.pages && createUi({ web, fields, theme: createTheme(settings.pages), scripts: slots.scripts });
+
+  const endpoints = [
+    ...[...routes, openApi].map((route) => toEndpoint(route, core)),
+    ...(ui ? ui.endpointsOf(pages) : []),
+  ];
+  const failUnder = (path: string) => (ui && path.startsWith('/ui/') ? ui.fail : undefined);
+  return { app: createApp(endpoints, failUnder, { ...core, web }), guards };
+}
