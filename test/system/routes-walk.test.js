@@ -36,6 +36,7 @@ const expectations = {
   'POST /token/revoke': [anyone(200), { token }],
   'POST /token/introspect': [anyone(401), { token }],
   'POST /sign-in/second-factor': [anyone(400), { challenge: token, code: '123456' }],
+  'POST /sign-in/step': [anyone(400), { challenge: token, answer: {} }],
   'POST /passkeys/sign-in/options': [anyone(200), {}],
   'POST /passkeys/sign-in': [anyone(400), { credential }],
   'POST /magic-link': [anyone(202), { email }],
