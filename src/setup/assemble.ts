@@ -54,7 +54,8 @@ async function build(settings: Settings, base: Base, store: Store): Promise<Asse
       : [];
   const features = [
     ...(await setUpFeatures(configureBuiltIn(settings, core), core, core)),
-    ...(await setUpFeatures(plugins, core, {})),
+    // What plugins provide is for each other. It never stands in for a service of Doorward's that has the same name.
+    ...(await setUpFeatures(plugins, core, {})).map((plugin) => ({ ...plugin, provides: undefined })),
   ];
   const collected = registry.freeze([own, ...features]);
   const hosting = createHosting(settings, core, web, collected);

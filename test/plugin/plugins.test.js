@@ -199,3 +199,14 @@ test('a plugin gets what another provides whatever their order, and does its hou
   await (await startAuth({ plugins: [shop, bank] })).auth.sweep();
   expect(paid).toEqual([undefined]);
 });
+
+test('what a plugin provides never stands in for a service of Doorward’s', async () => {
+  const provides = { membership: async () => ({ roles: ['owner'] }), apiKeys: {} };
+  const { signIn, client } = await startApp({
+    users: [bob],
+    tenants: true,
+    plugins: [pluginOf({ provides: Object.keys(provides) }, () => ({ provides }))],
+  });
+  expect(await (await signIn(bob)).get('/check?tenant=any')).toHaveStatus(403);
+  expect(await client.get('/me', { 'x-api-key': 'none' })).toHaveStatus(401);
+});
