@@ -1,6 +1,9 @@
 import { type Actor, type RequestInfo, requestInfoOf } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
+import { faults, invalid, readObject } from '../core/input.js';
+import type { Fields } from '../fields/fields.js';
 import type { UserRecord } from '../users/record.js';
+import type { Values } from '../users/user.js';
 import type { Users } from '../users/users.js';
 import { type DefineFlowTokens, stepIsOver } from './flow-tokens.js';
 
@@ -43,11 +46,19 @@ const answerWithin = 15 * 60_000;
 /** Holds a sign-in at a step, and takes it up again. The client carries it meanwhile, in a flow token. */
 export function createSignInSteps(parts: {
   users: Users;
+  fields: Fields;
   defineFlowTokens: DefineFlowTokens;
   extensions: () => StepExtensions;
 }) {
-  const { users, extensions } = parts;
+  const { users, fields, extensions } = parts;
   const challenges = parts.defineFlowTokens<Challenge>('sign-in step', answerWithin);
+
+  /** A sign-in proves no new email address, and a guest gets credentials only by signing up. */
+  function refuseUnproved(changes: Values, { guest }: UserRecord): void {
+    const barred = [fields.contact, ...(guest ? [fields.password, ...fields.logins] : [])];
+    const field = barred.find((each) => each && changes[each.name] !== undefined);
+    if (field) throw invalid(field.name, faults.readOnly);
+  }
 
   /** @throws `step_required` for the first step that is due */
   async function requireDone(record: UserRecord, progress: Progress): Promise<void> {
@@ -71,6 +82,7 @@ export function createSignInSteps(parts: {
       const actor = { ...requestInfoOf(request), actorId: record.id };
       let current = record;
       async function updateUser(changes: unknown): Promise<void> {
+        refuseUnproved(readObject(changes), current);
         const values = await users.prepare(changes, 'proven', 'change');
         const onlyIf = ({ sessionStamp }: UserRecord) => sessionStamp === current.sessionStamp;
         const saved = await users.save(current.id, values, { by: actor, onlyIf });

@@ -3,6 +3,7 @@ import type { Catalogue } from '../core/catalogue.js';
 import { type Actor, type Client, type RequestInfo, requestInfoOf } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
 import type { Text } from '../core/text.js';
+import type { Fields } from '../fields/fields.js';
 import type { SignedIn } from '../sessions/calls.js';
 import type { Caller } from '../sessions/session.js';
 import type { Sessions } from '../sessions/sessions.js';
@@ -51,6 +52,7 @@ export interface SignIns {
 
 interface Parts {
   users: Users;
+  fields: Fields;
   sessions: Sessions;
   identities: Identities;
   credentials: Credentials;

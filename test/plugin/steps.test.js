@@ -130,6 +130,20 @@ test('a step can ask for a new password, and the sign-in goes on', async () => {
   expect(await auth.users.get({ ...ada, password: bob.password })).not.toBeNull();
 });
 
+test('a step cannot change an email address, or give a guest credentials', async () => {
+  const input = z.object({ email: z.string().optional(), password: z.string().optional() });
+  const app = await start({ guests: true }, { input, submit: ({ updateUser }, changes) => updateUser(changes) });
+  const answer = (challenge, changes) => app.client.post('/sign-in/step', { challenge, answer: changes });
+  app.ask();
+
+  expect(await answer(await app.challengeOf(), { email: bob.email })).toFailWith('invalid_fields', {
+    email: 'read_only',
+  });
+  const { challenge } = (await app.client.post('/guest')).body;
+  expect(await answer(challenge, { password: bob.password })).toFailWith('invalid_fields', { password: 'read_only' });
+  expect(await answer(challenge, {})).toHaveStatus(200);
+});
+
 test('a reset that comes while a step is being answered wins', async () => {
   async function submit({ updateUser }) {
     await app.auth.users.update({ email: ada.email }, { password: bob.password });
