@@ -12,7 +12,13 @@ import { accountTexts } from './notices.js';
 export interface FlowTokens<Data> {
   issue(data: Data): string;
   /** @throws `token_invalid`, `token_expired` */
-  read(flowToken: string | undefined): { data: Data; spend(): Promise<void>; isSpent(): Promise<boolean> };
+  read(flowToken: string | undefined): {
+    data: Data;
+    spend(): Promise<void>;
+    isSpent(): Promise<boolean>;
+    /** Spends it for `work`, which so runs once. If that throws, the token is good again. */
+    spendOn(work: () => Promise<unknown>): Promise<void>;
+  };
 }
 
 export type DefineFlowTokens = <Data>(purpose: string, ttl: number) => FlowTokens<Data>;
@@ -30,11 +36,24 @@ export function createFlowTokens(parts: { cipher: Cipher; nonces: Nonces; now: (
       if (!json) throw stepIsOver();
       const [id, until, data] = fromJson(json) as [string, number, Data];
       if (until <= now()) throw stepIsOver('token_expired');
+      const nonce = ['ticket', id];
+
+      async function spend(): Promise<void> {
+        if (!(await nonces.spend(nonce, until))) throw stepIsOver();
+      }
+
       return {
         data,
-        isSpent: () => nonces.isSpent(['ticket', id]),
-        async spend() {
-          if (!(await nonces.spend(['ticket', id], until))) throw stepIsOver();
+        spend,
+        isSpent: () => nonces.isSpent(nonce),
+        async spendOn(work) {
+          await spend();
+          try {
+            await work();
+          } catch (error) {
+            await nonces.restore(nonce);
+            throw error;
+          }
         },
       };
     },

@@ -7,6 +7,8 @@ export interface Nonces {
   /** Says whether this is the first use. It is remembered for as long as it could be accepted. */
   spend(parts: readonly string[], until: number): Promise<boolean>;
   isSpent(parts: readonly string[]): Promise<boolean>;
+  /** Takes a use back. */
+  restore(parts: readonly string[]): Promise<void>;
 }
 
 /** Covers processes whose clocks differ. */
@@ -23,5 +25,6 @@ export function createNonces(store: Store): Nonces {
   return {
     spend: (parts, until) => insertIfNew(spent, { id: idOf(parts), forgetAt: new Date(until + slack) }),
     isSpent: async (parts) => (await spent.get('id', idOf(parts))) !== null,
+    restore: async (parts) => void (await spent.delete({ id: idOf(parts) })),
   };
 }

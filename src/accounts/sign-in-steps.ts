@@ -71,7 +71,7 @@ export function createSignInSteps(parts: {
 
   /** The sign-in that waits at a step. A new password or a ban since then has ended it. @throws `token_invalid`, `token_expired` */
   async function waiting(challenge: string | undefined) {
-    const { data, spend, isSpent } = challenges.read(challenge);
+    const { data, spendOn, isSpent } = challenges.read(challenge);
     const record = await users.get(data.userId);
     const step = extensions().signInSteps.find(({ name }) => name === data.step);
     if (!step || !record || record.sessionStamp !== data.stamp || (await isSpent())) throw stepIsOver();
@@ -89,8 +89,8 @@ export function createSignInSteps(parts: {
         if (!saved) throw stepIsOver();
         current = saved;
       }
-      await step.submit(answer, { record, actor, updateUser });
-      await spend();
+      // The user may have answered on another device meanwhile.
+      await spendOn(async () => (await step.isDue(record)) && step.submit(answer, { record, actor, updateUser }));
       return { record: current, progress: { ...progress, stepsDone: [...progress.stepsDone, step.name] } };
     };
 

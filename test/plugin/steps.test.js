@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { signInStep } from 'doorward/plugin';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
@@ -75,11 +76,21 @@ test('a step comes after the second factor, stands in for none, and does not mak
   );
 });
 
-test('a challenge gives one session, also ten times at once', async () => {
-  const { client, ask, challengeOf } = await start();
+test('a challenge gives one session and is answered once, also ten times at once', async () => {
+  const answers = [];
+  const { client, ask, challengeOf } = await start({}, { submit: async () => answers.push(await setImmediate(1)) });
   ask();
   const challenge = await challengeOf();
   expect(tally(await atOnce(10, () => client.post('/sign-in/step', { challenge })))).toEqual({ 200: 1, 400: 9 });
+  expect(answers).toEqual([1]);
+});
+
+test('a step that was answered on another device is not answered again', async () => {
+  const answers = [];
+  const { client, challengeOf } = await start({}, { isDue: () => answers.length === 0, submit: () => answers.push(1) });
+  for (const challenge of [await challengeOf(), await challengeOf()])
+    expect(await client.post('/sign-in/step', { challenge })).toHaveStatus(200);
+  expect(answers).toEqual([1]);
 });
 
 describe('a sign-in that waits at a step', () => {
