@@ -11,6 +11,8 @@ import { accountTexts } from './notices.js';
  */
 export interface FlowTokens<Data> {
   issue(data: Data): string;
+  /** From now on `isSpent` holds for every token that has been issued so far. */
+  spendAll(): Promise<void>;
   /** @throws `token_invalid`, `token_expired` */
   read(flowToken: string | undefined): {
     data: Data;
@@ -31,6 +33,7 @@ export function createFlowTokens(parts: { cipher: Cipher; nonces: Nonces; now: (
   return <Data>(purpose: string, ttl: number): FlowTokens<Data> => ({
     // "ticket" is part of the stored format: tokens in links and cookies were sealed under it.
     issue: (data) => cipher.seal(toJson([newStamp(), now() + ttl, data]), `ticket:${purpose}`),
+    spendAll: () => nonces.spendAgain(['all flow tokens', purpose], now() + ttl),
     read(flowToken) {
       const json = flowToken && cipher.open(flowToken, `ticket:${purpose}`);
       if (!json) throw stepIsOver();
@@ -45,7 +48,8 @@ export function createFlowTokens(parts: { cipher: Cipher; nonces: Nonces; now: (
       return {
         data,
         spend,
-        isSpent: () => nonces.isSpent(nonce),
+        isSpent: async () =>
+          (await nonces.isSpent(nonce)) || until < (await nonces.spentUntil(['all flow tokens', purpose])),
         async spendOn(work) {
           await spend();
           try {

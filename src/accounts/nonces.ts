@@ -9,6 +9,10 @@ export interface Nonces {
   isSpent(parts: readonly string[]): Promise<boolean>;
   /** Takes a use back. */
   restore(parts: readonly string[]): Promise<void>;
+  /** Spends a value, or keeps one that is spent for longer. */
+  spendAgain(parts: readonly string[], until: number): Promise<void>;
+  /** The `until` that a value was last spent with, or 0. */
+  spentUntil(parts: readonly string[]): Promise<number>;
 }
 
 /** Covers processes whose clocks differ. */
@@ -22,8 +26,17 @@ export function createNonces(store: Store): Nonces {
     expiry: 'forgetAt',
   });
   const idOf = (parts: readonly string[]) => digest(JSON.stringify(parts));
+  const spend: Nonces['spend'] = (parts, until) =>
+    insertIfNew(spent, { id: idOf(parts), forgetAt: new Date(until + slack) });
   return {
-    spend: (parts, until) => insertIfNew(spent, { id: idOf(parts), forgetAt: new Date(until + slack) }),
+    spend,
+    async spendAgain(parts, until) {
+      if (!(await spend(parts, until))) await spent.update({ id: idOf(parts) }, { forgetAt: new Date(until + slack) });
+    },
+    async spentUntil(parts) {
+      const nonce = await spent.get('id', idOf(parts));
+      return nonce ? nonce.forgetAt.getTime() - slack : 0;
+    },
     isSpent: async (parts) => (await spent.get('id', idOf(parts))) !== null,
     restore: async (parts) => void (await spent.delete({ id: idOf(parts) })),
   };

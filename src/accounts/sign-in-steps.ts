@@ -97,5 +97,5 @@ export function createSignInSteps(parts: {
     return { record, step: step.name, progress, submit };
   }
 
-  return { requireDone, waiting };
+  return { requireDone, waiting, endWaiting: challenges.spendAll };
 }

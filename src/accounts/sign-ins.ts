@@ -46,6 +46,8 @@ export interface SignIns {
   waitingAt(challenge: string | undefined): Promise<{ record: UserRecord; step: string }>;
   /** Answers that step, and goes on. @throws `step_required` for the next one */
   resume(challenge: string | undefined, answer: Answer, client: Client): Promise<SignedIn>;
+  /** Ends every user's sign-ins that wait for a second factor or at a step. */
+  endWaiting(): Promise<void>;
   /** For an application that keeps a session of its own, as with Mongoose's `authenticate`. */
   completeWithoutSession(record: UserRecord, client: Client): Promise<void>;
 }
@@ -124,6 +126,10 @@ export function createSignIns(parts: Parts): SignIns {
 
   return {
     waitingAt: steps.waiting,
+    async endWaiting() {
+      await challenges.spendAll();
+      await steps.endWaiting();
+    },
     async challenged(challenge) {
       const { data, spend, isSpent } = challenges.read(challenge);
       const record = await users.get(data.userId);

@@ -22,6 +22,8 @@ export interface SessionEvents<M extends Model> {
 export interface SessionExtensions {
   /** Called when a session's last use is written, which is seldom. */
   afterSessionUsed: readonly ((caller: Caller) => Promise<unknown>)[];
+  /** Signing everyone out replaces no user's stamp, so whatever else could still become a session is ended by these. */
+  beforeRevokingEveryone: readonly (() => Promise<unknown>)[];
 }
 
 export interface Sessions {
@@ -190,6 +192,7 @@ export function createSessions(
       if (await users.save(userId, null, { endSessions: true })) await auditLog.record('sessions.ended', userId, by);
     },
     async revokeEveryone(by) {
+      for (const end of extensions().beforeRevokingEveryone) await end();
       await revoke({}, 'everything');
       await auditLog.record('sessions.ended', null, by);
     },

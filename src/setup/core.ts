@@ -143,6 +143,7 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     events: { ...users.events, ...removal.events, ...sessions.events, ...mailWorker.events },
     userData: [sessionsSpec, linksSpec, outboxSpec] as UserDataSpec[],
     afterUserSaved: [sessions.dropEnded],
+    beforeRevokingEveryone: [core.signIns.endWaiting],
     housekeeping: [removal.finishInterrupted],
     beforeSignUp: beforeSignUp && [beforeSignUp],
     beforeSignIn: beforeSignIn && [beforeSignIn],

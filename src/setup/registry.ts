@@ -25,6 +25,7 @@ export interface Contribution extends Additions, Partial<RemovalExtensions> {
 const noExtensions: Record<keyof Lists, []> = {
   afterUserSaved: [],
   afterSessionUsed: [],
+  beforeRevokingEveryone: [],
   passwordMiddleware: [],
   mailFilters: [],
   authenticatorKinds: [],

@@ -102,6 +102,7 @@ describe('a sign-in that waits at a step', () => {
     ],
     ['a ban', 'token_invalid', ({ auth }) => auth.users.disable({ email: ada.email })],
     ['a sign-out everywhere', 'token_invalid', ({ auth, users }) => auth.sessions.revokeAll(users[0].id)],
+    ['a sign-out of everyone', 'token_invalid', ({ auth }) => auth.sessions.revokeEveryone()],
     ['sixteen minutes', 'token_expired', ({ clock }) => clock.advance(minutes(16))],
     [
       'a new second factor',
@@ -117,10 +118,26 @@ describe('a sign-in that waits at a step', () => {
     );
     app.ask();
     const challenge = await app.challengeOf();
+    app.clock.advance(1000);
     await happen({ ...app, gate });
     expect(await app.client.post('/sign-in/step', { challenge })).toFailWith(code);
     expect(answers).toEqual([]);
   });
+});
+
+test('each sign-out of everyone ends the sign-ins that wait for a second factor, and no later one', async () => {
+  const app = await start({ totp: true });
+  const { auth, client, clock } = app;
+  const totp = await setUpApp(app, await app.signIn(ada), ada);
+  const answer = (challenge) => client.post('/sign-in/second-factor', { challenge, code: totp.next() });
+
+  for (const _ of ['first', 'second']) {
+    const earlier = await app.challengeOf();
+    clock.advance(1000);
+    await auth.sessions.revokeEveryone();
+    expect(await answer(earlier)).toFailWith('token_invalid');
+    expect(await answer(await app.challengeOf())).toHaveStatus(200);
+  }
 });
 
 test('a step can ask for a new password, and the sign-in goes on', async () => {
