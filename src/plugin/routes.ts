@@ -111,12 +111,13 @@ const operationIdOf = (method: string, path: string) =>
 const unread = (schema: z.ZodObject): Input<unknown> => ({ describe: inputOf(schema).describe, read: () => undefined });
 
 function serveAction(
-  action: Action,
-  path: string,
+  { action, method, path }: Extract<Declaration, { action: unknown }>,
   what: string,
   { fields }: Core,
 ): Pick<Route, 'access' | 'body' | 'errors' | 'handle'> {
   const parts = partsOf(action, what);
+  if (method === 'GET' && parts.reauthenticate)
+    throw new SetupError(`The action of ${what} reauthenticates, and GET would put the password into the URL.`);
   const inBody = Object.entries(parts.input.shape).filter(([name]) => !path.split('/').includes(`:${name}`));
   const proof = parts.reauthenticate && { [fields.password.param]: someText.optional() };
   return {
@@ -153,8 +154,7 @@ export function toRoute(made: PluginRoute<unknown>, core: Core, ownCodes: readon
   const { method, path, summary, answer, status, errors = [] } = declaration;
   const what = `the route "${method} ${path}"`;
   readOptions('action' in declaration ? withAction : withHandler, declaration, 'route key');
-  const served =
-    'action' in declaration ? serveAction(declaration.action, path, what, core) : serveHandler(declaration, what, core);
+  const served = 'action' in declaration ? serveAction(declaration, what, core) : serveHandler(declaration, what, core);
   if (served.access) readRules(served.access, core.roles, false);
 
   return {

@@ -34,6 +34,21 @@ test.each(
       'The service "billing" of the plugin "two" clashes with "billing" of the plugin "one".',
     ],
     [[providing('one', 'a', ['b']), providing('two', 'b', ['a'])], '"one" needs "two" needs "one", which is a cycle.'],
+    [
+      [
+        pluginOf({}, ({ action }) => ({
+          routes: [
+            route({
+              method: 'GET',
+              path: '/probe',
+              summary: 'Probe',
+              action: action({ access: {}, reauthenticate: true, run() {} }),
+            }),
+          ],
+        })),
+      ],
+      'GET would put the password into the URL',
+    ],
     [[pluginOf({ provides: ['mail'] })], 'Doorward gives plugins something of this name itself'],
     [[pluginOf({ provides: ['billing'] })], 'names the service "billing", but its setup does not return it'],
 
