@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { ada, bob, minutes, startApp, startAuth } from '../support/app.js';
 import { cookieOf } from '../support/client.js';
+import { everything } from '../support/everything.js';
 import { pluginOf } from '../support/plugins.js';
 import { setUpApp } from '../support/totp.js';
 
@@ -140,6 +141,16 @@ test('a check refuses as a hook does, once, and after the second factor', async 
   const response = await client.post('/sign-in/second-factor', { challenge, code: totp.next() });
   expect(response.body).toMatchObject({ code: 'probe.barred', detail: `${ada.email} is not on the list.` });
   expect(asked).toEqual([ada.email, ada.email]);
+});
+
+test('a check’s own error is invalid_grant to an OAuth client', async () => {
+  const errors = { barred: { status: 403, title: 'Barred', detail: 'Not on the list.' } };
+  const plugin = pluginOf({ errors }, ({ error }) => ({
+    checks: { beforeSignIn: () => Promise.reject(error('barred')) },
+  }));
+  const { client } = await startApp({ users: [ada], jwt: everything.jwt, plugins: [plugin] });
+  const grant = await client.submit('/token', { grant_type: 'password', username: ada.email, password: ada.password });
+  expect(grant.body).toEqual({ error: 'invalid_grant', error_description: 'Not on the list.' });
 });
 
 test('an answer holds only what its schema names, and OpenAPI describes the route', async () => {

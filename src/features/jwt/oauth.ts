@@ -21,6 +21,16 @@ export class OAuthError extends AuthError {
   }
 }
 
+const codesAboutUser = [
+  'invalid_credentials',
+  'second_factor_required',
+  'step_required',
+  'locked',
+  'disabled',
+  'not_confirmed',
+  'forbidden',
+];
+
 /** Any refusal as the token routes answer it. Descriptions are for developers: in English, and in the ASCII that the RFC allows. */
 export function toOAuth(refusal: AuthError): { status: number; error: string; error_description: string } {
   const error_description = refusal.message.replace(/[^ !#-[\]-~]/g, "'");
@@ -32,14 +42,7 @@ export function toOAuth(refusal: AuthError): { status: number; error: string; er
       error: refusal.status === 500 ? 'server_error' : 'temporarily_unavailable',
       error_description,
     };
-  const isAboutUser = [
-    'invalid_credentials',
-    'second_factor_required',
-    'step_required',
-    'locked',
-    'disabled',
-    'not_confirmed',
-    'forbidden',
-  ].includes(refusal.code);
+  // A code with a dot is a plugin's, and only its check of the user can have thrown it here.
+  const isAboutUser = codesAboutUser.includes(refusal.code) || refusal.code.includes('.');
   return { status: 400, error: isAboutUser ? 'invalid_grant' : 'invalid_request', error_description };
 }
