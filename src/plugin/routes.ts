@@ -32,7 +32,7 @@ interface Described<Verb, Path, Answer> {
   answer?: Answer;
   /** Default: 200, or 204 with no `answer`. */
   status?: number;
-  /** The built-in codes that it may refuse with, for the OpenAPI document. The plugin's own need not be listed. */
+  /** The codes that it may refuse with, for the OpenAPI document. Default: all of the plugin's own. */
   errors?: readonly ErrorCode[];
 }
 
@@ -151,7 +151,7 @@ function serveHandler(
 export function toRoute(made: PluginRoute<unknown>, core: Core, ownCodes: readonly ErrorCode[]): Route {
   const { declaration } = made;
   if (!declaration) throw new SetupError('Each of "routes" has to be made by route().');
-  const { method, path, summary, answer, status, errors = [] } = declaration;
+  const { method, path, summary, answer, status, errors = ownCodes } = declaration;
   const what = `the route "${method} ${path}"`;
   readOptions('action' in declaration ? withAction : withHandler, declaration, 'route key');
   const served = 'action' in declaration ? serveAction(declaration, what, core) : serveHandler(declaration, what, core);
@@ -165,11 +165,16 @@ export function toRoute(made: PluginRoute<unknown>, core: Core, ownCodes: readon
     summary,
     answer,
     status,
-    errors: [...errors, ...(served.errors ?? []), ...(served.access?.fresh ? proofErrors : []), ...ownCodes],
+    errors: [...errors, ...(served.errors ?? []), ...(served.access?.fresh ? proofErrors : [])],
     async handle(request, input) {
       const result = await served.handle(request, input);
       // Parsing drops what the schema does not name, such as a record's other columns.
-      return answer?.parse(result);
+      const parsed = answer?.safeParse(result);
+      if (parsed?.error) {
+        const where = parsed.error.issues.map((issue) => `"${issue.path.join('.')}"`).join(', ');
+        throw new TypeError(`The result of ${what} does not fit its "answer", at ${where}.`);
+      }
+      return parsed?.data;
     },
   };
 }

@@ -171,6 +171,19 @@ test('an answer holds only what its schema names, and OpenAPI describes the rout
   });
 });
 
+test('a result that does not fit its answer is a 500, and the log names the route and not the value', async () => {
+  const handle = () => ({ count: 'a private note' });
+  const described = { method: 'GET', path: '/probe', summary: 'Probe', access: 'anyone', handle };
+  const { client, logs } = await startApp({
+    plugins: [pluginOf({}, () => ({ routes: [route({ ...described, answer: z.object({ count: z.int() }) })] }))],
+  });
+  expect(await client.get('/probe')).toFailWith('internal_error');
+  expect(JSON.stringify(logs)).toContain(
+    String.raw`the route \"GET /probe\" does not fit its \"answer\", at \"count\"`,
+  );
+  expect(JSON.stringify(logs)).not.toContain('private');
+});
+
 test('a page keeps text as text, sends a visitor to sign in and back, and refuses a form from another site', async () => {
   const runs = [];
   const plugin = pluginOf({}, ({ action }) => ({
