@@ -25,11 +25,15 @@ type Listed<Manifest, Name extends string> =
 
 interface OwnServices<Manifest> extends Services {
   mail: {
-    /** Queues one of the manifest's `mails` for the user's address. Gives `false` if they have none, or have had too many. */
+    /**
+     * Queues one of the manifest's `mails` for the user's email address, or on their behalf for `to`.
+     * Gives `false` if there is no address, or it has had too many.
+     */
     send(
       kind: Keys<Manifest, 'mails'>,
       user: BaseUser,
       params?: Readonly<Record<string, string | number>>,
+      options?: { to?: string },
     ): Promise<boolean>;
   };
   audit: {

@@ -1,7 +1,10 @@
+// Makes a feature of a plugin. From here on it is set up, checked and served as the built-in ones are.
+
 import { z } from 'zod';
 import { hookOptions } from '../accounts/hooks.js';
 import type { Actor } from '../core/client.js';
 import { AuthError, SetupError } from '../core/errors.js';
+import { readInput } from '../core/input.js';
 import { renameKeys } from '../core/json.js';
 import { callable, group, readOptions } from '../core/options.js';
 import { fill, type Params } from '../core/text.js';
@@ -13,10 +16,10 @@ import { createUserCalls } from '../users/calls.js';
 import type { User, Values } from '../users/user.js';
 import type { UserDataSpec } from '../users/user-data.js';
 import { createDefineAction } from './actions.js';
-// Makes a feature of a plugin. From here on it is set up, checked and served as the built-in ones are.
 import type { Additions } from './additions.js';
 import { type CollectionDeclaration, collectionSpecsOf, openCollection } from './collections.js';
 import type { OwnContext } from './context.js';
+import { emailAddress } from './email-address.js';
 import { naming, type ReadPlugin } from './read.js';
 import { toCard, toPage, toStep } from './render.js';
 import { toRoute } from './routes.js';
@@ -36,6 +39,8 @@ const additionsSchema = group({
   provides: z.looseObject({}).optional(),
 } satisfies Record<keyof Additions, z.ZodType>);
 
+const sending = z.object({ to: emailAddress.optional() });
+
 function kindIn<Kind>(kinds: Readonly<Record<string, Kind>>, name: string, list: string): Kind {
   if (!Object.hasOwn(kinds, name)) throw new TypeError(`The plugin's manifest has no "${name}" in "${list}".`);
   return kinds[name] as Kind;
@@ -44,8 +49,13 @@ function kindIn<Kind>(kinds: Readonly<Record<string, Kind>>, name: string, list:
 /** What Doorward itself gives a plugin that needs it. Each is `undefined` while it is off. */
 export function servicesFor({ manifest: { name }, kinds }: ReadPlugin, core: Core) {
   const { mail, auditLog } = core;
-  const send = async (kind: string, user: User, params?: Params) =>
-    (mail as Mail).queue(kindIn(kinds.mails, kind, 'mails'), user, { params });
+
+  async function send(kind: string, user: User, params?: Params, options: object = {}): Promise<boolean> {
+    if (typeof user?.id !== 'string')
+      throw new TypeError('mail.send takes a user. For another address, add { to } after the params.');
+    const { to } = readInput(sending, options);
+    return (mail as Mail).queue(kindIn(kinds.mails, kind, 'mails'), user, { params, to });
+  }
 
   async function record(
     kind: string,

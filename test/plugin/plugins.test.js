@@ -1,4 +1,4 @@
-import { html, page, route } from 'doorward/plugin';
+import { emailAddress, html, page, route } from 'doorward/plugin';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { ada, bob, minutes, startApp, startAuth } from '../support/app.js';
@@ -182,6 +182,27 @@ test('a result that does not fit its answer is a 500, and the log names the rout
     String.raw`the route \"GET /probe\" does not fit its \"answer\", at \"count\"`,
   );
   expect(JSON.stringify(logs)).not.toContain('private');
+});
+
+test('a plugin mails an email address on a user’s behalf, however it was typed', async () => {
+  const mails = { invited: { subject: 'Join {site}', body: 'You are invited.' } };
+  const plugin = pluginOf({ needs: ['mail'], mails, calls: ['invite', 'send'] }, ({ action, mail }) => {
+    const run = ({ user }, { email }) => mail.send('invited', user, {}, { to: email });
+    return {
+      calls: { invite: action({ access: {}, input: z.object({ email: emailAddress }), run }), send: mail.send },
+    };
+  });
+  const { auth, mailbox, users } = await startApp({ users: [ada], plugins: [plugin] });
+  const { token } = await auth.sessions.create(users[0].id);
+
+  expect(await auth.probe.invite(token, { email: ' Eve@Bücher.example ' })).toBe(true);
+  expect(await mailbox.next('eve@xn--bcher-kva.example')).toMatchObject({ kind: 'probe.invited' });
+  const two = 'eve@example.com, bob@example.com';
+  await expect(auth.probe.invite(token, { email: two })).rejects.toMatchObject({
+    fields: { email: { code: 'invalid_format' } },
+  });
+  await expect(auth.probe.send('invited', users[0], {}, { to: two })).rejects.toMatchObject({ code: 'invalid_fields' });
+  await expect(auth.probe.send('invited', 'eve@example.com')).rejects.toThrow('mail.send takes a user');
 });
 
 test('a page keeps text as text, sends a visitor to sign in and back, and refuses a form from another site', async () => {
