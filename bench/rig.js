@@ -16,6 +16,7 @@ export const ratios = (values) =>
   `${median(values).toFixed(2)} (${Math.min(...values).toFixed(2)} to ${Math.max(...values).toFixed(2)})`;
 
 export const bearing = (token) => ({ headers: { authorization: `Bearer ${token}` } });
+export const withCookie = (token) => ({ headers: { cookie: `doorward_session=${token}` } });
 export const signingIn = (login) => ({
   headers: { 'content-type': 'application/json' },
   body: JSON.stringify({ login, password }),

@@ -1,6 +1,7 @@
 // What a guarded request costs, beside the peers: one Express route behind each, against the same route with no guard.
 import { execFileSync } from 'node:child_process';
-import { bearing, median, ratios, report } from '../rig.js';
+import { compareWith } from '../baseline.js';
+import { bearing, median, ratios, report, withCookie } from '../rig.js';
 
 const rounds = 7;
 const sessions = 1000;
@@ -10,7 +11,7 @@ async function casesOf({ folder, server, database: start, load }) {
   const doorward = (options) => server('server.js', { database, sessions, ...options });
   const by = ({ origin, users }, make, path = '/private') => load(origin + path, users.map(make));
   const bearer = ({ token }) => bearing(token);
-  const cookie = ({ token }) => ({ headers: { cookie: `doorward_session=${token}` } });
+  const cookie = ({ token }) => withCookie(token);
   async function peer(name) {
     const { origin, headers } = await server('peers/server.js', { peer: name, database, sessions });
     return load(
@@ -47,6 +48,8 @@ async function casesOf({ folder, server, database: start, load }) {
 }
 
 export default async function (rig) {
+  if (process.env.BASELINE) return compareWith(process.env.BASELINE, rig);
+
   execFileSync('npm', ['install', '--no-package-lock', '--no-audit', '--no-fund', '--ignore-scripts'], {
     cwd: new URL('../peers', import.meta.url),
   });
