@@ -54,6 +54,18 @@ function refuseMissingNeeds(plugins: readonly ReadPlugin[], core: Core): void {
   }
 }
 
+/** An optional need may be of a plugin that is not installed, so one that only looks misspelt does not stop start-up. */
+function warnOfMisspeltNeeds(plugins: readonly ReadPlugin[], core: Core): void {
+  const provided = plugins.flatMap(({ manifest }) => manifest.provides ?? []);
+  for (const plugin of plugins) {
+    const known = [...Object.keys(servicesFor(plugin, core)), ...provided];
+    for (const need of plugin.manifest.optionalNeeds?.filter((name) => !known.includes(name)) ?? []) {
+      const guess = didYouMean(need, known);
+      if (guess) core.logger.warn({}, `Plugin "${plugin.manifest.name}": Nothing provides "${need}".${guess}`);
+    }
+  }
+}
+
 function refuseTakenTables({ plugins, prefix }: Settings, { store, knownCollections }: Core): void {
   refuseClashes(
     'collection',
@@ -78,6 +90,7 @@ export function configurePlugins(settings: Settings, core: Core, members: readon
     plugins.filter(({ options }) => options !== false),
     core,
   );
+  warnOfMisspeltNeeds(plugins, core);
   return plugins.map((plugin) => ({
     manifest: toFeature(plugin, core),
     owner: ownerOf(plugin),

@@ -104,3 +104,10 @@ test.each(
   expect(error).toMatchObject({ name: 'SetupError', message: expect.stringContaining(message) });
   expect(error.message).not.toContain('\n');
 });
+
+test('an optional need that looks misspelt is a warning, and one of a plugin that is not there is none', async () => {
+  const { logs } = await startAuth({ plugins: [pluginOf({ optionalNeeds: ['audti', 'billing', 'mail'] })] });
+  expect(logs.filter(({ message }) => message.startsWith('Plugin'))).toEqual([
+    { level: 'warn', message: 'Plugin "probe": Nothing provides "audti". Did you mean "audit"?' },
+  ]);
+});
