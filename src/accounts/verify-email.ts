@@ -1,8 +1,11 @@
 import type { Actor } from '../core/client.js';
 import type { Fields } from '../fields/fields.js';
 import type { Mail } from '../mail/mail.js';
+import type { Store } from '../store/contract.js';
 import type { Prepared } from '../users/prepare.js';
 import type { UserRecord } from '../users/record.js';
+import type { RemovalExtensions } from '../users/removal.js';
+import { eraseUserData } from '../users/user-data.js';
 import type { SaveOptions, Users } from '../users/users.js';
 import type { Authenticators } from './authenticators.js';
 import { accountTexts, securityNotice } from './notices.js';
@@ -20,20 +23,26 @@ export type VerifyEmailAndRevoke = (
 ) => Promise<UserRecord | null>;
 
 interface Parts {
+  store: Store;
   fields: Fields;
   users: Users;
   authenticators: Authenticators;
   mail: Mail | null;
+  extensions: () => RemovalExtensions;
   now: () => number;
 }
 
-export function createVerifyEmailAndRevoke({ fields, users, authenticators, mail, now }: Parts): VerifyEmailAndRevoke {
+export function createVerifyEmailAndRevoke(parts: Parts): VerifyEmailAndRevoke {
+  const { store, fields, users, authenticators, mail, extensions, now } = parts;
   const chosen = fields.all.filter(({ hashed, sources }) => hashed && sources.includes('user'));
   const blanks = Object.fromEntries(chosen.map(({ name }) => [name, null]));
 
   async function dropAuthenticators(userId: string) {
     const all = await authenticators.of(userId);
     for (const each of all) if (!each.demandsFactor) await each.drop();
+    // Those of a feature that is off would work again once it is switched on.
+    const dormant = extensions().userData.filter((spec) => spec.signsIn && !store.declared(spec));
+    await eraseUserData(store, dormant, userId);
     return { hadAny: all.length > 0, hasFactor: all.some((each) => each.demandsFactor) };
   }
 

@@ -7,6 +7,8 @@ export interface UserDataSpec<R extends Stored = Stored & Record<string, unknown
   readonly userKeys: readonly Key<R>[];
   /** What those columns hold, where that is not the id itself. */
   keyOf?(userId: string): string;
+  /** Each record signs its user in by itself, so one that a stranger has left must go when the account's owner takes it. */
+  readonly signsIn?: boolean;
   /** Left out: it stays behind when the users are exported. */
   readonly exported?: {
     /** The records that belong to no user. */

@@ -19,6 +19,23 @@ async function tablesAbout(db, ids) {
   return tables.map(([name]) => name.replace('auth_', '')).filter((name) => name !== 'changes');
 }
 
+/** A line of an export: an unconfirmed user who has linked a provider. */
+function exported(id, fields) {
+  const time = { $date: new Date().toISOString() };
+  const user = {
+    id,
+    roles: [],
+    permissions: [],
+    guest: false,
+    createdAt: time,
+    updatedAt: time,
+    signInCount: 0,
+    ...fields,
+  };
+  const identity = { id: 'cy', issuer: everything.providers.corp.issuer, subject: 'cy', userId: id, createdAt: time };
+  return { doorward: 1, user, identities: [identity] };
+}
+
 describe.each([
   ['on', everything],
   ['off', allOff],
@@ -36,27 +53,10 @@ describe.each([
     await auth.lockout.lock(asAda.user.id);
     const guest = await auth.signInAsGuest();
     await client.bearing(guest.token).post('/sign-up', bob);
-    const time = { $date: new Date().toISOString() };
-    const user = {
-      id: 'cy-from-corp',
-      roles: [],
-      permissions: [],
-      guest: false,
-      createdAt: time,
-      updatedAt: time,
-      signInCount: 0,
-    };
-    const identity = {
-      id: 'cy',
-      issuer: everything.providers.corp.issuer,
-      subject: 'cy',
-      userId: user.id,
-      createdAt: time,
-    };
-    await auth.import([{ doorward: 1, user, identities: [identity] }]);
+    await auth.import([exported('cy-from-corp')]);
     await auth.mail.flush();
 
-    const ids = [asAda.user.id, guest.user.id, user.id];
+    const ids = [asAda.user.id, guest.user.id, 'cy-from-corp'];
     const tied = builtInFeatures.flatMap(collectionsOf).filter(({ userKeys }) => userKeys.length > 0);
     expect((await tablesAbout(db, ids)).sort()).toEqual(
       [...tied.map(({ name }) => name), 'users', 'sessions', 'links', 'outbox', 'audit', 'tenants'].sort(),
@@ -70,6 +70,26 @@ describe.each([
       ids.some((id) => JSON.stringify(event).includes(id)),
     );
     expect(left).toMatchObject([{ kind: 'member.invited', userId: null, ip: null, userAgent: null }]);
+  });
+
+  test('proving the email address of an unconfirmed account removes the passkey and provider that a stranger left', async () => {
+    const unconfirmed = { confirmation: false, passkeys: true, providers: everything.providers };
+    const app = await startApp(unconfirmed);
+    const { id } = (await app.client.post('/sign-up', ada)).body.user;
+    await addPasskey(app, await app.signIn(ada), ada);
+    await app.auth.import([exported('cy-from-corp', { email: bob.email })]);
+    const ids = [id, 'cy-from-corp'];
+    expect(await tablesAbout(app.db, ids)).toEqual(expect.arrayContaining(['passkeys', 'identities']));
+
+    const other = await startApp({ ...(options === everything && unconfirmed), db: app.db });
+    await app.auth.close();
+    for (const { email } of [ada, bob]) {
+      await other.client.post('/password/forgot', { email });
+      const { token } = await other.mailbox.next(email, 'reset_password');
+      expect(await other.client.post('/password/reset', { token, password: 'golden anchor 61' })).toHaveStatus(204);
+    }
+    const tables = await tablesAbout(app.db, ids);
+    expect(tables.filter((name) => ['passkeys', 'identities'].includes(name))).toEqual([]);
   });
 
   test('the last owner of a tenant that others are in cannot be removed', async () => {

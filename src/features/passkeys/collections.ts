@@ -16,5 +16,6 @@ export const passkeysSpec: UserDataSpec<PasskeyRecord> = {
   },
   indexes: [{ keys: ['userId'] }],
   userKeys: ['userId'],
+  signsIn: true,
   exported: {},
 };

@@ -15,5 +15,6 @@ export const identitiesSpec: UserDataSpec<IdentityRecord> = {
   columns: { issuer: 'text', subject: 'text', userId: 'text', createdAt: 'time', lastUsedAt: 'time' },
   indexes: [{ keys: ['userId', 'issuer'], unique: true }],
   userKeys: ['userId'],
+  signsIn: true,
   exported: {},
 };
