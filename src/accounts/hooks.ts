@@ -1,7 +1,10 @@
 import { type Actor, type RequestInfo, requestInfoOf } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
 import { callable, group } from '../core/options.js';
-import type { AnyModel, Model } from '../users/user.js';
+import type { Fields } from '../fields/fields.js';
+import type { UserRecord } from '../users/record.js';
+import type { AnyModel, Model, Values } from '../users/user.js';
+import type { Users } from '../users/users.js';
 
 /** Refuses by returning `false`, or by throwing an `AuthError` that says why. Any other error refuses too, as a 500. */
 type Hook<Subject> = (subject: Subject, request: Actor) => unknown;
@@ -11,15 +14,31 @@ export interface Hooks<M extends Model = AnyModel> {
   beforeSignUp?: Hook<Partial<M['user']>>;
   /** Runs once the user has been proved, before there is a session. */
   beforeSignIn?: Hook<M['user']>;
+  /**
+   * Gets the validated values that a user is about to change on their own account, without the password. For an email
+   * address it runs before the link is mailed, and again when that is used.
+   */
+  beforeChange?: (changes: Partial<M['user']>, user: M['user'], request: Actor) => unknown;
 }
 
 export const hookOptions = group({
   beforeSignUp: callable<NonNullable<Hooks['beforeSignUp']>>().optional(),
   beforeSignIn: callable<NonNullable<Hooks['beforeSignIn']>>().optional(),
+  beforeChange: callable<NonNullable<Hooks['beforeChange']>>().optional(),
 }).default({});
 
 /** The application's hooks, and then those of its plugins. */
 export type HookExtensions = { [Name in keyof Hooks]-?: readonly NonNullable<Hooks[Name]>[] };
+
+export const extensionsOf = ({ beforeSignUp, beforeSignIn, beforeChange }: Hooks): Partial<HookExtensions> => ({
+  beforeSignUp: beforeSignUp && [beforeSignUp],
+  beforeSignIn: beforeSignIn && [beforeSignIn],
+  beforeChange: beforeChange && [beforeChange],
+});
+
+/** A copy of the values, as a hook may see them. */
+export const withoutHashed = (fields: Fields, values: Values): Values =>
+  structuredClone(Object.fromEntries(Object.entries(values).filter(([name]) => !fields.get(name)?.hashed)));
 
 /** Each hook gets a subject of its own, so that none sees what another did to it. */
 export async function runHooks<Subject>(
@@ -29,4 +48,25 @@ export async function runHooks<Subject>(
 ): Promise<void> {
   for (const hook of hooks)
     if ((await hook(subjectOf(), requestInfoOf(request))) === false) throw new AuthError('forbidden');
+}
+
+/** Lets the application refuse what a user is about to change on their own account. */
+export type CheckChange = (changes: Values, record: UserRecord, request: RequestInfo) => Promise<void>;
+
+export function createCheckChange(parts: {
+  fields: Fields;
+  users: Users;
+  extensions: () => HookExtensions;
+}): CheckChange {
+  const { fields, users, extensions } = parts;
+  return async (changes, record, request) => {
+    const visible = () => withoutHashed(fields, changes);
+    if (Object.keys(visible()).length === 0) return;
+    const hooks = extensions().beforeChange.map(
+      (hook): Hook<Values> =>
+        (values, info) =>
+          hook(values, users.user(record), info),
+    );
+    await runHooks(hooks, visible, request);
+  };
 }

@@ -5,7 +5,7 @@ import type { Prepared } from '../users/prepare.js';
 import { isActive, type UserRecord } from '../users/record.js';
 import type { Values } from '../users/user.js';
 import type { SystemFields, Users } from '../users/users.js';
-import { type HookExtensions, runHooks } from './hooks.js';
+import { type HookExtensions, runHooks, withoutHashed } from './hooks.js';
 
 /** Somebody's request for an account, checked and hashed. */
 export interface Registration {
@@ -43,10 +43,7 @@ export function createRegistrations(
   const { fields, users, roles, extensions } = parts;
   return {
     isOpen: options.signUp,
-    check(values, actor) {
-      const readable = Object.entries(values).filter(([name]) => !fields.get(name)?.hashed);
-      return runHooks(extensions().beforeSignUp, () => structuredClone(Object.fromEntries(readable)), actor);
-    },
+    check: (values, actor) => runHooks(extensions().beforeSignUp, () => withoutHashed(fields, values), actor),
     register({ userId, upgrade, values }, by, systemFields = {}) {
       if (!upgrade) return users.insert(values, { ...systemFields, id: userId }, by);
       return users.save(userId, values, {

@@ -6,6 +6,7 @@ import type { UserRecord } from '../users/record.js';
 import type { Values } from '../users/user.js';
 import type { Users } from '../users/users.js';
 import { type DefineFlowTokens, stepIsOver } from './flow-tokens.js';
+import type { CheckChange } from './hooks.js';
 
 /** Something that a sign-in has to ask for after the second factor, such as new terms. */
 export interface SignInStep {
@@ -47,10 +48,11 @@ const answerWithin = 15 * 60_000;
 export function createSignInSteps(parts: {
   users: Users;
   fields: Fields;
+  checkChange: CheckChange;
   defineFlowTokens: DefineFlowTokens;
   extensions: () => StepExtensions;
 }) {
-  const { users, fields, extensions } = parts;
+  const { users, fields, checkChange, extensions } = parts;
   const challenges = parts.defineFlowTokens<Challenge>('sign-in step', answerWithin);
 
   /** A sign-in proves no new email address, and a guest gets credentials only by signing up. */
@@ -84,6 +86,7 @@ export function createSignInSteps(parts: {
       async function updateUser(changes: unknown): Promise<void> {
         refuseUnproved(readObject(changes), current);
         const values = await users.prepare(changes, 'proven', 'change');
+        await checkChange(values, current, actor);
         const onlyIf = ({ sessionStamp }: UserRecord) => sessionStamp === current.sessionStamp;
         const saved = await users.save(current.id, values, { by: actor, onlyIf });
         if (!saved) throw stepIsOver();

@@ -13,7 +13,7 @@ import type { UserRecord } from '../users/record.js';
 import { holdsSession, type Users } from '../users/users.js';
 import type { Authenticators } from './authenticators.js';
 import { type DefineFlowTokens, stepIsOver } from './flow-tokens.js';
-import { type HookExtensions, runHooks } from './hooks.js';
+import { type CheckChange, type HookExtensions, runHooks } from './hooks.js';
 import { type Answer, createSignInSteps, type Progress, type StepExtensions } from './sign-in-steps.js';
 
 export interface CompletedSignIn {
@@ -55,6 +55,7 @@ export interface SignIns {
 interface Parts {
   users: Users;
   fields: Fields;
+  checkChange: CheckChange;
   sessions: Sessions;
   identities: Identities;
   credentials: Credentials;

@@ -4,6 +4,7 @@ import type { Authenticators } from '../accounts/authenticators.js';
 import type { Counters } from '../accounts/counters.js';
 import type { WithoutEnumeration } from '../accounts/enumeration.js';
 import type { DefineFlowTokens } from '../accounts/flow-tokens.js';
+import type { CheckChange } from '../accounts/hooks.js';
 import type { Limits, RateLimiter } from '../accounts/limits.js';
 import type { Nonces } from '../accounts/nonces.js';
 import type { RequireReauthentication } from '../accounts/reauthentication.js';
@@ -65,6 +66,7 @@ export interface Core {
 
   readonly signIns: SignIns;
   readonly registrations: Registrations;
+  readonly checkChange: CheckChange;
   readonly authenticators: Authenticators;
   readonly requireReauthentication: RequireReauthentication;
   readonly verifyEmailAndRevoke: VerifyEmailAndRevoke;

@@ -1,7 +1,7 @@
 // Makes a feature of a plugin. From here on it is set up, checked and served as the built-in ones are.
 
 import { z } from 'zod';
-import { hookOptions } from '../accounts/hooks.js';
+import { extensionsOf, hookOptions } from '../accounts/hooks.js';
 import type { Actor } from '../core/client.js';
 import { AuthError, SetupError } from '../core/errors.js';
 import { readInput } from '../core/input.js';
@@ -126,8 +126,7 @@ function toFeatureAdditions(
     pages: pages.map((page) => toPage(page, core)),
     slots: { accountCards: accountCard && [toCard(accountCard, core)], stepScreens: stepping && [stepping.screen] },
     signInSteps: stepping && [stepping.step],
-    beforeSignUp: checks.beforeSignUp && [checks.beforeSignUp],
-    beforeSignIn: checks.beforeSignIn && [checks.beforeSignIn],
+    ...extensionsOf(checks),
     events: renameKeys(events, (event) => `${name}.${event}`),
     housekeeping,
     provides,

@@ -4,6 +4,7 @@ import { createAuthenticators } from '../accounts/authenticators.js';
 import { createCounters } from '../accounts/counters.js';
 import { createWithoutEnumeration } from '../accounts/enumeration.js';
 import { createFlowTokens } from '../accounts/flow-tokens.js';
+import { createCheckChange, extensionsOf } from '../accounts/hooks.js';
 import { createLimits } from '../accounts/limits.js';
 import { createNonces } from '../accounts/nonces.js';
 import { createRequireReauthentication } from '../accounts/reauthentication.js';
@@ -113,6 +114,7 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     credentials,
     mail,
     limits: createLimits(provided),
+    checkChange: createCheckChange(parts),
     authenticators: createAuthenticators({ ...parts, sessions, mail }),
     defineFlowTokens: createFlowTokens({ ...parts, nonces }),
   };
@@ -137,7 +139,6 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     knownCollections: [...builtInFeatures.flatMap(collectionsOf), ...pluginCollections(settings.plugins)],
   };
 
-  const { beforeSignUp, beforeSignIn } = settings.hooks;
   const own: Contribution = {
     owner: 'Doorward',
     events: { ...users.events, ...removal.events, ...sessions.events, ...mailWorker.events },
@@ -145,8 +146,7 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     afterUserSaved: [sessions.dropEnded],
     beforeRevokingEveryone: [core.signIns.endWaiting],
     housekeeping: [removal.finishInterrupted],
-    beforeSignUp: beforeSignUp && [beforeSignUp],
-    beforeSignIn: beforeSignIn && [beforeSignIn],
+    ...extensionsOf(settings.hooks),
   };
   return { core, web, mailWorker, own };
 }

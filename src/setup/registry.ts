@@ -32,6 +32,7 @@ const noExtensions: Record<keyof Lists, []> = {
   beforeAddingAuthenticator: [],
   beforeSignUp: [],
   beforeSignIn: [],
+  beforeChange: [],
   signInChecks: [],
   signInSteps: [],
   signInMetadata: [],

@@ -5,10 +5,11 @@ import type { User } from '../../users/user.js';
 import { holdsSession } from '../../users/users.js';
 import type { Context } from './index.js';
 
-export function createAccount({ users }: Context) {
+export function createAccount({ users, checkChange }: Context) {
   return {
     async update({ record, session }: Caller, changes: unknown, by: Actor): Promise<User> {
       const values = await users.prepare(changes, 'user', 'change');
+      await checkChange(values, record, by);
       const saved = await users.save(record.id, values, { by, onlyIf: (current) => holdsSession(current, session) });
       if (!saved) throw new AuthError('unauthenticated');
       return users.user(saved);

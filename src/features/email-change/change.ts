@@ -29,8 +29,17 @@ const toOldAddress: MailTemplate = {
 };
 
 export function createEmailChange(context: Context, mail: Mail) {
-  const { users, identities, links, limits, withoutEnumeration, authenticators, requireReauthentication, now } =
-    context;
+  const {
+    users,
+    identities,
+    links,
+    limits,
+    withoutEnumeration,
+    authenticators,
+    requireReauthentication,
+    checkChange,
+    now,
+  } = context;
   const { name } = mail.contact;
   /** Signing out everywhere is what a user does who suspects something, so it kills these links too. */
   const holds = (record: UserRecord, link: Link) =>
@@ -58,11 +67,13 @@ export function createEmailChange(context: Context, mail: Mail) {
       const { password, [name]: typed = null, ...rest } = readObject(input);
       const [unknown] = Object.keys(rest);
       if (unknown !== undefined) throw invalid(unknown, faults.unknown);
-      if ((await users.check({ [name]: typed }, 'proven', 'change'))[name] === record[name]) {
+      const changes = await users.check({ [name]: typed }, 'proven', 'change');
+      if (changes[name] === record[name]) {
         await cancelOthers(record, record[name]);
         throw invalid(name, { code: 'unchanged', message: texts.unchanged });
       }
       await requireReauthentication(caller, 'full', { password }, client);
+      await checkChange(changes, record, client);
 
       await withoutEnumeration(typed, client, async (owner, address) => {
         await cancelOthers(record, address);
@@ -86,6 +97,7 @@ export function createEmailChange(context: Context, mail: Mail) {
         throw new AuthError('forbidden', { detail: texts.needs_session });
       // The address was checked when it was asked for, and a transform must not run on it twice.
       const values = await users.hash({ [name]: link.data.address } as Checked, 'proven');
+      await checkChange(values, record, client);
       const saved = await users.save(record.id, values, {
         onlyIf: (current) => holds(current, link),
         systemFields: () => ({ confirmedAt: new Date(now()) }),

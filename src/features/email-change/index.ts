@@ -21,6 +21,7 @@ export const emailChange = defineFeature({
   switchedBy: ['mail'],
   needs: [
     'authenticators',
+    'checkChange',
     'fields',
     'identities',
     'limits',
