@@ -17,15 +17,26 @@ export interface AccessCalls<M extends Model> {
    * `undefined`, the answer is no. It knows nothing of a credential's scopes.
    */
   can(user: Subject<M> | null | undefined, permission: string, about?: { owner?: unknown; tenant?: Place }): boolean;
-  /** With a tenant's id the user's roles in it have to be read, so **this form gives a promise: await it.** */
+  /** @deprecated Use `canIn`. With a tenant's id this gives a promise, which is truthy: without `await` it lets everybody in. */
   can(
     user: Subject<M> | null | undefined,
     permission: string,
     about: { owner?: unknown; tenant: string | undefined },
   ): Promise<boolean>;
+  /**
+   * Whether a user has a permission by their roles in a tenant, which it reads from the database. It takes the tenant's id
+   * and nothing else, so one from a request cannot bring roles with it. @throws `invalid_fields`
+   */
+  canIn(
+    tenantId: string,
+    user: Subject<M> | null | undefined,
+    permission: string,
+    about?: { owner?: unknown },
+  ): Promise<boolean>;
 }
 
 const place = z.looseObject({ roles: z.array(z.string()) });
+const questionInTenant = z.object({ tenantId: z.string().min(1), owner: z.unknown().optional() });
 const question = z.object({ permission, owner: z.unknown().optional(), tenant: z.unknown().optional() });
 
 /** A promise is truthy, so an answer that nobody waits for lets everybody in. This one knows if that has happened. */
@@ -47,13 +58,31 @@ export function createAccessCalls(parts: {
 }): AccessCalls<Model> {
   const { roles, provided, logger } = parts;
 
-  function mustBeAwaited(finding: Promise<boolean>): Promise<boolean> {
+  function mustBeAwaited(call: string, finding: Promise<boolean>): Promise<boolean> {
     const answer = new Answer((resolve) => resolve(finding));
     setImmediate(() => {
-      if (!answer.isAwaited)
-        logger.error({}, 'auth.can with a tenant’s id gives a promise, which was not awaited. It counts as a yes.');
+      if (!answer.isAwaited) logger.error({}, `${call} gives a promise, which was not awaited. It counts as a yes.`);
     });
     return answer;
+  }
+
+  /** Gives nobody where the answer is no whatever the roles are. */
+  function readQuestion(user: Subject<Model> | null | undefined, wanted: string, about: object) {
+    const asked = readInput(question, { ...about, permission: wanted });
+    const owner = toId(asked.owner);
+    const isOwnerKnown =
+      !('owner' in about) || (owner !== undefined && (owner === user?.id || !wanted.endsWith(':own')));
+    const subject = user && !user.disabledAt && !user.deletedAt && isOwnerKnown ? user : undefined;
+    const isOwner = owner === subject?.id;
+    const permitsIn = (tenant: Place) =>
+      !!subject && !!tenant && roles.inTenant.permits({ ...tenant, permissions: [] }, wanted, isOwner);
+    return { subject, isOwner, tenant: asked.tenant, permitsIn };
+  }
+
+  function membershipFor(what: string) {
+    const { membership } = provided();
+    if (!membership) throw new SetupError(`${what} needs the option "tenants", which is off.`);
+    return membership;
   }
 
   function can(
@@ -61,19 +90,22 @@ export function createAccessCalls(parts: {
     wanted: string,
     about: object = {},
   ): boolean | Promise<boolean> {
-    const asked = readInput(question, { ...about, permission: wanted });
-    const [owner, tenantId] = [toId(asked.owner), toId(asked.tenant)];
-    const isOwnerKnown =
-      !('owner' in about) || (owner !== undefined && (owner === user?.id || !wanted.endsWith(':own')));
-    const subject = user && !user.disabledAt && !user.deletedAt && isOwnerKnown ? user : undefined;
-    if (!('tenant' in about)) return !!subject && roles.permits(subject, wanted, owner === subject.id);
+    const { subject, isOwner, tenant, permitsIn } = readQuestion(user, wanted, about);
+    if (!('tenant' in about)) return !!subject && roles.permits(subject, wanted, isOwner);
 
-    const { membership } = provided();
-    if (!membership) throw new SetupError('auth.can: "tenant" needs the option "tenants", which is off.');
-    const permitsIn = (tenant: Place) =>
-      !!subject && !!tenant && roles.inTenant.permits({ ...tenant, permissions: [] }, wanted, owner === subject.id);
-    if (tenantId === undefined) return permitsIn(place.safeParse(asked.tenant).data);
-    return mustBeAwaited(Promise.resolve(subject && membership(tenantId, subject.id)).then(permitsIn));
+    const membership = membershipFor('auth.can: "tenant"');
+    const tenantId = toId(tenant);
+    if (tenantId === undefined) return permitsIn(place.safeParse(tenant).data);
+    const finding = Promise.resolve(subject && membership(tenantId, subject.id));
+    return mustBeAwaited('auth.can with a tenant’s id', finding.then(permitsIn));
   }
-  return { can: can as AccessCalls<Model>['can'] };
+
+  const canIn: AccessCalls<Model>['canIn'] = async (tenantId, user, wanted, about = {}) => {
+    const membership = membershipFor('auth.canIn');
+    readInput(questionInTenant, { ...about, tenantId });
+    const { subject, permitsIn } = readQuestion(user, wanted, about);
+    return permitsIn(subject && (await membership(tenantId, subject.id)));
+  };
+
+  return { can: can as AccessCalls<Model>['can'], canIn: (...asked) => mustBeAwaited('auth.canIn', canIn(...asked)) };
 }

@@ -34,6 +34,7 @@ type CoreCalls = Omit<Auth<AnyModel>, keyof FeatureCalls<AnyModel>>;
 /** No plugin may take one of these names. */
 const members: Record<keyof CoreCalls, true> = {
   can: true,
+  canIn: true,
   users: true,
   sessions: true,
   fields: true,

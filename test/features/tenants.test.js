@@ -267,6 +267,29 @@ test('auth.can with a tenant reads only the roles in it', async () => {
   expect(await auth.can(editor, 'post:read', { tenant: id })).toBe(false);
 });
 
+test('auth.canIn reads the roles in a tenant, and takes nothing but its id', async () => {
+  const { auth, users, id, logs } = await withAcme(['editor']);
+  const [owner, editor, siteAdmin] = users;
+  expect(await auth.canIn(id, owner, 'post:delete')).toBe(true);
+  expect(await auth.canIn(id, editor, 'post:delete')).toBe(false);
+  expect(await auth.canIn(id, editor, 'post:update', { owner: editor.id })).toBe(true);
+  for (const other of [owner.id, undefined])
+    expect(await auth.canIn(id, editor, 'post:update', { owner: other })).toBe(false);
+  for (const user of [siteAdmin, null, { ...owner, disabledAt: new Date() }])
+    expect(await auth.canIn(id, user, 'post:read')).toBe(false);
+  expect(await auth.canIn('missing', owner, 'post:read')).toBe(false);
+
+  const forged = { id, roles: ['owner'] };
+  for (const asked of [[forged], [[id]], [undefined], [''], [id, { tenant: forged }]])
+    await expect(auth.canIn(asked[0], siteAdmin, 'post:read', asked[1])).rejects.toMatchObject({
+      code: 'invalid_fields',
+    });
+
+  const forgotten = auth.canIn(id, editor, 'post:delete');
+  expect((await setImmediate(logs)).at(-1).message).toContain('auth.canIn gives a promise, which was not awaited');
+  expect(await forgotten).toBe(false);
+});
+
 test('auth.can answers at once for a membership, and reports a promise that nobody awaits', async () => {
   const { auth, users, id, logs } = await withAcme(['editor']);
   const editor = users[1];
