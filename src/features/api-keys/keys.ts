@@ -8,6 +8,7 @@ import { kindOfToken, tokenPrefixes } from '../../core/token-kinds.js';
 import { digest, newToken } from '../../core/tokens.js';
 import type { WithUser } from '../../sessions/look-ups.js';
 import { scan } from '../../store/scan.js';
+import { insertWithinLimit } from '../../store/within-limit.js';
 import { isActive, type UserRecord } from '../../users/record.js';
 import { purposeOf } from './collections.js';
 import type { Context } from './index.js';
@@ -57,6 +58,15 @@ export function createKeys(
     return keys.filter((key) => isGood({ credential: key, record: owner })).map(view);
   }
 
+  async function insertFor(owner: UserRecord, key: KeyRecord): Promise<void> {
+    const isInserted = await insertWithinLimit(key, maxPerUser, {
+      list: () => list(owner),
+      insert: () => collection.insert(key),
+      withdraw: () => collection.delete({ id: key.id }),
+    });
+    if (!isInserted) throw new AuthError('forbidden', { detail: fill(texts.too_many, { max: maxPerUser }) });
+  }
+
   /** The stamp has ended these keys already. Deleting them only frees the space. */
   async function dropEnded(before: UserRecord, after: UserRecord): Promise<void> {
     if (before.keyStamp !== after.keyStamp) await collection.delete({ userId: after.id, stamp: before.keyStamp });
@@ -100,9 +110,6 @@ export function createKeys(
       by?: Actor,
     ): Promise<{ apiKey: ApiKey; key: string }> {
       const { name, ttl, scopes = null, ips = null, rateLimit = null, signing = false } = input;
-      if (owner && (await list(owner)).length >= maxPerUser)
-        throw new AuthError('forbidden', { detail: fill(texts.too_many, { max: maxPerUser }) });
-
       const id = store.newId();
       const key = tokenPrefixes[owner ? (signing ? 'signingKey' : 'apiKey') : 'clientKey'] + newToken();
       const record: KeyRecord = {
@@ -123,7 +130,7 @@ export function createKeys(
         sealedUnder: null,
         ...(signing && seal(id, key)),
       };
-      await collection.insert(record);
+      await (owner ? insertFor(owner, record) : collection.insert(record));
       await auditLog.record('key.created', record.userId, by, { keyId: id, name });
       return { apiKey: view(record), key };
     },

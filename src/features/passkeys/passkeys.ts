@@ -8,6 +8,7 @@ import { invalid, readInput, readText } from '../../core/input.js';
 import { fill } from '../../core/text.js';
 import { digest } from '../../core/tokens.js';
 import { insertIfNew } from '../../store/revise.js';
+import { insertWithinLimit } from '../../store/within-limit.js';
 import { loginOf, type UserRecord } from '../../users/record.js';
 import type { Values } from '../../users/user.js';
 import { taken } from '../../users/users.js';
@@ -17,6 +18,7 @@ import { texts } from './texts.js';
 import { flowTokenIn, type WebAuthn } from './webauthn.js';
 
 const maxPerUser = 50;
+const tooMany = () => new AuthError('forbidden', { detail: fill(texts.too_many, { max: maxPerUser }) });
 
 export const signInInput = z.object({ credential: credentialInput });
 
@@ -56,9 +58,19 @@ export function createPasskeys(context: Context, webAuthn: WebAuthn) {
   async function expectRoom({ record }: Owner): Promise<PasskeyRecord[]> {
     authenticators.requireMayAdd(record);
     const held = await heldBy(record.id);
-    if (held.length >= maxPerUser)
-      throw new AuthError('forbidden', { detail: fill(texts.too_many, { max: maxPerUser }) });
+    if (held.length >= maxPerUser) throw tooMany();
     return held;
+  }
+
+  async function insert(passkey: PasskeyRecord): Promise<void> {
+    const isInserted = await insertWithinLimit(passkey, maxPerUser, {
+      list: () => heldBy(passkey.userId),
+      async insert() {
+        if (!(await insertIfNew(collection, passkey))) throw taken(['credential']);
+      },
+      withdraw: () => collection.delete({ id: passkey.id }),
+    });
+    if (!isInserted) throw tooMany();
   }
 
   /** With no user, the browser offers whichever passkeys it has for this site. */
@@ -123,7 +135,7 @@ export function createPasskeys(context: Context, webAuthn: WebAuthn) {
         createdAt: new Date(now()),
         lastUsedAt: null,
       };
-      if (!(await insertIfNew(collection, passkey))) throw taken(['credential']);
+      await insert(passkey);
       await authenticators.added(owner, authenticatorOf(passkey), ['factor.added', { kind: 'passkey', name }], client);
       return view(passkey);
     },

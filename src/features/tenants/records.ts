@@ -40,13 +40,17 @@ export function createRecords({ collections, defineLookUp, cacheInvalidation, au
   const membershipsOf = async (userId: string) => withTenants(await members.find({ userId }));
 
   /** The tenant goes first, which ends every membership at once. */
-  async function erase(tenantId: string, by?: Actor): Promise<void> {
+  async function drop(tenantId: string): Promise<void> {
     await tenants.delete({ id: tenantId });
     await Promise.all([
       cacheInvalidation.publish([tenantId]),
       members.delete({ tenantId }),
       invitations.delete({ tenantId }),
     ]);
+  }
+
+  async function erase(tenantId: string, by?: Actor): Promise<void> {
+    await drop(tenantId);
     await auditLog.record('tenant.removed', null, by, { tenantId });
   }
 
@@ -64,6 +68,7 @@ export function createRecords({ collections, defineLookUp, cacheInvalidation, au
     invitations,
     withTenants,
     membershipsOf,
+    drop,
     erase,
     membership: async (tenantId: string, userId: string) =>
       isCleanText(tenantId) ? (await lookUp(memberId(tenantId, userId)))?.credential : undefined,

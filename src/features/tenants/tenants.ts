@@ -5,6 +5,7 @@ import { displayName, readInput } from '../../core/input.js';
 import { fill } from '../../core/text.js';
 import { newStamp } from '../../core/tokens.js';
 import { revise } from '../../store/revise.js';
+import { insertWithinLimit } from '../../store/within-limit.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Authority } from './authority.js';
 import type { TenantRecord } from './collections.js';
@@ -29,6 +30,23 @@ export function createTenants(
 ) {
   const { tenants, members, membershipsOf, erase } = records;
 
+  const ownedBy = async (userId: string) =>
+    (await membershipsOf(userId)).filter(({ roles }) => roles.includes('owner')).map(({ tenant }) => tenant);
+
+  /** The membership first: by itself it is nothing, while a tenant by itself could never be reached or removed. */
+  async function insert(tenant: TenantRecord, userId: string): Promise<void> {
+    const { id: tenantId, createdAt } = tenant;
+    await members.insert({
+      id: memberId(tenantId, userId),
+      tenantId,
+      userId,
+      roles: [],
+      createdAt,
+      revision: newStamp(),
+    });
+    await tenants.insert(tenant);
+  }
+
   return {
     listOf: async (userId: string) =>
       (await membershipsOf(userId))
@@ -38,21 +56,14 @@ export function createTenants(
     async create(owner: UserRecord, input: unknown, by: Actor): Promise<Tenant> {
       const { name } = readInput(nameInput, input);
       if (owner.guest) throw new AuthError('forbidden');
-      const owned = (await membershipsOf(owner.id)).filter(({ roles }) => roles.includes('owner'));
-      if (owned.length >= maxPerUser)
-        throw new AuthError('forbidden', { detail: fill(texts.too_many, { max: maxPerUser }) });
 
       const tenant = { id: store.newId(), name, owners: [owner.id], createdAt: new Date(now()), revision: newStamp() };
-      // The membership first: by itself it is nothing, while a tenant by itself could never be reached or removed.
-      await members.insert({
-        id: memberId(tenant.id, owner.id),
-        tenantId: tenant.id,
-        userId: owner.id,
-        roles: [],
-        createdAt: tenant.createdAt,
-        revision: newStamp(),
+      const isInserted = await insertWithinLimit(tenant, maxPerUser, {
+        list: () => ownedBy(owner.id),
+        insert: () => insert(tenant, owner.id),
+        withdraw: () => records.drop(tenant.id),
       });
-      await tenants.insert(tenant);
+      if (!isInserted) throw new AuthError('forbidden', { detail: fill(texts.too_many, { max: maxPerUser }) });
       await auditLog.record('tenant.created', owner.id, by, { tenantId: tenant.id });
       return view(tenant);
     },
