@@ -139,12 +139,23 @@ test('the limit stands outside the lockout, and the audit log inside it', async 
   const { auth, client } = await startApp({
     users: [ada],
     lockout: { attempts: 2 },
-    rateLimit: { signIn: { max: 4 } },
+    rateLimit: { signIn: { max: 3 } },
   });
   const statuses = [];
-  for (let tries = 0; tries < 5; tries++)
+  for (let tries = 0; tries < 4; tries++)
     statuses.push((await client.post('/sign-in', { ...ada, password: 'not the password' })).status);
-  expect(statuses).toEqual([401, 401, 423, 423, 429]);
+  expect(statuses).toEqual([401, 401, 423, 429]);
   const { events } = await auth.audit.find({ limit: 3 });
   expect(events.map(({ kind }) => kind)).toEqual(['user.locked', 'password.wrong', 'password.wrong']);
+});
+
+test.each([
+  ['an account', ada.email],
+  ['a login with no account', 'nobody@example.com'],
+])('a device that retries the password of %s, which is locked, does not shut out its colleagues', async (_, email) => {
+  const { client } = await startApp({ users: [ada, bob], lockout: { attempts: 2 }, rateLimit: { signIn: { max: 4 } } });
+  const answers = [];
+  while (answers.length < 12) answers.push(await client.post('/sign-in', { email, password: 'the old password' }));
+  expect(tally(answers)).toEqual({ 401: 2, 423: 10 });
+  expect(await client.post('/sign-in', bob)).toHaveStatus(200);
 });

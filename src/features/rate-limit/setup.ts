@@ -3,6 +3,7 @@ import type { Actor } from '../../core/client.js';
 import { isAuthError } from '../../core/errors.js';
 import { fold } from '../../core/fold.js';
 import type { MailKind } from '../../mail/options.js';
+import type { Subject } from '../../users/credentials.js';
 import type { Additions } from '../feature.js';
 import type { Context, Options } from './index.js';
 
@@ -22,7 +23,7 @@ export function setup({ counters, logger }: Context, settings: Options) {
     name: keyof Options,
     { ip }: Actor,
     work: () => Promise<Result>,
-    failed?: (outcome: unknown) => boolean,
+    failed?: (outcome: unknown) => boolean | Promise<boolean>,
   ): Promise<Result> {
     const limit = settings[name];
     if (!limit || ip === undefined) return work();
@@ -31,7 +32,7 @@ export function setup({ counters, logger }: Context, settings: Options) {
     if (refusal) throw refusal;
 
     const working = work();
-    if (failed?.(await working.catch((error: unknown) => error))) await counters.add(key, limit);
+    if (await failed?.(await working.catch((error: unknown) => error))) await counters.add(key, limit);
     return working;
   }
 
@@ -48,7 +49,12 @@ export function setup({ counters, logger }: Context, settings: Options) {
     return !refusal;
   }
 
-  const isWrongPassword = (outcome: unknown) => outcome === false || isAuthError(outcome, 'locked');
+  /** A locked login counts once, or one device that retries an old password would shut out all who share its IP address. */
+  async function isWrongPassword(outcome: unknown, { key }: Subject, { ip = null }: Actor): Promise<boolean> {
+    if (!isAuthError(outcome, 'locked') || !settings.signIn) return outcome === false;
+    return !(await counters.take(`locked ${networkOf(ip)} ${key}`, { ...settings.signIn, max: 1 }));
+  }
+
   const isWrongToken = (outcome: unknown) => isAuthError(outcome, 'token_invalid');
 
   return {
@@ -56,7 +62,11 @@ export function setup({ counters, logger }: Context, settings: Options) {
       rateLimiter: (action, actor, work) => within(action, actor, work, action === 'token' ? isWrongToken : undefined),
     },
     passwordMiddleware: [
-      { stage: 'rateLimit', run: (_subject, actor, check) => within('signIn', actor, check, isWrongPassword) },
+      {
+        stage: 'rateLimit',
+        run: (subject, actor, check) =>
+          within('signIn', actor, check, (outcome) => isWrongPassword(outcome, subject, actor)),
+      },
     ],
     mailFilters: [mayMail],
   } satisfies Additions;
