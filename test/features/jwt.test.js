@@ -442,3 +442,15 @@ test('signing out with a bound access token works from another address', async (
   await auth.signOut(tokens.access_token, {}, { ip: '203.0.113.7' });
   expect(await statusAt('/hello', tokens.access_token)).toBe(401);
 });
+
+test('introspection tells a guest’s tokens from a user’s', async () => {
+  const { auth, client, session } = await withTokens({ guests: true, apiKeys: true });
+  const { key } = await auth.apiKeys.create(session.user.id, { name: 'Gateway' });
+  const introspect = async (token) => (await client.submit('/token/introspect', { token }, { 'x-api-key': key })).body;
+  const guest = await auth.signInAsGuest();
+  const { access_token, refresh_token } = await auth.jwt.exchange(guest.token);
+
+  for (const token of [guest.token, access_token, refresh_token])
+    expect(await introspect(token)).toMatchObject({ active: true, guest: true });
+  expect(await introspect(session.token)).not.toHaveProperty('guest');
+});

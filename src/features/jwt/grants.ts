@@ -133,6 +133,7 @@ export function createGrants({ sessions, identities, signIns }: Context, access:
         token_type: found ? 'refresh_token' : 'Bearer',
         sid: identity.session?.id,
         ...(identity.scopes ? { scope: identity.scopes.join(' ') } : { roles: identity.record.roles }),
+        ...(identity.record.guest && { guest: true }),
         ...(expiresAt && { exp: Math.floor(expiresAt.getTime() / 1000) }),
       };
     },
