@@ -325,6 +325,17 @@ test('an invitation that is still open does not undo a demotion', async () => {
   expect(await rolesOf(asCy)).toEqual([]);
 });
 
+test.each([
+  ['get a new password', (users, where) => users.update(where, { password: dee.password })],
+  ['get a new email address', (users, where) => users.update(where, { email: dee.email })],
+  ['are banned and let back', (users, where) => users.disable(where).then(() => users.enable(where))],
+])('an invitation is dead once its sender’s links are, as when they %s', async (_, happen) => {
+  const { auth, asAda, asCy, invite } = await withAcme();
+  const token = await invite(asAda, cy, ['owner']);
+  await happen(auth.users, { id: asAda.user.id });
+  expect(await accept(asCy, token)).toFailWith('token_invalid');
+});
+
 test('nobody withdraws or replaces an invitation to a role above their own', async () => {
   const { asAda, asBob, asCy, path, invite } = await withAcme(['manager']);
   const token = await invite(asAda, cy, ['owner']);

@@ -1,9 +1,10 @@
 import type { Actor } from '../../core/client.js';
 import { AuthError, isAuthError } from '../../core/errors.js';
 import { readInput, readObject } from '../../core/input.js';
+import { holdsLink } from '../../mail/links.js';
 import type { Mail } from '../../mail/mail.js';
 import type { MailTemplate } from '../../mail/template.js';
-import { isActive, loginOf, type UserRecord } from '../../users/record.js';
+import { loginOf, type UserRecord } from '../../users/record.js';
 import type { Authorities, Authority } from './authority.js';
 import type { InvitationRecord } from './collections.js';
 import type { Context } from './index.js';
@@ -37,13 +38,13 @@ export function createInvitations(
 
   const shown = ({ address, ...invitation }: InvitationRecord) => ({ ...invitation, [contact]: address });
 
-  /** An invitation is good only while whoever sent it could still send it. */
+  /** An invitation is good only while whoever sent it could still send it, and ends with their other links. */
   async function find(token: string): Promise<{ invitation: InvitationRecord; authority: Authority }> {
     const link = await links.find('invitation', token);
     links.expectUnexpired(link);
     const invitation = await invitations.get('id', link.data.invitation ?? '');
     const inviter = invitation && (await users.get(invitation.invitedBy));
-    if (!invitation || !inviter || !isActive(inviter)) throw new AuthError('token_invalid');
+    if (!invitation || !inviter || !holdsLink(inviter, link)) throw new AuthError('token_invalid');
     try {
       const authority = await authorities.ofMember(invitation.tenantId, inviter.id);
       authority.expect('member:invite');
