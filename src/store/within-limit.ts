@@ -1,44 +1,35 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { AuthError } from '../core/errors.js';
 
-interface Held {
-  readonly id: string;
-  readonly createdAt: Date;
+interface Steps {
+  count(): Promise<number>;
+  insert(): Promise<unknown>;
+  withdraw(): Promise<unknown>;
 }
 
-const longestWait = 2000;
+const longestPause = 2000;
 
-const isBefore = (one: Held, other: Held) =>
-  +one.createdAt === +other.createdAt ? one.id < other.id : one.createdAt < other.createdAt;
-
-/**
- * Inserts a record unless that would make more than `max`, however many requests race, and says whether it did.
- * There are no transactions, so it inserts first and counts afterwards: a record stays only once a count that includes it
- * is within the limit. In a crowd the newest withdraw at once, and the oldest wait for them to have gone.
- */
-export async function insertWithinLimit(
-  own: Held,
-  max: number,
-  steps: { list(): Promise<readonly Held[]>; insert(): Promise<unknown>; withdraw(): Promise<unknown> },
-): Promise<boolean> {
-  if ((await steps.list()).length >= max) return false;
-  await steps.insert();
-
-  async function hasRoom(): Promise<boolean> {
-    const deadline = performance.now() + longestWait;
-    for (let pause = 2; performance.now() < deadline; pause = Math.min(pause * 2, 50)) {
-      const others = (await steps.list()).filter(({ id }) => id !== own.id);
-      if (others.length < max) return true;
-      if (others.filter((other) => isBefore(other, own)).length >= max) return false;
-      await sleep(pause);
-    }
-    return false;
-  }
-
+/** There are no transactions, so it inserts first: the record stays only if a count that includes it is within the limit. */
+async function tryInsert(max: number, { count, insert, withdraw }: Steps): Promise<boolean> {
+  await insert();
   let stays = false;
   try {
-    stays = await hasRoom();
+    stays = (await count()) <= max;
   } finally {
-    if (!stays) await steps.withdraw();
+    if (!stays) await withdraw();
   }
   return stays;
+}
+
+/**
+ * Inserts a record unless there are `max` already, however many requests race, and says whether it did.
+ * Requests that get in each other's way try again after a random pause. @throws `unavailable` if that goes on for too long
+ */
+export async function insertWithinLimit(max: number, steps: Steps): Promise<boolean> {
+  for (let pause = 10; pause <= longestPause; pause *= 2) {
+    if ((await steps.count()) >= max) return false;
+    if (await tryInsert(max, steps)) return true;
+    await sleep(pause * Math.random());
+  }
+  throw new AuthError('unavailable', { retryAfter: 2 });
 }

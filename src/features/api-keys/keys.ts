@@ -59,8 +59,8 @@ export function createKeys(
   }
 
   async function insertFor(owner: UserRecord, key: KeyRecord): Promise<void> {
-    const isInserted = await insertWithinLimit(key, maxPerUser, {
-      list: () => list(owner),
+    const isInserted = await insertWithinLimit(maxPerUser, {
+      count: async () => (await list(owner)).length,
       insert: () => collection.insert(key),
       withdraw: () => collection.delete({ id: key.id }),
     });

@@ -63,8 +63,8 @@ export function createPasskeys(context: Context, webAuthn: WebAuthn) {
   }
 
   async function insert(passkey: PasskeyRecord): Promise<void> {
-    const isInserted = await insertWithinLimit(passkey, maxPerUser, {
-      list: () => heldBy(passkey.userId),
+    const isInserted = await insertWithinLimit(maxPerUser, {
+      count: () => collection.count({ userId: passkey.userId }),
       async insert() {
         if (!(await insertIfNew(collection, passkey))) throw taken(['credential']);
       },

@@ -30,8 +30,8 @@ export function createTenants(
 ) {
   const { tenants, members, membershipsOf, erase } = records;
 
-  const ownedBy = async (userId: string) =>
-    (await membershipsOf(userId)).filter(({ roles }) => roles.includes('owner')).map(({ tenant }) => tenant);
+  const countOwnedBy = async (userId: string) =>
+    (await membershipsOf(userId)).filter(({ roles }) => roles.includes('owner')).length;
 
   /** The membership first: by itself it is nothing, while a tenant by itself could never be reached or removed. */
   async function insert(tenant: TenantRecord, userId: string): Promise<void> {
@@ -58,8 +58,8 @@ export function createTenants(
       if (owner.guest) throw new AuthError('forbidden');
 
       const tenant = { id: store.newId(), name, owners: [owner.id], createdAt: new Date(now()), revision: newStamp() };
-      const isInserted = await insertWithinLimit(tenant, maxPerUser, {
-        list: () => ownedBy(owner.id),
+      const isInserted = await insertWithinLimit(maxPerUser, {
+        count: () => countOwnedBy(owner.id),
         insert: () => insert(tenant, owner.id),
         withdraw: () => records.drop(tenant.id),
       });
