@@ -9,16 +9,31 @@ export interface Housekeeping {
   stop(): Promise<void>;
 }
 
-export function createHousekeeping(tasks: readonly (() => Promise<unknown>)[], logger: Logger): Housekeeping {
+const greatestLead = 5 * 60_000;
+
+/** `clockLead` says how far this process's clock is ahead of the database's, in milliseconds. */
+export function createHousekeeping(
+  tasks: readonly (() => Promise<unknown>)[],
+  { logger, clockLead }: { logger: Logger; clockLead: () => Promise<number> },
+): Housekeeping {
   let round = Promise.resolve();
   let timer: NodeJS.Timeout | undefined;
 
+  const report = (error: unknown) => logger.error({ error: loggable(error) }, 'Housekeeping failed.');
+
+  /** By a clock that is ahead, it would erase what has not expired. */
+  async function runTasks(): Promise<void> {
+    const lead = await clockLead();
+    if (lead <= greatestLead) for (const task of tasks) await (async () => task())().catch(report);
+    else
+      logger.error(
+        { seconds: Math.round(lead / 1000) },
+        'Housekeeping was skipped: the system clock is ahead of the database’s. Set whichever of them is wrong.',
+      );
+  }
+
   function run(): Promise<void> {
-    round = round.then(async () => {
-      for (const task of tasks) {
-        await (async () => task())().catch((error) => logger.error({ error: loggable(error) }, 'Housekeeping failed.'));
-      }
-    });
+    round = round.then(runTasks).catch(report);
     return round;
   }
 

@@ -17,7 +17,7 @@ import type { Auth } from './auth.js';
 import { type Base, createBase, createCore } from './core.js';
 import { configureBuiltIn, setUpFeatures } from './features.js';
 import { createHosting } from './hosting.js';
-import { readSettings, type Settings } from './options.js';
+import { readSettings, type Settings, systemClock } from './options.js';
 import { createRegistry } from './registry.js';
 
 /** An instance that has been put together, and has not touched the database's schema yet. */
@@ -60,7 +60,10 @@ async function build(settings: Settings, base: Base, store: Store): Promise<Asse
   ];
   const collected = registry.freeze([own, ...features]);
   const hosting = createHosting(settings, core, web, collected);
-  const housekeeping = createHousekeeping([...collected.extensions.housekeeping, store.sweep], core.logger);
+  const housekeeping = createHousekeeping([...collected.extensions.housekeeping, store.sweep], {
+    logger: core.logger,
+    clockLead: async () => (core.now === systemClock ? core.now() - (await store.time()) : 0),
+  });
 
   let closing: Promise<void> | undefined;
   const calls: CoreCalls = {

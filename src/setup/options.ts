@@ -91,12 +91,14 @@ export interface AuthOptions<
   plugins?: Plugins;
   /** Like pino's. Default: warnings and errors on the console. */
   logger?: Logger;
-  /** The clock, for tests. */
+  /** The clock, for tests. Housekeeping believes it, and checks only the system's against the database's. */
   now?: () => number | Date;
 }
 
 const secret = z.string().min(32, { error: 'expected 32 characters or more; "doorward secret" makes a good one' });
 const logger = z.looseObject({ info: callable(), warn: callable(), error: callable() });
+
+export const systemClock = () => Date.now();
 
 const coreOptions = {
   ...siteOptions,
@@ -128,7 +130,7 @@ const coreOptions = {
     .transform((given) => given ?? consoleLogger),
   now: callable<() => number | Date>()
     .optional()
-    .transform((clock) => (clock ? () => Math.floor(Number(clock())) : () => Date.now())),
+    .transform((clock) => (clock ? () => Math.floor(Number(clock())) : systemClock)),
 } satisfies Record<Exclude<keyof AuthOptions, keyof FeatureOptions<never>> | 'audit' | 'signUp', z.ZodType>;
 
 const featureOptions: object = Object.fromEntries(

@@ -123,6 +123,8 @@ export interface Store {
   newId(): string;
   /** Frees the space of expired records. */
   sweep(): Promise<void>;
+  /** The time in milliseconds, by the database's own clock. */
+  time(): Promise<number>;
   /** Like every operation, it rejects with `unavailable` while the database cannot be reached. */
   ping(): Promise<void>;
   close(): Promise<void>;

@@ -48,6 +48,7 @@ export interface Engine extends BaseEngine {
   /** Fills the folded twins that are missing, as they are in rows from before their column was caseless. */
   fillTwins(): Promise<void>;
   newId(): string;
+  time(): Promise<number>;
 }
 
 export interface EngineOptions {

@@ -69,6 +69,7 @@ export function createStore(engine: Engine, redis: RedisEngine | undefined, { pr
     local: engine.local,
     split: redis !== undefined,
     newId: engine.newId,
+    time: engine.time,
 
     async prepare({ migrate, moveSessions = false }) {
       const steps = await plan();

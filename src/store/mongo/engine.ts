@@ -104,6 +104,7 @@ export async function openMongo(database: string | object, { prefix, now, create
     // Making an index that exists, or that another process is making, does nothing. So there is nothing to lock.
     exclusively: (work) => work(),
     ping: async () => void (await run(() => notes.findOne({ _id: 'format' }))),
+    time: async () => Number((await run(() => db.command({ hello: 1 }))).localTime),
 
     declare(spec) {
       const mapping = defineMapping(spec, prefix);

@@ -46,6 +46,8 @@ export interface Driver {
   readonly codecs: Readonly<Record<ColumnType, Codec>>;
   /** Whether it has to be told to sort `null` first. */
   readonly nullsLast: boolean;
+  /** An expression for the time by the database's clock, in seconds since 1970. */
+  readonly epochNow: string;
   listIncludes(column: string, item: string): Expression<SqlBool>;
   /** What follows a column's name in an index. `found` is its type, if the column is there already. */
   indexSuffix(column: { key: string; type: ColumnType }, found: string | undefined): string;

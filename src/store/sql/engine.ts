@@ -38,6 +38,7 @@ export function createSqlEngine(driver: Driver, { prefix, now }: EngineOptions):
     },
     columnsIn: async (table) => (await driver.describe(table))?.columns ?? [],
     ping: async () => void (await driver.all({ sql: 'select 1', parameters: [] })),
+    time: async () => Number((await driver.all({ sql: `select ${driver.epochNow}`, parameters: [] }))[0]?.[0]) * 1000,
 
     declare(spec) {
       const table = defineTable(spec, prefix, driver);

@@ -117,6 +117,7 @@ export async function openMysql(database: string | object): Promise<Driver> {
     sql: builder,
     codecs: codecsFor(collation),
     nullsLast: false,
+    epochNow: 'unix_timestamp()',
     listIncludes: (column, item) => sql`json_contains(${sql.id(column)}, ${toJson(item)})`,
     // A column from before it was indexed is long text, of which an index can hold only the start.
     indexSuffix: (_column, found) => (found === 'MEDIUMTEXT' ? `(${maxIndexedLength})` : ''),

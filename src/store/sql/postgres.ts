@@ -80,6 +80,7 @@ export async function openPostgres(database: string | object): Promise<Driver> {
     sql: builder,
     codecs,
     nullsLast: true,
+    epochNow: 'extract(epoch from clock_timestamp())',
     listIncludes: (column, item) => sql`${sql.id(column)} @> ${toJson([item])}::jsonb`,
     indexSuffix: ({ key }) => (key === 'id' ? '' : ' nulls first'),
 

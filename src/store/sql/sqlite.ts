@@ -30,6 +30,7 @@ export async function openSqlite(path: string): Promise<Driver> {
     sql: builder,
     codecs,
     nullsLast: false,
+    epochNow: "strftime('%s', 'now')",
     listIncludes: (column, item) =>
       sql`exists (select 1 from json_each(${sql.id(column)}) as item where item.value = ${item})`,
     indexSuffix: () => '',

@@ -6,6 +6,7 @@ const hello = () => ({
   helloOk: true,
   ismaster: true,
   isWritablePrimary: true,
+  localTime: new Date(),
   minWireVersion: 0,
   maxWireVersion: 21,
   maxBsonObjectSize: 16_777_216,
