@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -72,7 +72,7 @@ test('the config file comes first, and the environment fills what it leaves out'
 
   expect([server.port, server.baseUrl]).toEqual([String(port), 'http://localhost/id']);
   expect(await server.client.post('/sign-up', { ...ada, city: 'London' })).toHaveStatus(201);
-  expect((await run('ls', ['-A'], { cwd })).stdout).toBe('data\nown.mjs\n');
+  expect(readdirSync(cwd).sort()).toEqual(['data', 'own.mjs']);
 });
 
 test.each([
@@ -115,5 +115,5 @@ test('a port in use is one clear line, and leaves no files behind', async () => 
     stdout: '',
     stderr: `doorward: Port ${port} is already in use on 127.0.0.1. Choose another with --port.\n`,
   });
-  expect((await run('ls', ['-A'], { cwd })).stdout).toBe('');
+  expect(readdirSync(cwd)).toEqual([]);
 });

@@ -50,7 +50,7 @@ test.each(among('postgres', 'mysql', 'mongodb', 'redis'))(
   },
 );
 
-describe('the application’s own connection', () => {
+describe.runIf(among('postgres', 'mysql', 'mongodb').length > 0)('the application’s own connection', () => {
   const odd = {
     timezone: '+09:00',
     dateStrings: true,

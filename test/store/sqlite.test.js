@@ -7,8 +7,9 @@ import { z } from 'zod';
 import { ada, atOnce, bob, startApp, startAuth, tally } from '../support/app.js';
 import { temporaryFolder } from '../support/folders.js';
 import { serve } from '../support/processes.js';
+import { findProgram } from '../support/servers.js';
 
-test('the data folder is private to its owner, and git ignores it', async () => {
+test('the data folder is private to its owner', async () => {
   const server = await serve();
   await server.client.post('/sign-up', ada);
   await server.printed(/saved as/);
@@ -17,7 +18,11 @@ test('the data folder is private to its owner, and git ignores it', async () => 
   const names = ['.', ...readdirSync(folder, { recursive: true })];
   expect(names).toEqual(expect.arrayContaining(['auth.db', 'auth.db-wal', 'secret', 'mail']));
   expect(names.filter((name) => statSync(join(folder, name)).mode & 0o077)).toEqual([]);
+});
 
+test.runIf(findProgram('git'))('git ignores the data folder', async () => {
+  const server = await serve();
+  expect(readdirSync(server.cwd)).toEqual(['.doorward']);
   execFileSync('git', ['init', '-q'], { cwd: server.cwd });
   expect(execFileSync('git', ['status', '--porcelain'], { cwd: server.cwd, encoding: 'utf8' })).toBe('');
 });
