@@ -228,6 +228,28 @@ describe('signing keys', () => {
     for (const { access_token } of [tokens, next]) expect(await auth.authenticate(access_token)).toBeNull();
     expect(await auth.authenticate((await auth.jwt.refresh(next.refresh_token)).access_token)).not.toBeNull();
   });
+
+  test.each([
+    ['a new secret', { secret: ['another secret, just as long as the first', secret] }],
+    ['a new algorithm', { jwt: { algorithm: 'EdDSA' } }],
+  ])('leave the JWKS a day after %s, unless that is rolled back', async (_, change) => {
+    const old = await withTokens({ baseUrl, jwt: { rotateEvery: '36500d' } });
+    const next = await startApp({ db: old.db, baseUrl, ...change, jwt: { rotateEvery: '36500d', ...change.jwt } });
+    const isPublishedAfter = async (ms) => {
+      for (const { clock } of [old, next]) clock.advance(ms);
+      const { keys } = (await next.client.get('/.well-known/jwks.json')).body;
+      return keys.some(({ kid }) => kid === kidOf(old.tokens.access_token));
+    };
+
+    expect(await isPublishedAfter(0)).toBe(true);
+    await old.auth.sweep();
+    expect(await isPublishedAfter(days(2))).toBe(true);
+
+    await next.auth.sweep();
+    expect(await isPublishedAfter(hours(23))).toBe(true);
+    await next.auth.sweep();
+    expect(await isPublishedAfter(hours(2))).toBe(false);
+  });
 });
 
 describe('a refresh token', () => {

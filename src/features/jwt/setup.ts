@@ -33,6 +33,7 @@ export function setup(context: Context, settings: Options) {
     calls: { jwt: calls },
     provides: { accessTokens: access },
     events: { 'token.reused': refresh.reused },
+    housekeeping: [keys.retireOthers],
     routes: tokenRoutes(context, grants, keys, settings.passwordGrant),
   } satisfies Additions;
 }

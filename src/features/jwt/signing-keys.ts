@@ -30,6 +30,8 @@ export interface SigningKeys {
   /** The public keys, as RFC 7517 has them. */
   published(): Promise<JsonWebKey[]>;
   revokeAll(): Promise<unknown>;
+  /** Lets the keys of another secret, algorithm or period go once their last token has expired. */
+  retireOthers(): Promise<void>;
 }
 
 const generate = promisify(generateKeyPair);
@@ -51,6 +53,7 @@ function sharedSecrets(secrets: readonly string[]): SigningKeys {
     find: async (kid) => keys.find((key) => key.kid === kid),
     published: async () => [],
     revokeAll: () => Promise.reject(new SetupError('With HS256 the key is yours: replace "jwt.key".')),
+    retireOthers: async () => {},
   };
 }
 
@@ -74,23 +77,36 @@ export function createSigningKeys(
     return { kid, alg, key };
   }
 
+  const idOf = (period: number) =>
+    `${algorithm}-${rotateEvery}-${period}-${cipher.pseudonym('signing key').slice(0, 8)}`;
+  const lastUseOf = (period: number) => (period + 1) * rotateEvery + longestTtl;
+
+  /** A key of this process's own gets its whole life back, as it must after a deployment that was rolled back. */
+  async function retireOthers(): Promise<void> {
+    for (const { id, forgetAt } of await collection.find({})) {
+      const period = Number(id.split('-')[2]);
+      const due = id === idOf(period) ? lastUseOf(period) : Math.min(+forgetAt, now() + longestTtl);
+      if (due !== +forgetAt) await collection.update({ id }, { forgetAt: new Date(due) });
+    }
+  }
+
   async function recordAt(time: number): Promise<KeyRecord> {
     const period = Math.floor(time / rotateEvery);
-    const id = `${algorithm}-${rotateEvery}-${period}-${cipher.pseudonym('signing key').slice(0, 8)}`;
+    const id = idOf(period);
     for (;;) {
       const found = await collection.get('id', id);
       if (found) return found;
       const { publicKey, privateKey } = await generators[algorithm as keyof typeof generators]();
       const sealed = cipher.seal(JSON.stringify(privateKey.export({ format: 'jwk' })), `signing-key:${id}`);
-      const forgetAt = new Date((period + 1) * rotateEvery + longestTtl);
       await insertIfNew(collection, {
         id,
         kid: newStamp(),
         alg: algorithm,
         publicKey: publicKey.export({ format: 'jwk' }),
         sealed,
-        forgetAt,
+        forgetAt: new Date(lastUseOf(period)),
       });
+      await retireOthers();
     }
   }
 
@@ -113,5 +129,6 @@ export function createSigningKeys(
       return (await collection.find({})).map(({ kid, alg, publicKey }) => ({ ...publicKey, kid, alg, use: 'sig' }));
     },
     revokeAll: () => collection.delete({}),
+    retireOthers,
   };
 }
