@@ -60,13 +60,12 @@ export function createCheckChange(parts: {
 }): CheckChange {
   const { fields, users, extensions } = parts;
   return async (changes, record, request) => {
-    const visible = () => withoutHashed(fields, changes);
-    if (Object.keys(visible()).length === 0) return;
+    if (Object.keys(changes).every((name) => fields.get(name)?.hashed)) return;
     const hooks = extensions().beforeChange.map(
       (hook): Hook<Values> =>
         (values, info) =>
           hook(values, users.user(record), info),
     );
-    await runHooks(hooks, visible, request);
+    await runHooks(hooks, () => withoutHashed(fields, changes), request);
   };
 }
