@@ -28,12 +28,15 @@ export type DefineFlowTokens = <Data>(purpose: string, ttl: number) => FlowToken
 export const stepIsOver = (code: 'token_invalid' | 'token_expired' = 'token_invalid') =>
   new AuthError(code, { detail: accountTexts.step_over });
 
+/** The one nonce that stands for every token of a purpose that expires before it does. */
+const allOf = (purpose: string) => ['all flow tokens', purpose];
+
 export function createFlowTokens(parts: { cipher: Cipher; nonces: Nonces; now: () => number }): DefineFlowTokens {
   const { cipher, nonces, now } = parts;
   return <Data>(purpose: string, ttl: number): FlowTokens<Data> => ({
     // "ticket" is part of the stored format: tokens in links and cookies were sealed under it.
     issue: (data) => cipher.seal(toJson([newStamp(), now() + ttl, data]), `ticket:${purpose}`),
-    spendAll: () => nonces.spendAgain(['all flow tokens', purpose], now() + ttl),
+    spendAll: () => nonces.spendAgain(allOf(purpose), now() + ttl),
     read(flowToken) {
       const json = flowToken && cipher.open(flowToken, `ticket:${purpose}`);
       if (!json) throw stepIsOver();
@@ -48,8 +51,7 @@ export function createFlowTokens(parts: { cipher: Cipher; nonces: Nonces; now: (
       return {
         data,
         spend,
-        isSpent: async () =>
-          (await nonces.isSpent(nonce)) || until < (await nonces.spentUntil(['all flow tokens', purpose])),
+        isSpent: async () => (await nonces.isSpent(nonce)) || until < (await nonces.spentUntil(allOf(purpose))),
         async spendOn(work) {
           await spend();
           try {
