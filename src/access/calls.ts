@@ -1,10 +1,12 @@
 import { z } from 'zod';
+import type { Edition } from '../core/edition.js';
 import { SetupError } from '../core/errors.js';
 import { permission, readInput } from '../core/input.js';
 import type { Logger } from '../core/logger.js';
 import type { Model } from '../users/user.js';
 import { toId } from './decide.js';
 import type { Membership, Verifiers } from './identity.js';
+import type { Memberships } from './memberships.js';
 import type { Roles } from './roles.js';
 
 type Subject<M extends Model> = Pick<M['user'], 'id' | 'roles' | 'permissions' | 'disabledAt' | 'deletedAt'>;
@@ -17,7 +19,7 @@ export interface AccessCalls<M extends Model> {
    * `undefined`, the answer is no. It knows nothing of a credential's scopes.
    */
   can(user: Subject<M> | null | undefined, permission: string, about?: { owner?: unknown; tenant?: Place }): boolean;
-  /** @deprecated Use `canIn`. With a tenant's id this gives a promise, which is truthy: without `await` it lets everybody in. */
+  /** @deprecated Use `canIn`. With a tenant's id this gives a promise, which is truthy: without `await` it lets everybody in. In edition 2 it throws. */
   can(
     user: Subject<M> | null | undefined,
     permission: string,
@@ -52,11 +54,13 @@ class Answer extends Promise<boolean> {
 }
 
 export function createAccessCalls(parts: {
+  edition: Edition;
   roles: Roles;
+  memberships: Memberships;
   provided: () => Partial<Verifiers>;
   logger: Logger;
 }): AccessCalls<Model> {
-  const { roles, provided, logger } = parts;
+  const { edition, roles, memberships, provided, logger } = parts;
 
   function mustBeAwaited(call: string, finding: Promise<boolean>): Promise<boolean> {
     const answer = new Answer((resolve) => resolve(finding));
@@ -85,6 +89,12 @@ export function createAccessCalls(parts: {
     return membership;
   }
 
+  function placeIn(tenant: unknown, userId: string | undefined): Place {
+    if (!edition.canChecksMemberships) return place.safeParse(tenant).data;
+    const held = memberships.rolesIn(userId, tenant);
+    return held && { roles: held };
+  }
+
   function can(
     user: Subject<Model> | null | undefined,
     wanted: string,
@@ -95,7 +105,9 @@ export function createAccessCalls(parts: {
 
     const membership = membershipFor('auth.can: "tenant"');
     const tenantId = toId(tenant);
-    if (tenantId === undefined) return permitsIn(place.safeParse(tenant).data);
+    if (tenantId === undefined) return permitsIn(placeIn(tenant, subject?.id));
+    if (edition.canRefusesTenantIds)
+      throw new TypeError('auth.can does not take a tenant’s id. Use: await auth.canIn(tenantId, user, permission)');
     const finding = Promise.resolve(subject && membership(tenantId, subject.id));
     return mustBeAwaited('auth.can with a tenant’s id', finding.then(permitsIn));
   }

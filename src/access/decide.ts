@@ -16,6 +16,8 @@ export interface Facts {
   /** The user's place in the tenant that the rules' `tenant` function gave. */
   tenant: Membership | null;
   hasClient: boolean;
+  /** Whether the session has passed a second factor that still counts. */
+  hasSecondFactor: boolean;
   now: number;
 }
 
@@ -72,7 +74,7 @@ function isRecentlyAuthenticated({ via, session }: Identity, maxAge: number, now
 
 /** Why an authenticated user may not pass, if there is a reason. It reads nothing but its arguments. */
 export function refusalOf(rules: Rules, identity: Identity, facts: Facts, roles: Roles): Refusal | undefined {
-  const { record, session, scopes } = identity;
+  const { record, scopes } = identity;
   if (rules.client && !facts.hasClient) return 'unauthenticated';
   if (record.guest && !rules.guests) return 'forbidden';
   if (rules.confirmed && !record.confirmedAt) return 'not_confirmed';
@@ -86,7 +88,7 @@ export function refusalOf(rules: Rules, identity: Identity, facts: Facts, roles:
   if (!permissions.every((wanted) => hierarchy.permits(held, wanted, isOwner))) return 'forbidden';
   if (!isInScope(scopes, rules.scope ?? permissions, isOwner)) return 'insufficient_scope';
 
-  if (rules.secondFactor && !session?.secondFactorAt) return 'no_second_factor';
+  if (rules.secondFactor && !facts.hasSecondFactor) return 'no_second_factor';
   if (rules.fresh && !isRecentlyAuthenticated(identity, rules.fresh, facts.now)) return 'reauthentication_required';
 }
 

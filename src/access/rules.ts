@@ -36,7 +36,7 @@ export interface GuardRules<Role extends string = string, Request = never> {
   scope?: OneOrMore<string>;
   /** A client key comes with the request. */
   client?: boolean;
-  /** The session has passed a second factor or a passkey. A key has no session, and never passes. */
+  /** The session has passed a second factor or a passkey and, in edition 2, its user still has one. A key never passes. */
   secondFactor?: boolean;
   /** The user signed in no longer ago than this. */
   fresh?: Duration;

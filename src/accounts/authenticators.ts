@@ -1,8 +1,10 @@
 import type { z } from 'zod';
 import type { Actor } from '../core/client.js';
+import type { Edition } from '../core/edition.js';
 import { AuthError } from '../core/errors.js';
 import { fill, type Text } from '../core/text.js';
 import type { Mail } from '../mail/mail.js';
+import type { SessionRecord } from '../sessions/session.js';
 import type { Sessions } from '../sessions/sessions.js';
 import type { AuditEvent, AuditKind, AuditLog } from '../users/audit-log.js';
 import type { UserRecord } from '../users/record.js';
@@ -48,6 +50,8 @@ export interface Authenticators {
   of(userId: string): Promise<Authenticator[]>;
   /** The kinds that a user can answer with, if a sign-in has to pass a second factor; otherwise none. */
   factorsDemanded(userId: string): Promise<string[]>;
+  /** Whether a session meets the guard's rule `secondFactor`. */
+  hasPassedSecondFactor(session: SessionRecord | null): Promise<boolean>;
   countSignInMethods(record: UserRecord): Promise<number>;
   /** @throws `forbidden`, `not_confirmed` */
   requireMayAdd(record: UserRecord): void;
@@ -67,6 +71,7 @@ export interface Authenticators {
 }
 
 interface Parts {
+  edition: Edition;
   users: Users;
   sessions: Sessions;
   auditLog: AuditLog;
@@ -79,6 +84,7 @@ interface Parts {
 const lastSignInMethod = () => new AuthError('forbidden', { detail: accountTexts.last_way_in });
 
 export function createAuthenticators({
+  edition,
   users,
   sessions,
   auditLog,
@@ -88,18 +94,26 @@ export function createAuthenticators({
   now,
 }: Parts): Authenticators {
   const kinds = () => extensions().authenticatorKinds;
+  /** What a user has of each kind that can be a second factor. */
+  async function factorsOf(userId: string) {
+    const factors = kinds().filter((kind) => kind.factor);
+    const held = await Promise.all(factors.map(async ({ name, of }) => ({ name, all: await of(userId) })));
+    return held.filter(({ all }) => all.length > 0);
+  }
+
   const authenticators: Authenticators = {
     kinds,
     of: async (userId) => (await Promise.all(kinds().map((kind) => kind.of(userId)))).flat(),
     async factorsDemanded(userId) {
-      const held = await Promise.all(
-        kinds()
-          .filter((kind) => kind.factor)
-          .map(async ({ name, of }) => ({ name, all: await of(userId) })),
-      );
-      const isDemanded = held.some(({ all }) => all.some((each) => each.demandsFactor));
-      return isDemanded ? held.filter(({ all }) => all.length > 0).map(({ name }) => name) : [];
+      const held = await factorsOf(userId);
+      return held.some(({ all }) => all.some((each) => each.demandsFactor)) ? held.map(({ name }) => name) : [];
     },
+
+    async hasPassedSecondFactor(session) {
+      if (!session?.secondFactorAt) return false;
+      return !edition.guardChecksFactorRemains || (await factorsOf(session.userId)).length > 0;
+    },
+
     async countSignInMethods(record) {
       const others = (await authenticators.of(record.id)).map((each) => each.signsIn);
       return [record.password !== null, provided().signsInByMail?.(record), ...others].filter(Boolean).length;

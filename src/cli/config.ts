@@ -20,10 +20,16 @@ export async function loadConfig(file: string | undefined, env: NodeJS.ProcessEn
   const options = path === undefined ? {} : { ...(await readConfig(path)) };
 
   for (const [option, variable] of Object.entries(variables)) options[option] ??= env[variable] || undefined;
+  if (env.DOORWARD_EDITION) options.edition ??= editionIn(env.DOORWARD_EDITION);
   const { mail = {} } = options;
   if (env.DOORWARD_SMTP && isPlainObject(mail) && !mail.transport && !mail.send)
     options.mail = { ...mail, transport: env.DOORWARD_SMTP };
   return options;
+}
+
+function editionIn(variable: string): number {
+  if (!/^\s*[12]\s*$/.test(variable)) throw new SetupError('DOORWARD_EDITION must be 1 or 2.');
+  return Number(variable);
 }
 
 async function readConfig(path: string): Promise<Record<string, unknown>> {

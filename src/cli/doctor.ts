@@ -1,4 +1,5 @@
 import { withDeadline } from '../core/deadline.js';
+import { editionAdvice, whatIsLooser } from '../core/edition.js';
 import { AuthError, SetupError } from '../core/errors.js';
 import { loggable } from '../core/logger.js';
 import { type Assembly, assemble } from '../setup/assemble.js';
@@ -23,6 +24,9 @@ const options: Examine = async function* ({ settings }) {
       `The defaults for a laptop stand in for "${unset.join('", "')}".`,
       'Set them for production. "doorward secret" makes a secret.',
     ];
+  const looser = whatIsLooser(settings.edition);
+  if (looser.length > 0)
+    yield ['note', 'Edition 1 has looser rules:', [...looser.map((each) => `- ${each}`), editionAdvice].join('\n')];
 };
 
 const smtp: Examine = async function* ({ settings, transport }) {
@@ -150,7 +154,7 @@ function asFinding(error: unknown): Finding {
 
 export async function doctor(flags: { config?: string }): Promise<void> {
   function report([level, what, advice]: Finding): void {
-    console.log(`${level.padEnd(8)} ${printable(what)}${advice ? `\n${' '.repeat(9)}${advice}` : ''}`);
+    console.log(`${level.padEnd(8)} ${printable(what)}${advice ? `\n${advice.replace(/^/gm, ' '.repeat(9))}` : ''}`);
     if (level === 'problem') process.exitCode = 1;
   }
   const tell = (_facts: object, message: string) => report(['note', message]);

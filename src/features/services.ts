@@ -1,4 +1,5 @@
 import type { Identities, Verifiers } from '../access/identity.js';
+import type { Memberships } from '../access/memberships.js';
 import type { Roles } from '../access/roles.js';
 import type { Authenticators } from '../accounts/authenticators.js';
 import type { Counters } from '../accounts/counters.js';
@@ -13,6 +14,7 @@ import type { SignIns } from '../accounts/sign-ins.js';
 import type { VerifyEmailAndRevoke } from '../accounts/verify-email.js';
 import type { Catalogue } from '../core/catalogue.js';
 import type { Cipher } from '../core/cipher.js';
+import type { Edition } from '../core/edition.js';
 import type { Logger } from '../core/logger.js';
 import type { WithMinimumDuration } from '../core/minimum-duration.js';
 import type { Site } from '../core/site.js';
@@ -38,6 +40,7 @@ import type { Users } from '../users/users.js';
 
 /** The parts of the core. A feature is given those that its manifest names, and no others. */
 export interface Core {
+  readonly edition: Edition;
   readonly site: Site;
   readonly now: () => number;
   readonly logger: Logger;
@@ -46,6 +49,7 @@ export interface Core {
   readonly store: Store;
   readonly fields: Fields;
   readonly roles: Roles;
+  readonly memberships: Memberships;
 
   readonly users: Users;
   readonly credentials: Credentials;

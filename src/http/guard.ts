@@ -1,7 +1,9 @@
+import type { Facts } from '../access/decide.js';
 import { type Refusal, refusalOf, toId } from '../access/decide.js';
 import type { ClientApp, Identity, Membership, Verifiers, Via } from '../access/identity.js';
 import type { Roles } from '../access/roles.js';
 import { isExcepted, type Rules, readRules } from '../access/rules.js';
+import type { Authenticators } from '../accounts/authenticators.js';
 import type { Client } from '../core/client.js';
 import { AuthError, isAuthError } from '../core/errors.js';
 import type { Session } from '../sessions/session.js';
@@ -62,6 +64,8 @@ export interface Guards {
     credential: Credential | undefined,
     request?: unknown,
   ): Promise<Admission | undefined>;
+  /** The same for a user who has been authenticated already, under rules that read nothing from the request. */
+  require(rules: Rules, identity: Identity): Promise<void>;
   /** Checks the rules at once. The function that it gives never rejects. */
   create(rules: unknown): (incoming: Incoming, native: Native) => Promise<Verdict>;
 }
@@ -72,6 +76,7 @@ interface Parts {
   provided: () => Partial<Verifiers>;
   users: Users;
   sessions: Sessions;
+  authenticators: Authenticators;
   now: () => number;
 }
 
@@ -91,7 +96,7 @@ class LazyClient implements Client {
   }
 }
 
-export function errorOf(refusal: Refusal): AuthError {
+function errorOf(refusal: Refusal): AuthError {
   if (refusal === 'insufficient_scope')
     return new AuthError('forbidden', { detail: httpTexts.insufficient_scope, bearer: 'error="insufficient_scope"' });
   if (refusal === 'no_second_factor') return new AuthError('forbidden', { detail: httpTexts.no_second_factor });
@@ -101,13 +106,19 @@ export function errorOf(refusal: Refusal): AuthError {
 /** Browsers send these by themselves, also when another site asks. */
 const sentUnasked = new Set<Via>(['cookie', 'basic', 'digest']);
 
-export function createGuards({ web, roles, provided, users, sessions, now }: Parts): Guards {
+export function createGuards({ web, roles, provided, users, sessions, authenticators, now }: Parts): Guards {
   const { site, credentials } = web;
 
   async function requireClientApp(clientKey: string, visitor: Client): Promise<ClientApp> {
     const app = await provided().apiKeys?.clientApp(clientKey, visitor);
     if (!app) throw new AuthError('unauthenticated');
     return app;
+  }
+
+  async function judge(rules: Rules, identity: Identity, facts: Omit<Facts, 'hasSecondFactor' | 'now'>): Promise<void> {
+    const hasSecondFactor = !!rules.secondFactor && (await authenticators.hasPassedSecondFactor(identity.session));
+    const refusal = refusalOf(rules, identity, { ...facts, hasSecondFactor, now: now() }, roles);
+    if (refusal) throw errorOf(refusal);
   }
 
   const decide: Guards['decide'] = async (rules, incoming, credential, request) => {
@@ -124,13 +135,7 @@ export function createGuards({ web, roles, provided, users, sessions, now }: Par
     const owner = rules.owner && toId(await rules.owner(request));
     const tenantId = rules.tenant && toId(await rules.tenant(request));
     const tenant = (tenantId && (await provided().membership?.(tenantId, identity.record.id))) || null;
-    const refusal = refusalOf(
-      rules,
-      identity,
-      { method: incoming.method, owner, tenant, hasClient: client !== null, now: now() },
-      roles,
-    );
-    if (refusal) throw errorOf(refusal);
+    await judge(rules, identity, { method: incoming.method, owner, tenant, hasClient: client !== null });
     return { identity, tenant, client };
   };
 
@@ -166,6 +171,8 @@ export function createGuards({ web, roles, provided, users, sessions, now }: Par
     rules: (given) => readRules(given, roles, !!provided().membership),
     credentialOf: credentials.read,
     decide,
+    require: (rules, identity) =>
+      judge(rules, identity, { method: 'POST', owner: undefined, tenant: null, hasClient: false }),
     create(given = {}) {
       const rules = readRules(given, roles, !!provided().membership);
       return async (incoming, native) => {

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { refusalOf } from '../access/decide.js';
 import type { Identity } from '../access/identity.js';
 import { readRules } from '../access/rules.js';
 import { type Actor, actorOf, type Client } from '../core/client.js';
@@ -9,7 +8,6 @@ import { renameKeys } from '../core/json.js';
 import { callable, group, readOptions } from '../core/options.js';
 import type { Core } from '../features/services.js';
 import type { Fields } from '../fields/fields.js';
-import { errorOf } from '../http/guard.js';
 import { valuesFor } from '../http/input.js';
 import type { RouteRequest } from '../http/request.js';
 import type { Caller } from '../sessions/session.js';
@@ -78,7 +76,7 @@ const declarationSchema = group({
   run: callable(),
 });
 
-export function createDefineAction({ users, roles, identities, requireReauthentication, now }: Core): DefineAction {
+export function createDefineAction({ users, roles, identities, requireReauthentication, guards }: Core): DefineAction {
   function action(declaration: Declaration) {
     readOptions(declarationSchema, declaration, 'action key');
     const { access, input = noInput, reauthenticate = false, run } = declaration;
@@ -91,14 +89,7 @@ export function createDefineAction({ users, roles, identities, requireReauthenti
     const perform: ActionParts['perform'] = async (caller, values, actor) => {
       if (!rules) return run(requestOf(users, actor, undefined), readPluginInput(input, values));
       if (!caller) throw new AuthError('unauthenticated');
-      const refusal = refusalOf(
-        rules,
-        caller,
-        { method: 'POST', owner: undefined, tenant: null, hasClient: false, now: now() },
-        roles,
-      );
-      if (refusal) throw errorOf(refusal);
-
+      await guards.require(rules, caller);
       const request = requestOf(users, actor, caller.record);
       if (!reauthenticate) return run(request, readPluginInput(input, values));
       const { password, ...own } = readObject(values);

@@ -1,4 +1,5 @@
 import { createIdentities } from '../access/identity.js';
+import { createMemberships } from '../access/memberships.js';
 import { createRoles } from '../access/roles.js';
 import { createAuthenticators } from '../accounts/authenticators.js';
 import { createCounters } from '../accounts/counters.js';
@@ -68,6 +69,7 @@ export async function createBase(given: Readonly<Record<string, unknown>>, setti
     fields,
     roles,
     catalogue,
+    edition: settings.edition,
     oldHashes,
     logger,
     now,
@@ -84,7 +86,8 @@ export type Base = Awaited<ReturnType<typeof createBase>>;
 export function createCore(settings: Settings, { sending, ...base }: Base, store: Store, registry: Registry) {
   const { extensions, provided, slots } = registry;
   const { roles, catalogue } = base;
-  const basics = { ...base, store, extensions, provided };
+  const memberships = createMemberships();
+  const basics = { ...base, store, memberships, extensions, provided };
 
   const preparation = createPreparation({ ...base, roleNames: roles.names, locales: catalogue.locales });
   const cacheInvalidation = openCacheInvalidation(store);

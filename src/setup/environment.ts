@@ -1,4 +1,5 @@
 import { keptSecret } from '../core/data-folder.js';
+import { editionAdvice, whatIsLooser } from '../core/edition.js';
 import { SetupError } from '../core/errors.js';
 import type { Site } from '../core/site.js';
 import { newToken } from '../core/tokens.js';
@@ -48,6 +49,8 @@ export function settleEnvironment(
       );
     if (!site.secure && !site.loopback)
       settings.logger.warn({}, '"baseUrl" is not https, so passwords and sessions travel in the clear.');
+    if (whatIsLooser(settings.edition).length > 0)
+      settings.logger.warn({}, `Doorward is running under the looser rules of edition 1. ${editionAdvice}`);
   }
 
   const secrets: readonly [string, ...string[]] = settings.secret ?? [

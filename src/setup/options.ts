@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { editionOption } from '../core/edition.js';
 import type { FeatureOptions } from '../features/feature.js';
 import { kindsByName } from '../plugin/kinds.js';
 import type { Plugin } from '../plugin/manifest.js';
@@ -41,6 +42,8 @@ export interface AuthOptions<
   Role extends string = string,
   Plugins extends readonly Plugin[] = readonly Plugin[],
 > extends FeatureOptions<ModelOf<NoInfer<Fields>, NoInfer<Role>>> {
+  /** `2` turns on the stricter rules that programs written for edition 1 may not expect. Default: `1`. */
+  edition?: 1 | 2 | undefined;
   /** The public URL of the routes. Links in mail come from it, never from a request. Default: `http://localhost:3000/auth`. */
   baseUrl?: string | undefined;
   /** 32 characters or more. In a list the first encrypts and all decrypt. Default: made once, in `.doorward/`. */
@@ -101,6 +104,7 @@ const logger = z.looseObject({ info: callable(), warn: callable(), error: callab
 export const systemClock = () => Date.now();
 
 const coreOptions = {
+  edition: editionOption,
   ...siteOptions,
   ...storeOptions,
   ...fieldOptions,

@@ -5,7 +5,8 @@ import { oldHash, project } from '../support/import.js';
 import { freePort } from '../support/servers.js';
 import { startSmtp } from '../support/smtp.js';
 
-const doctor = (config) => project({ secret, baseUrl: 'http://localhost:3000/auth', ...config }).doorward('doctor');
+const doctor = (config) =>
+  project({ edition: 2, secret, baseUrl: 'http://localhost:3000/auth', ...config }).doorward('doctor');
 const finding = (status, pattern) => ({ status, stderr: '', stdout: expect.stringMatching(pattern) });
 
 test('a sound setup has nothing but ok', async () => {

@@ -19,7 +19,8 @@ export function project(config = {}) {
     );
   else save('doorward.config.json', JSON.stringify(config));
 
-  const doorward = (line, input = '') => run(process.execPath, [cli, ...line.split(' ')], { cwd, input });
+  const doorward = (line, input = '', env = {}) =>
+    run(process.execPath, [cli, ...line.split(' ')], { cwd, input, env });
   async function users() {
     const lines = (await doorward('export')).stdout.split('\n').filter(Boolean);
     return lines.map((line) => JSON.parse(line, (_key, value) => value?.$date ?? value).user);

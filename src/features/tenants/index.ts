@@ -62,6 +62,7 @@ export const tenants = defineFeature({
     'identities',
     'limits',
     'links',
+    'memberships',
     'now',
     'roles',
     'store',

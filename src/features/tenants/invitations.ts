@@ -28,7 +28,7 @@ export function createInvitations(
   parts: { records: Records; members: Members; authorities: Authorities },
   ttl: number,
 ) {
-  const { store, fields, users, links, limits, withoutEnumeration, auditLog, now } = context;
+  const { store, fields, users, links, limits, memberships, withoutEnumeration, auditLog, now } = context;
   const {
     records: { invitations },
     members,
@@ -123,7 +123,7 @@ export function createInvitations(
         ...new Set([...((await members.rolesOf(invitation.tenantId, record.id)) ?? []), ...invitation.roles]),
       ];
       await members.put(invitation.tenantId, record.id, roles, { mayAdd: true, by: actor });
-      return { ...view(authority.tenant), roles };
+      return memberships.vouchFor(record.id, { ...view(authority.tenant), roles });
     },
   };
 }

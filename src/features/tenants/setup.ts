@@ -12,7 +12,7 @@ import { adminRoutes, invitationRoutes, tenantRoutes } from './routes.js';
 import { createTenants, view } from './tenants.js';
 
 export function setup(context: Context, options: Options) {
-  const { mail, users } = context;
+  const { mail, users, memberships } = context;
   const records = createRecords(context);
   const authorities = createAuthorities(context, records);
   const members = createMembers(context, records);
@@ -22,7 +22,9 @@ export function setup(context: Context, options: Options) {
 
   async function membership(tenantId: string, userId: string) {
     const found = await records.membership(tenantId, userId);
-    return found ? { id: tenantId, name: found.tenant.name, roles: [...found.roles] } : null;
+    return found
+      ? memberships.vouchFor(userId, { id: tenantId, name: found.tenant.name, roles: [...found.roles] })
+      : null;
   }
 
   const asServer = (id: string) => authorities.fromOutside(readText('id', id));

@@ -24,7 +24,7 @@ export const nameInput = z.object({ name: displayName });
 export const view = ({ id, name, createdAt }: TenantRecord): Tenant => ({ id, name, createdAt: new Date(createdAt) });
 
 export function createTenants(
-  { store, cacheInvalidation, auditLog, now }: Context,
+  { store, memberships, cacheInvalidation, auditLog, now }: Context,
   records: Records,
   maxPerUser: number,
 ) {
@@ -50,7 +50,7 @@ export function createTenants(
   return {
     listOf: async (userId: string) =>
       (await membershipsOf(userId))
-        .map(({ tenant, roles }) => ({ ...view(tenant), roles }))
+        .map(({ tenant, roles }) => memberships.vouchFor(userId, { ...view(tenant), roles }))
         .sort((a, b) => +a.createdAt - +b.createdAt),
 
     async create(owner: UserRecord, input: unknown, by: Actor): Promise<Tenant> {
