@@ -22,17 +22,18 @@ export const roleOptions = {
   defaultRoles: z.array(z.string()).default([]),
 };
 
+export interface Rights {
+  readonly roles: readonly string[];
+  readonly permissions: readonly string[];
+}
+
 /** A set of roles, and what each counts as and may do. */
 export interface RoleHierarchy {
   readonly names: readonly string[];
   /** Whether any of these roles is that one, or inherits from it. */
   countsAs(held: readonly string[], role: string): boolean;
   /** Whether the subject's roles or own permissions allow it. A role that is no longer declared allows nothing. */
-  permits(
-    subject: { roles: readonly string[]; permissions: readonly string[] },
-    wanted: string,
-    isOwner: boolean,
-  ): boolean;
+  permits(subject: Rights, wanted: string, isOwner: boolean): boolean;
   /** @throws {SetupError} if the role is not declared. */
   expect(role: string, where: string): void;
 }
@@ -42,6 +43,8 @@ export interface Roles extends RoleHierarchy {
   readonly defaults: readonly string[];
   /** The roles within a tenant: the same, and `owner`, who counts as all of them unless it is declared otherwise. */
   readonly inTenant: RoleHierarchy;
+  /** Whether someone holds all of these. Everybody holds the default roles, and `*` stands for every role that is not above `admin`. */
+  covers(holder: Rights, rights: Rights): boolean;
 }
 
 function createHierarchy(declarations: Record<string, RoleDeclaration>): RoleHierarchy {
@@ -81,8 +84,15 @@ export function createRoles(options: {
   const declared = { admin: { can: ['*'] }, ...options.roles };
   const hierarchy = createHierarchy(declared);
   for (const role of options.defaultRoles) hierarchy.expect(role, 'Option "defaultRoles"');
+  const holds = (holder: Rights, role: string) =>
+    hierarchy.countsAs([...holder.roles, ...options.defaultRoles], role) ||
+    !hierarchy.names.includes(role) ||
+    (hierarchy.permits(holder, '*', false) && !hierarchy.countsAs([role], 'admin'));
+
   return {
     ...hierarchy,
+    covers: (holder, { roles, permissions }) =>
+      roles.every((role) => holds(holder, role)) && permissions.every((each) => hierarchy.permits(holder, each, false)),
     defaults: options.defaultRoles,
     inTenant: createHierarchy({ owner: { inherits: hierarchy.names, can: ['*'] }, ...declared }),
   };

@@ -9,8 +9,8 @@ import type { Sessions } from '../sessions/sessions.js';
 import type { AuditEvent, AuditKind, AuditLog } from '../users/audit-log.js';
 import type { UserRecord } from '../users/record.js';
 import { holdsSession, type Users } from '../users/users.js';
+import type { Owner } from './authorize.js';
 import { accountTexts, securityNotice } from './notices.js';
-import type { Owner } from './reauthentication.js';
 
 /** One thing that a user proves themselves with, beside their password: an authenticator app, a passkey, a provider. */
 export interface Authenticator {

@@ -17,6 +17,8 @@ export const accountTexts = defineTexts('account_mail', {
     'The address of your account at {site} has just been proved for the first time. Any password, passkey or provider that was set before has been removed, in case someone else set it. You can set new ones on your account page.',
   last_way_in: 'This is your only way to sign in. Set a password or add another way first.',
   needs_session_token: 'This needs a session’s token or cookie, not an access token.',
+  holds_more: 'This user has a role or permission that you do not have.',
+  not_held: 'You cannot give a role or permission that you do not have yourself.',
   step_over: 'This step has run out or is done already. Start again.',
   confirm_title: 'Confirm your address',
   confirm_button: 'Confirm',

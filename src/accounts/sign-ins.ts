@@ -38,6 +38,8 @@ export interface SignIns {
   challenged(challenge: string | undefined): Promise<{ record: UserRecord; spend(): Promise<void> }>;
   /** The user whose login and password these are. `field` says which login it has to be. @throws `invalid_credentials` */
   byPassword(given: { login: string; field?: string; password: string }, client: Client): Promise<UserRecord>;
+  /** Whether a user is neither disabled, removed nor waiting for confirmation. It asks no hook. */
+  isAllowed(record: UserRecord): boolean;
   /** Every check of `complete`, with no session after it. */
   check(record: UserRecord, client: Client): Promise<void>;
   /** `record` is the user as they were when proved: a reset or a ban since then refuses the sign-in. @throws `second_factor_required`, `step_required` */
@@ -83,11 +85,15 @@ export function createSignIns(parts: Parts): SignIns {
     return Object.keys(metadata).length > 0 ? metadata : null;
   }
 
+  function requireAllowed(record: UserRecord): void {
+    if (record.deletedAt) throw new AuthError('invalid_credentials');
+    if (record.disabledAt) throw new AuthError('disabled');
+    for (const check of extensions().signInChecks) check(record);
+  }
+
   /** All that can refuse an authenticated user. */
   async function admit(proved: UserRecord, request: RequestInfo, { secondFactorAt }: Progress): Promise<void> {
-    if (proved.deletedAt) throw new AuthError('invalid_credentials');
-    if (proved.disabledAt) throw new AuthError('disabled');
-    for (const check of extensions().signInChecks) check(proved);
+    requireAllowed(proved);
     const factors = secondFactorAt ? [] : await authenticators.factorsDemanded(proved.id);
     if (factors.length > 0) {
       const challenge = challenges.issue({ userId: proved.id, stamp: proved.sessionStamp });
@@ -127,6 +133,15 @@ export function createSignIns(parts: Parts): SignIns {
 
   return {
     waitingAt: steps.waiting,
+
+    isAllowed(record) {
+      try {
+        requireAllowed(record);
+        return true;
+      } catch {
+        return false;
+      }
+    },
     async endWaiting() {
       await challenges.spendAll();
       await steps.endWaiting();

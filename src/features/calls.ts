@@ -1,12 +1,12 @@
 import type { Identities } from '../access/identity.js';
+import type { Owner } from '../accounts/authorize.js';
 import { type Actor, type Client, requestInfoOf } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
-import type { Caller } from '../sessions/session.js';
 
 /** Makes what a signed-in user does into a library call, which takes their token. */
 export function byToken<Input, Result>(
   { identities }: { identities: Identities },
-  act: (caller: Caller, input: Input, actor: Actor) => Promise<Result>,
+  act: (caller: Owner, input: Input, actor: Actor) => Promise<Result>,
 ) {
   return async (token: string, input: Input, client: Client = {}) => {
     const caller = await identities.require(token, client);

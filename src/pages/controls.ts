@@ -4,7 +4,6 @@ import type { Field } from '../fields/field.js';
 import type { Fields } from '../fields/fields.js';
 import { mustBeGiven } from '../fields/validate.js';
 import { readFieldValues } from '../http/input.js';
-import type { Caller } from '../sessions/session.js';
 import type { Values } from '../users/user.js';
 import type { Control } from './form.js';
 import type { View } from './page.js';
@@ -86,11 +85,6 @@ export function newPassword(view: View, fields: Fields): Control {
 
 export function knownPassword({ t }: View, name: string, label: Text): Control {
   return { name, label: t(label), type: 'password', required: true, autocomplete: 'current-password' };
-}
-
-/** What a signed-in user has to enter to prove themselves: their password, if they have one. */
-export function proofControls(view: View & { caller: Caller }, name: string): Control[] {
-  return view.caller.record.password === null ? [] : [knownPassword(view, name, texts.current_password)];
 }
 
 /** What was entered for these fields. With `current`, only what differs from it. */

@@ -64,6 +64,7 @@ export function createUi({ web, fields, theme, scripts }: Parts) {
     const { values } = request.body;
     return {
       ...request,
+      caller: request.caller && Object.assign({ isOnPage: true }, request.caller),
       site,
       theme,
       t,

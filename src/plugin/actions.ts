@@ -76,7 +76,7 @@ const declarationSchema = group({
   run: callable(),
 });
 
-export function createDefineAction({ users, roles, identities, requireReauthentication, guards }: Core): DefineAction {
+export function createDefineAction({ users, roles, identities, authorize, guards }: Core): DefineAction {
   function action(declaration: Declaration) {
     readOptions(declarationSchema, declaration, 'action key');
     const { access, input = noInput, reauthenticate = false, run } = declaration;
@@ -94,7 +94,7 @@ export function createDefineAction({ users, roles, identities, requireReauthenti
       if (!reauthenticate) return run(request, readPluginInput(input, values));
       const { password, ...own } = readObject(values);
       const checked = readPluginInput(input, own);
-      await requireReauthentication(caller, 'full', { password }, actorOf(request));
+      await authorize.user('reauthenticatedPluginAction', caller, { password }, actorOf(request));
       return run(request, checked);
     };
 

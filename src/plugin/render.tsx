@@ -8,8 +8,7 @@ import { type Text, toText } from '../core/text.js';
 import type { Core } from '../features/services.js';
 import { valuesFor } from '../http/input.js';
 import { redirect } from '../http/message.js';
-import { proofControls } from '../pages/controls.js';
-import { type Control, Form } from '../pages/form.js';
+import { Form } from '../pages/form.js';
 import { ButtonLink, Card } from '../pages/layout.js';
 import { destination, stepPath, toAccount, toSignIn } from '../pages/navigation.js';
 import { type Page, pathTo, type View } from '../pages/page.js';
@@ -31,19 +30,14 @@ import {
 
 const asHtml = (element: Child) => element as unknown as Html;
 
-/** `here` is where a form posts by default, and `proof` what the action there asks for beside its input. */
-function viewOf(
-  { users }: Core,
-  view: View,
-  record: UserRecord | undefined,
-  here: { path: string; proof?: readonly Control[] },
-) {
+/** `here` is where a form posts by default. */
+function viewOf({ users }: Core, view: View, record: UserRecord | undefined, here: string) {
   const say = (text: Text | string) => view.t(toText(text));
   const own: Omit<PluginView, keyof PluginRequest> = {
     t: view.t,
     link: ({ label, path }) => asHtml(<ButtonLink view={view} link={{ label: toText(label), path }} variant="quiet" />),
-    form({ submit, controls = [], hidden, path = here.path }) {
-      const isHere = path === here.path;
+    form({ submit, controls = [], hidden, path = here }) {
+      const isHere = path === here;
       const inputs = controls.map(({ label, hint, required = true, ...control }) => ({
         ...control,
         required,
@@ -54,7 +48,7 @@ function viewOf(
         <Form
           view={isHere ? view : { ...view, problem: undefined }}
           action={path}
-          controls={[...inputs, ...(isHere ? (here.proof ?? []) : [])]}
+          controls={inputs}
           hidden={hidden}
           submit={toText(submit)}
           variant={isHere ? undefined : 'quiet'}
@@ -89,7 +83,7 @@ export function toPage(made: PluginPage, core: Core): Page {
   const { declaration } = made;
   if (!declaration) throw new SetupError('Each of "pages" has to be made by page().');
   readOptions(pageSchema, declaration, 'page key');
-  const { fields, roles, requireReauthentication } = core;
+  const { fields, roles, authorize } = core;
   const { path, show, action, next } = declaration;
   const what = `the page "${path}"`;
   const access = rulesOf(declaration.access, what);
@@ -98,23 +92,14 @@ export function toPage(made: PluginPage, core: Core): Page {
   if (parts && !access && parts.access !== 'anyone')
     throw new SetupError(`Anyone may see ${what}, but its action needs a user. Give it "access": {}.`);
 
-  async function proofFor({ caller, ...view }: View): Promise<Control[]> {
-    if (!parts?.reauthenticate || !caller) return [];
-    // Before the form, so that nobody fills it in only to be sent to sign in.
-    await requireReauthentication(caller, 'secondFactor');
-    return proofControls({ ...view, caller }, fields.password.param);
-  }
-
   return {
     path,
     access,
     show:
       show &&
       (async (view) => {
-        const shown = viewOf(core, view, view.caller?.record, {
-          path: pathTo(path, view),
-          proof: await proofFor(view),
-        });
+        if (parts?.reauthenticate && view.caller) await authorize.form('reauthenticatedPluginAction', view.caller);
+        const shown = viewOf(core, view, view.caller?.record, pathTo(path, view));
         return { ...screenOf(view, await show(shown)), links: [view.caller ? toAccount : toSignIn] };
       }),
     submit:
@@ -134,7 +119,7 @@ export function toCard(card: NonNullable<Additions['accountCard']>, core: Core):
   return {
     order: cardOrder,
     async render(view) {
-      const shown = await card(viewOf(core, { ...view, problem: undefined }, view.caller.record, { path: '' }));
+      const shown = await card(viewOf(core, { ...view, problem: undefined }, view.caller.record, ''));
       if (!shown) return null;
       const { title, lead, content } = screenOf(view, shown);
       return (
@@ -172,7 +157,7 @@ export function toStep(
     },
     screen: {
       name,
-      render: async (view, record) => screenOf(view, await show(viewOf(core, view, record, { path: stepPath }))),
+      render: async (view, record) => screenOf(view, await show(viewOf(core, view, record, stepPath))),
     },
   };
 }

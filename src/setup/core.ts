@@ -2,13 +2,14 @@ import { createIdentities } from '../access/identity.js';
 import { createMemberships } from '../access/memberships.js';
 import { createRoles } from '../access/roles.js';
 import { createAuthenticators } from '../accounts/authenticators.js';
+import { createAuthorize } from '../accounts/authorize.js';
 import { createCounters } from '../accounts/counters.js';
 import { createWithoutEnumeration } from '../accounts/enumeration.js';
 import { createFlowTokens } from '../accounts/flow-tokens.js';
 import { createCheckChange, extensionsOf } from '../accounts/hooks.js';
+import { createKeepAnAdmin } from '../accounts/last-admin.js';
 import { createLimits } from '../accounts/limits.js';
 import { createNonces } from '../accounts/nonces.js';
-import { createRequireReauthentication } from '../accounts/reauthentication.js';
 import { createRegistrations } from '../accounts/registrations.js';
 import { createSignIns } from '../accounts/sign-ins.js';
 import { createVerifyEmailAndRevoke } from '../accounts/verify-email.js';
@@ -32,6 +33,7 @@ import { createLookUps } from '../sessions/look-ups.js';
 import { sessionsSpec } from '../sessions/session.js';
 import { createSessions } from '../sessions/sessions.js';
 import type { Store } from '../store/contract.js';
+import { createLocks } from '../store/locks.js';
 import { createAuditLog } from '../users/audit-log.js';
 import { openCacheInvalidation } from '../users/cache-invalidation.js';
 import { createCredentials } from '../users/credentials.js';
@@ -87,7 +89,7 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
   const { extensions, provided, slots } = registry;
   const { roles, catalogue } = base;
   const memberships = createMemberships();
-  const basics = { ...base, store, memberships, extensions, provided };
+  const basics = { ...base, store, locks: createLocks({ ...base, store }), memberships, extensions, provided };
 
   const preparation = createPreparation({ ...base, roleNames: roles.names, locales: catalogue.locales });
   const cacheInvalidation = openCacheInvalidation(store);
@@ -123,6 +125,7 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
   };
   const web = createWeb(settings, accounts);
 
+  const signIns = createSignIns(accounts);
   const core: Core = {
     ...accounts,
     removal,
@@ -133,9 +136,10 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     slots,
     guards: createGuards({ ...accounts, web }),
     counters: createCounters(parts),
-    signIns: createSignIns(accounts),
+    signIns,
+    keepAnAdmin: createKeepAnAdmin({ ...accounts, signIns }),
     registrations: createRegistrations(settings, parts),
-    requireReauthentication: createRequireReauthentication(accounts),
+    authorize: createAuthorize(accounts),
     verifyEmailAndRevoke: createVerifyEmailAndRevoke(accounts),
     withoutEnumeration: createWithoutEnumeration(accounts),
     hasPages: settings.pages !== false,

@@ -26,6 +26,7 @@ export const auditKinds = [
   'roles.changed',
 
   'session.created',
+  'session.reauthenticated',
   'session.refused',
   'session.ended',
   'sessions.ended',

@@ -33,6 +33,8 @@ export const wordings: Readonly<Record<string, string>> = {
     'Falls Sie das nicht waren, hat jemand anderes Zugang zu Ihrem Konto. Wenden Sie sich sofort an {site}.',
   'account_mail.sign_in': 'Anmelden',
   'account_mail.ignore': 'Falls Sie das nicht waren, können Sie diese Nachricht ignorieren.',
+  'account_mail.holds_more': 'Dieser Benutzer hat eine Rolle oder Berechtigung, die Sie nicht haben.',
+  'account_mail.not_held': 'Sie können keine Rolle oder Berechtigung vergeben, die Sie selbst nicht haben.',
 
   'admin.overview': 'Übersicht',
   'admin.users': 'Benutzer',
@@ -147,6 +149,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'audit.code.used': 'Wiederherstellungscode verwendet',
   'audit.provider.linked': 'Anbieter verknüpft',
   'audit.provider.unlinked': 'Anbieter getrennt',
+  'audit.session.reauthenticated': 'Identität bestätigt',
 
   'console.title': 'Verwaltung',
   'console.forbidden':
@@ -201,6 +204,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'error.rate_limited': 'Das waren zu viele Versuche. Warten Sie etwas und versuchen Sie es erneut.',
   'error.internal_error': 'Der Fehler liegt bei uns und wurde protokolliert.',
   'error.unavailable': 'Das geht gerade nicht. Versuchen Sie es gleich noch einmal.',
+  'error.last_admin': 'Kein anderer Admin kann sich anmelden. Machen Sie zuerst jemand anderen zum Admin.',
 
   'fault.required': 'Füllen Sie dieses Feld aus.',
   'fault.unknown': 'Dieses Feld gibt es nicht.',
@@ -449,6 +453,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'title.rate_limited': 'Zu viele Anfragen',
   'title.internal_error': 'Etwas ist schiefgelaufen',
   'title.unavailable': 'Vorübergehend nicht verfügbar',
+  'title.last_admin': 'Der letzte Admin',
 
   'totp.title': 'Authenticator-App',
   'totp.label': 'eine Authenticator-App',

@@ -31,6 +31,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'account_mail.not_you': 'Si no has sido tú, otra persona tiene acceso a tu cuenta. Contacta con {site} de inmediato.',
   'account_mail.sign_in': 'Iniciar sesión',
   'account_mail.ignore': 'Si no has sido tú, puedes ignorar este mensaje.',
+  'account_mail.holds_more': 'Este usuario tiene un rol o un permiso que usted no tiene.',
+  'account_mail.not_held': 'No puede dar un rol o un permiso que usted no tiene.',
 
   'admin.overview': 'Resumen',
   'admin.users': 'Usuarios',
@@ -145,6 +147,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'audit.code.used': 'Código de recuperación usado',
   'audit.provider.linked': 'Proveedor vinculado',
   'audit.provider.unlinked': 'Proveedor desvinculado',
+  'audit.session.reauthenticated': 'Identidad confirmada',
 
   'console.title': 'Administración',
   'console.forbidden':
@@ -199,6 +202,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'error.rate_limited': 'Demasiados intentos. Espera un poco y vuelve a intentarlo.',
   'error.internal_error': 'El fallo es nuestro y ha quedado registrado.',
   'error.unavailable': 'Ahora mismo no es posible. Inténtalo de nuevo en un momento.',
+  'error.last_admin': 'Ningún otro administrador puede iniciar sesión. Nombre antes a otro administrador.',
 
   'fault.required': 'Rellena este campo.',
   'fault.unknown': 'Este campo no existe.',
@@ -442,6 +446,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'title.rate_limited': 'Demasiadas solicitudes',
   'title.internal_error': 'Algo ha salido mal',
   'title.unavailable': 'No disponible por el momento',
+  'title.last_admin': 'El último administrador',
 
   'totp.title': 'Aplicación de autenticación',
   'totp.label': 'una aplicación de autenticación',

@@ -33,6 +33,8 @@ export const wordings: Readonly<Record<string, string>> = {
     'Si ce n’était pas vous, quelqu’un d’autre a accès à votre compte. Contactez {site} sans attendre.',
   'account_mail.sign_in': 'Se connecter',
   'account_mail.ignore': 'Si ce n’était pas vous, vous pouvez ignorer ce message.',
+  'account_mail.holds_more': 'Cet utilisateur a un rôle ou une permission que vous n’avez pas.',
+  'account_mail.not_held': 'Vous ne pouvez pas attribuer un rôle ou une permission que vous n’avez pas.',
 
   'admin.overview': 'Vue d’ensemble',
   'admin.users': 'Utilisateurs',
@@ -147,6 +149,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'audit.code.used': 'Code de secours utilisé',
   'audit.provider.linked': 'Fournisseur associé',
   'audit.provider.unlinked': 'Fournisseur dissocié',
+  'audit.session.reauthenticated': 'Identité confirmée',
 
   'console.title': 'Administration',
   'console.forbidden':
@@ -200,6 +203,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'error.rate_limited': 'Trop de tentatives. Patientez un peu, puis réessayez.',
   'error.internal_error': 'L’erreur vient de nous et a été consignée.',
   'error.unavailable': 'Impossible pour l’instant. Réessayez dans un moment.',
+  'error.last_admin': 'Aucun autre administrateur ne peut se connecter. Nommez d’abord un autre administrateur.',
 
   'fault.required': 'Remplissez ce champ.',
   'fault.unknown': 'Ce champ n’existe pas.',
@@ -444,6 +448,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'title.rate_limited': 'Trop de requêtes',
   'title.internal_error': 'Une erreur est survenue',
   'title.unavailable': 'Momentanément indisponible',
+  'title.last_admin': 'Le dernier administrateur',
 
   'totp.title': 'Application d’authentification',
   'totp.label': 'une application d’authentification',

@@ -15,7 +15,7 @@ declare module '../feature.js' {
 /** Lets users delete their own accounts. */
 export const accountDeletion = defineFeature({
   name: 'accountDeletion',
-  needs: ['fields', 'identities', 'removal', 'requireReauthentication'],
+  needs: ['authorize', 'fields', 'identities', 'keepAnAdmin', 'removal'],
   texts,
   calls: ['deleteAccount'],
   load: () => import('./setup.js'),

@@ -1,10 +1,10 @@
-import { proofInput } from '../../accounts/reauthentication.js';
+import type { Owner } from '../../accounts/authorize.js';
+import { proofInput } from '../../accounts/authorize.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
 import { inputOf } from '../../http/input.js';
 import { route } from '../../http/route.js';
-import type { Caller } from '../../sessions/session.js';
 import { byToken } from '../calls.js';
 import type { Additions } from '../feature.js';
 import type { AccountDeletionCalls, Context } from './index.js';
@@ -12,20 +12,17 @@ import { deletionPage, path } from './page.js';
 import { texts } from './texts.js';
 
 export function setup(context: Context) {
-  const { fields, removal, requireReauthentication } = context;
+  const { fields, removal, authorize, keepAnAdmin } = context;
 
-  async function deleteAccount(
-    caller: Caller,
-    input: { password?: string } | undefined,
-    client: Client,
-  ): Promise<void> {
+  async function deleteAccount(caller: Owner, input: { password?: string } | undefined, client: Client): Promise<void> {
     const { password } = readInput(proofInput, input ?? {});
-    // A guest's session is all that they have to show.
-    if (!caller.record.guest) await requireReauthentication(caller, 'password', { password }, client);
+    await authorize.user('removeUser', caller, { password }, client);
+
     // The stamp keeps a reset that came during the proof from being followed by a removal.
     const { guest, sessionStamp } = caller.record;
-    if (!(await removal.remove(caller.record, { onlyIf: { sessionStamp }, by: client, ...(guest && { erase: true }) })))
-      throw new AuthError('unauthenticated');
+    const remove = () =>
+      removal.remove(caller.record, { onlyIf: { sessionStamp }, by: client, ...(guest && { erase: true }) });
+    if (!(await keepAnAdmin(caller.record, remove))) throw new AuthError('unauthenticated');
   }
 
   const calls: AccountDeletionCalls = { deleteAccount: byToken(context, deleteAccount) };
@@ -41,7 +38,7 @@ export function setup(context: Context) {
         summary: 'Delete the signed-in user’s account',
         access: { guests: true },
         body: inputOf(proofInput, fields),
-        errors: ['invalid_credentials', 'reauthentication_required', 'locked', 'rate_limited'],
+        errors: ['invalid_credentials', 'reauthentication_required', 'last_admin', 'locked', 'rate_limited'],
         effect: 'removeUser',
         handle: ({ caller, client }, input) => deleteAccount(caller, input, client),
       }),

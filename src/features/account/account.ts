@@ -1,13 +1,15 @@
+import type { Owner } from '../../accounts/authorize.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
-import type { Caller } from '../../sessions/session.js';
 import type { User } from '../../users/user.js';
 import { holdsSession } from '../../users/users.js';
 import type { Context } from './index.js';
 
-export function createAccount({ users, checkChange }: Context) {
+export function createAccount({ users, authorize, checkChange }: Context) {
   return {
-    async update({ record, session }: Caller, changes: unknown, by: Actor): Promise<User> {
+    async update(owner: Owner, changes: unknown, by: Actor): Promise<User> {
+      const { record, session } = owner;
+      await authorize.user('updateProfile', owner);
       const values = await users.prepare(changes, 'user', 'change');
       await checkChange(values, record, by);
       const saved = await users.save(record.id, values, { by, onlyIf: (current) => holdsSession(current, session) });

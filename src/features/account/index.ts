@@ -19,7 +19,7 @@ declare module '../feature.js' {
 /** A user’s own profile, and the account page that other features add their cards to. */
 export const account = defineFeature({
   name: 'account',
-  needs: ['catalogue', 'checkChange', 'fields', 'identities', 'sessions', 'slots', 'users'],
+  needs: ['authorize', 'catalogue', 'checkChange', 'fields', 'identities', 'sessions', 'slots', 'users'],
   texts,
   calls: ['updateAccount'],
   load: () => import('./setup.js'),

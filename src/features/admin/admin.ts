@@ -1,73 +1,32 @@
-import { type Owner, requireSessionToken } from '../../accounts/reauthentication.js';
-import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import type { Outbox } from '../../mail/outbox.js';
 import { Match } from '../../store/contract.js';
-import type { UserRecord } from '../../users/record.js';
-import type { Values } from '../../users/user.js';
 import type { Context } from './index.js';
+import type { Acting } from './user-changes.js';
+import { createUserChanges } from './user-changes.js';
 
 const day = 86_400_000;
 const daysShown = 14;
 
-export interface Switches {
-  disabled?: boolean | undefined;
-  confirmed?: boolean | undefined;
-}
-
-/** Making or changing a user can give lasting access, which an access token must not. */
-interface Acting {
-  caller: Owner;
-  client: Actor;
-}
-
-/** What an admin can do to users: what the fields' sources allow, through the one write path, in their own name. */
-export function createAdmin({ fields, users, sessions, removal, auditLog, outbox, now }: Context) {
-  async function get(id: string): Promise<UserRecord> {
-    const record = await users.get(id);
-    if (!record) throw new AuthError('not_found');
-    return record;
-  }
-
-  /** A time that is set already stays as it is. */
-  function systemFieldsOf({ disabled, confirmed }: Switches, current?: UserRecord) {
-    const since = (on: boolean, earlier: Date | null | undefined) => (on ? (earlier ?? new Date(now())) : null);
-    return {
-      ...(disabled !== undefined && { disabledAt: since(disabled, current?.disabledAt) }),
-      ...(confirmed !== undefined && { confirmedAt: since(confirmed, current?.confirmedAt) }),
-    };
-  }
+/** All that the admin routes and the console do. */
+export function createAdmin(context: Context) {
+  const { fields, users, sessions, authorize, auditLog, outbox, now } = context;
+  const changes = createUserChanges(context);
 
   return {
-    get,
+    ...changes,
 
-    async add(
-      values: Values,
-      { confirmed = true, disabled }: Switches,
-      { caller, client: by }: Acting,
-    ): Promise<UserRecord> {
-      requireSessionToken(caller);
-      return users.insert(
-        await users.prepare(values, 'admin', 'creation'),
-        systemFieldsOf({ confirmed, disabled }),
-        by,
-      );
+    async endSession(userId: string, id: string, { caller, client }: Acting): Promise<void> {
+      await authorize.admin('endSession', caller);
+      if (!(await sessions.revoke({ id, userId }, client))) throw new AuthError('not_found');
     },
 
-    async update(id: string, values: Values, switches: Switches, { caller, client: by }: Acting): Promise<UserRecord> {
-      requireSessionToken(caller);
-      const saved = await users.save(id, await users.prepare(values, 'admin', 'change'), {
-        systemFields: (current) => systemFieldsOf(switches, current),
-        by,
-      });
-      if (!saved) throw new AuthError('not_found');
-      return saved;
-    },
-
-    remove: async (id: string, by: Actor) => void (await removal.remove(await get(id), { by })),
-
-    async endSession(userId: string, id: string, by: Actor): Promise<void> {
-      if (!(await sessions.revoke({ id, userId }, by))) throw new AuthError('not_found');
+    /** With no user, everybody's. */
+    async endSessions(userId: string | null, { caller, client }: Acting): Promise<void> {
+      await authorize.admin('endAllSessions', caller);
+      await (userId === null
+        ? sessions.revokeEveryone(client)
+        : sessions.revokeAll((await changes.get(userId)).id, client));
     },
 
     /** A secret address is left out, and so is the error, which may quote it. */
@@ -77,7 +36,8 @@ export function createAdmin({ fields, users, sessions, removal, auditLog, outbox
       return { messages: messages.map((message) => ({ ...message, ...hidden })), next };
     },
 
-    async retryMail(id: string, by: Actor): Promise<void> {
+    async retryMail(id: string, { caller, client: by }: Acting): Promise<void> {
+      await authorize.admin('retryMail', caller);
       if (!(await outbox.retry(id))) throw new AuthError('not_found');
       await auditLog.record('mail.retried', null, by, { messageId: id });
     },

@@ -4,7 +4,21 @@ import { texts } from './texts.js';
 /** The admin API and console. Other features add their own routes and cards to it. There is no default admin. */
 export const admin = defineFeature({
   name: 'admin',
-  needs: ['auditLog', 'catalogue', 'fields', 'now', 'outbox', 'removal', 'roles', 'sessions', 'slots', 'users'],
+  needs: [
+    'auditLog',
+    'authorize',
+    'catalogue',
+    'fields',
+    'keepAnAdmin',
+    'now',
+    'outbox',
+    'removal',
+    'roles',
+    'sessions',
+    'signIns',
+    'slots',
+    'users',
+  ],
   texts,
   load: () => import('./setup.js'),
 });

@@ -145,7 +145,7 @@ export function outboxPages({ slots }: Context, admin: Admin): Page[] {
     }),
     consolePage(slots, {
       path: `${path}/:id/retry`,
-      submit: ({ params, client, site }) => admin.retryMail(params.id, client).then(() => redirect(site.path(path))),
+      submit: (view) => admin.retryMail(view.params.id, view).then(() => redirect(view.site.path(path))),
     }),
   ];
 }

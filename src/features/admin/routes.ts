@@ -45,7 +45,7 @@ export function userRoutes(context: Context, admin: Admin) {
       body: fieldsInput(context, 'adminAdd', own),
       status: 201,
       answer: oneUser,
-      errors: ['taken'],
+      errors: ['taken', 'reauthentication_required'],
       handle: async ({ caller, client }, { values, own: { roles, permissions, ...switches } }) => ({
         user: users.user(await admin.add({ ...values, roles, permissions }, switches, { caller, client })),
       }),
@@ -67,7 +67,7 @@ export function userRoutes(context: Context, admin: Admin) {
       summary: 'Change, confirm, disable or enable a user',
       body: fieldsInput(context, 'adminUpdate', own),
       answer: oneUser,
-      errors: ['not_found', 'taken'],
+      errors: ['not_found', 'taken', 'reauthentication_required', 'last_admin'],
       handle: async ({ params, caller, client }, { values, own: { roles, permissions, ...switches } }) => ({
         user: users.user(
           await admin.update(params.id, { ...values, roles, permissions }, switches, { caller, client }),
@@ -80,7 +80,8 @@ export function userRoutes(context: Context, admin: Admin) {
       path: '/admin/users/:id',
       name: 'adminRemoveUser',
       summary: 'Remove a user',
-      handle: ({ params, client }) => admin.remove(params.id, client),
+      errors: ['not_found', 'reauthentication_required', 'last_admin'],
+      handle: (request) => admin.remove(request.params.id, request),
     }),
     route({
       ...aboutOne,
@@ -99,7 +100,7 @@ export function userRoutes(context: Context, admin: Admin) {
       path: '/admin/users/:id/sessions',
       name: 'adminRevokeSessions',
       summary: 'End all of a user’s sessions',
-      handle: async ({ params, client }) => sessions.revokeAll((await admin.get(params.id)).id, client),
+      handle: (request) => admin.endSessions(request.params.id, request),
     }),
     route({
       ...aboutOne,
@@ -107,12 +108,12 @@ export function userRoutes(context: Context, admin: Admin) {
       path: '/admin/users/:id/sessions/:sessionId',
       name: 'adminRevokeSession',
       summary: 'End one of a user’s sessions',
-      handle: ({ params, client }) => admin.endSession(params.id, params.sessionId, client),
+      handle: (request) => admin.endSession(request.params.id, request.params.sessionId, request),
     }),
   ];
 }
 
-export function serviceRoutes({ sessions }: Context, admin: Admin) {
+export function serviceRoutes(admin: Admin) {
   const message = z.object({
     id: z.string(),
     kind: seenAs<MailKind>()(z.string()),
@@ -140,7 +141,7 @@ export function serviceRoutes({ sessions }: Context, admin: Admin) {
       path: '/admin/sessions',
       name: 'adminRevokeEveryone',
       summary: 'End everybody’s sessions',
-      handle: ({ client }) => sessions.revokeEveryone(client),
+      handle: (request) => admin.endSessions(null, request),
     }),
     route({
       access,
@@ -158,7 +159,7 @@ export function serviceRoutes({ sessions }: Context, admin: Admin) {
       path: '/admin/outbox/:id/retry',
       name: 'adminRetryMail',
       summary: 'Try again to send a message that failed',
-      handle: ({ params, client }) => admin.retryMail(params.id, client),
+      handle: (request) => admin.retryMail(request.params.id, request),
     }),
   ];
 }

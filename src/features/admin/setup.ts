@@ -27,7 +27,7 @@ export function setup(context: Context) {
         },
       ],
     },
-    routes: [...userRoutes(context, admin), ...serviceRoutes(context, admin)],
+    routes: [...userRoutes(context, admin), ...serviceRoutes(admin)],
     pages: [
       overviewPage(context, admin),
       ...listPages(context, admin),

@@ -16,7 +16,7 @@ import { Badges, listPath } from './user-list.js';
 
 type About = { view: AdminView; record: UserRecord };
 
-export function userPages({ slots, fields, roles, sessions }: Context, admin: Admin): Page[] {
+export function userPages({ slots, fields, roles, sessions, authorize }: Context, admin: Admin): Page[] {
   const visible = fields.all.filter((field) => field.privacy !== 'secret');
   const editable = writable(fields, 'admin', 'change').filter((field) => visible.includes(field));
 
@@ -148,6 +148,7 @@ export function userPages({ slots, fields, roles, sessions }: Context, admin: Ad
       path: '/ui/admin/users/:id/remove',
       async show(view) {
         const record = await admin.get(view.params.id);
+        await authorize.admin('removeUser', view.caller, record);
         const content = (
           <div class="card">
             <Form view={view} action={`${userPath(record.id)}/remove`} submit={texts.remove} variant="danger" />
@@ -155,14 +156,12 @@ export function userPages({ slots, fields, roles, sessions }: Context, admin: Ad
         );
         return { title: texts.remove, lead: view.t(texts.remove_lead, { login: loginOf(fields, record) }), content };
       },
-      submit: ({ params, client, site }) => admin.remove(params.id, client).then(() => redirect(site.path(listPath))),
+      submit: (view) => admin.remove(view.params.id, view).then(() => redirect(view.site.path(listPath))),
     }),
     userAction(slots, 'confirm', (view, id) => admin.update(id, {}, { confirmed: true }, view)),
     userAction(slots, 'disable', (view, id) => admin.update(id, {}, { disabled: true }, view)),
     userAction(slots, 'enable', (view, id) => admin.update(id, {}, { disabled: false }, view)),
-    userAction(slots, 'sessions/end', ({ client }, id) => sessions.revokeAll(id, client)),
-    userAction(slots, 'sessions/:sessionId/end', ({ client, params }, id) =>
-      admin.endSession(id, params.sessionId, client),
-    ),
+    userAction(slots, 'sessions/end', (view, id) => admin.endSessions(id, view)),
+    userAction(slots, 'sessions/:sessionId/end', (view, id) => admin.endSession(id, view.params.sessionId, view)),
   ];
 }

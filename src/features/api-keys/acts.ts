@@ -1,5 +1,6 @@
-import { type Owner, requireSessionToken } from '../../accounts/reauthentication.js';
+import type { Owner } from '../../accounts/authorize.js';
 import type { Actor } from '../../core/client.js';
+import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Context } from './index.js';
@@ -7,7 +8,7 @@ import { clientKeyInput, keyInput } from './key.js';
 import type { Keys } from './keys.js';
 
 /** What people do with keys. Whatever makes one checks who may, so that no route or page has to. */
-export function createActs({ authenticators }: Context, keys: Keys) {
+export function createActs({ authenticators, authorize }: Context, keys: Keys) {
   async function createFor(record: UserRecord, input: unknown, by?: Actor) {
     authenticators.requireMayAdd(record);
     return keys.create(record, readInput(keyInput, input), by);
@@ -18,19 +19,27 @@ export function createActs({ authenticators }: Context, keys: Keys) {
     createFor,
 
     async create(owner: Owner, input: unknown, by: Actor) {
-      requireSessionToken(owner);
+      await authorize.user('createKey', owner);
       return createFor(owner.record, input, by);
     },
 
     async createClientKey(admin: Owner, input: unknown, by: Actor) {
-      requireSessionToken(admin);
+      await authorize.admin('createKey', admin);
       return keys.create(null, readInput(clientKeyInput, input), by);
     },
 
     list: ({ record }: Owner) => keys.list(record),
 
     /** Another user's key is not found. */
-    revoke: ({ record }: Owner, id: string, by: Actor) => keys.revoke({ id, userId: record.id }, by),
+    async revoke(owner: Owner, id: string, by: Actor): Promise<boolean> {
+      await authorize.user('revokeKey', owner);
+      return keys.revoke({ id, userId: owner.record.id }, by);
+    },
+
+    async revokeAsAdmin(admin: Owner, where: { id: string; userId: string | null }, by: Actor): Promise<void> {
+      await authorize.admin('revokeKey', admin);
+      if (!(await keys.revoke(where, by))) throw new AuthError('not_found');
+    },
   };
 }
 

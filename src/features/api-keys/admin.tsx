@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Owner } from '../../accounts/authorize.js';
 import { AuthError } from '../../core/errors.js';
 import { inputOf } from '../../http/input.js';
 import { redirect } from '../../http/message.js';
@@ -23,9 +24,8 @@ const keyList = z.object({ apiKeys: z.array(apiKeySchema) });
 /** Users' keys and client keys, in the admin API and console. */
 export function createAdminParts({ slots, users }: Context, keys: Keys, acts: Acts) {
   /** With no user in the path, a client key. */
-  async function revoke({ params, client }: RouteRequest<{ keyId: string; id?: string }>): Promise<void> {
-    if (!(await keys.revoke({ id: params.keyId, userId: params.id ?? null }, client))) throw new AuthError('not_found');
-  }
+  const revoke = ({ caller, params, client }: RouteRequest<{ keyId: string; id?: string }> & { caller: Owner }) =>
+    acts.revokeAsAdmin(caller, { id: params.keyId, userId: params.id ?? null }, client);
 
   async function userCard(view: View, record: UserRecord) {
     const own = await keys.list(record);
@@ -88,6 +88,7 @@ export function createAdminParts({ slots, users }: Context, keys: Keys, acts: Ac
       summary: 'Make a client key, which is shown this once',
       body: inputOf(clientKeyInput),
       status: 201,
+      errors: ['reauthentication_required'],
       answer: z.object({ apiKey: apiKeySchema, key: z.string() }),
       async handle({ caller, client }, input) {
         return await acts.createClientKey(caller, input, client);

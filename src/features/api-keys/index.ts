@@ -50,6 +50,7 @@ export const apiKeys = defineFeature({
   needs: [
     'auditLog',
     'authenticators',
+    'authorize',
     'cacheInvalidation',
     'cipher',
     'counters',

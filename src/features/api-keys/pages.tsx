@@ -6,6 +6,7 @@ import { toAccount } from '../../pages/navigation.js';
 import { type Link, type Page, page, type View } from '../../pages/page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { Acts } from './acts.js';
+import type { Context } from './index.js';
 import type { ApiKey } from './key.js';
 import { texts } from './texts.js';
 
@@ -110,16 +111,19 @@ function controlsOf({ t }: View): Control[] {
   ];
 }
 
-export function keyPages(acts: Acts): Page[] {
+export function keyPages({ authorize }: Context, acts: Acts): Page[] {
   return [
     page({
       path: newKeyLink.path,
       access: {},
-      show: (view) => ({
-        title: texts.create,
-        content: <Form view={view} action={newKeyLink.path} controls={controlsOf(view)} submit={texts.create} />,
-        links: [toAccount],
-      }),
+      async show(view) {
+        await authorize.form('createKey', view.caller);
+        return {
+          title: texts.create,
+          content: <Form view={view} action={newKeyLink.path} controls={controlsOf(view)} submit={texts.create} />,
+          links: [toAccount],
+        };
+      },
       async submit(view) {
         const list = (name: string) => view.value(name).match(/[^\s,]+/g) ?? undefined;
         const input = {

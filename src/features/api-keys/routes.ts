@@ -29,6 +29,7 @@ export function keyRoutes(acts: Acts) {
       access: {},
       body: inputOf(keyInput),
       status: 201,
+      errors: ['reauthentication_required'],
       answer: z.object({ apiKey: apiKeySchema, key: z.string() }),
       async handle({ caller, client }, input) {
         return await acts.create(caller, input, client);

@@ -61,7 +61,7 @@ export function setup(context: Context, { maxPerUser }: Options) {
     afterUserSaved: [keys.dropEnded],
     housekeeping: [keys.reseal],
     routes: [...keyRoutes(acts), ...admin.routes],
-    pages: [...keyPages(acts), ...admin.pages],
+    pages: [...keyPages(context, acts), ...admin.pages],
     slots: {
       ...admin.slots,
       accountCards: [

@@ -26,6 +26,7 @@ export const texts = defineTexts('audit', {
   'address.changed': 'Address changed',
   'roles.changed': 'Roles changed',
   'session.created': 'Signed in',
+  'session.reauthenticated': 'Identity confirmed',
   'session.refused': 'Sign-in refused',
   'session.ended': 'Session ended',
   'sessions.ended': 'All sessions ended',

@@ -4,7 +4,7 @@ import { texts } from './texts.js';
 /** A user's own view of their sessions. */
 export const devices = defineFeature({
   name: 'devices',
-  needs: ['sessions'],
+  needs: ['authorize', 'sessions'],
   texts,
   load: () => import('./setup.js'),
 });

@@ -11,7 +11,7 @@ import type { Additions } from '../feature.js';
 import { devicesCard } from './card.js';
 import type { Context } from './index.js';
 
-export function setup({ sessions }: Context) {
+export function setup({ sessions, authorize }: Context) {
   async function list({ record, session: own }: Caller) {
     return (await sessions.list(record)).map((session) => ({
       ...shown(sessions.view(session)),
@@ -22,6 +22,7 @@ export function setup({ sessions }: Context) {
   /** Another user's session is not found, like one that does not exist. */
   async function end(request: RouteRequest<{ id: string }> & { caller: Caller }): Promise<boolean> {
     const { caller, params } = request;
+    await authorize.user('endSession', caller);
     const ended = await sessions.revoke({ id: params.id, userId: caller.record.id }, request.client);
     if (params.id === caller.session.id) request.cookies.endSession();
     return ended;

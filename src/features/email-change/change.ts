@@ -1,3 +1,4 @@
+import type { Owner } from '../../accounts/authorize.js';
 import { accountExists, accountTexts } from '../../accounts/notices.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
@@ -5,7 +6,6 @@ import { faults, invalid, readObject } from '../../core/input.js';
 import { holdsLink, type Link } from '../../mail/links.js';
 import type { Mail } from '../../mail/mail.js';
 import type { MailTemplate } from '../../mail/template.js';
-import type { Caller } from '../../sessions/session.js';
 import type { Checked } from '../../users/prepare.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Context } from './index.js';
@@ -29,17 +29,7 @@ const toOldAddress: MailTemplate = {
 };
 
 export function createEmailChange(context: Context, mail: Mail) {
-  const {
-    users,
-    identities,
-    links,
-    limits,
-    withoutEnumeration,
-    authenticators,
-    requireReauthentication,
-    checkChange,
-    now,
-  } = context;
+  const { users, identities, links, limits, withoutEnumeration, authenticators, authorize, checkChange, now } = context;
   const { name } = mail.contact;
   /** Signing out everywhere is what a user does who suspects something, so it kills these links too. */
   const holds = (record: UserRecord, link: Link) =>
@@ -61,7 +51,7 @@ export function createEmailChange(context: Context, mail: Mail) {
   return {
     read,
 
-    async request(caller: Caller, input: object, client: Client): Promise<void> {
+    async request(caller: Owner, input: object, client: Client): Promise<void> {
       const { record } = caller;
       if (record.guest) throw new AuthError('forbidden');
       const { password, [name]: typed = null, ...rest } = readObject(input);
@@ -72,7 +62,7 @@ export function createEmailChange(context: Context, mail: Mail) {
         await cancelOthers(record, record[name]);
         throw invalid(name, { code: 'unchanged', message: texts.unchanged });
       }
-      await requireReauthentication(caller, 'full', { password }, client);
+      await authorize.user('requestEmailChange', caller, { password }, client);
       await checkChange(changes, record, client);
 
       await withoutEnumeration(typed, client, async (owner, address) => {

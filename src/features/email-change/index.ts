@@ -21,6 +21,7 @@ export const emailChange = defineFeature({
   switchedBy: ['mail'],
   needs: [
     'authenticators',
+    'authorize',
     'checkChange',
     'fields',
     'identities',
@@ -28,7 +29,6 @@ export const emailChange = defineFeature({
     'links',
     'mail',
     'now',
-    'requireReauthentication',
     'users',
     'withoutEnumeration',
   ],

@@ -1,7 +1,7 @@
 import type { Field } from '../../fields/field.js';
 import { redirect } from '../../http/message.js';
-import { controlFor, proofControls } from '../../pages/controls.js';
-import { AccountName, Form } from '../../pages/form.js';
+import { controlFor } from '../../pages/controls.js';
+import { Form } from '../../pages/form.js';
 import { doneScreen } from '../../pages/layout.js';
 import { linkToken, toAccount } from '../../pages/navigation.js';
 import { type Page, page } from '../../pages/page.js';
@@ -13,7 +13,7 @@ import { texts } from './texts.js';
 export const path = '/ui/email/change';
 
 export function emailChangePages(
-  { fields, requireReauthentication }: Context,
+  { fields, authorize }: Context,
   contact: Field,
   { request, read, confirm }: EmailChange,
 ): Page[] {
@@ -24,7 +24,7 @@ export function emailChangePages(
       async show(view) {
         if (view.query.has('sent'))
           return { title: pageTexts.check_inbox, icon: 'mail', lead: view.t(texts.sent), links: [toAccount] };
-        await requireReauthentication(view.caller, 'secondFactor');
+        await authorize.form('requestEmailChange', view.caller);
         const address = {
           ...controlFor(view, fields, contact),
           label: view.t(texts.new_address),
@@ -34,16 +34,7 @@ export function emailChangePages(
         return {
           title: texts.title,
           lead: view.t(texts.lead),
-          content: (
-            <Form
-              view={view}
-              action={path}
-              controls={[address, ...proofControls(view, fields.password.param)]}
-              submit={pageTexts.send_link}
-            >
-              <AccountName fields={fields} user={view.caller.record} />
-            </Form>
-          ),
+          content: <Form view={view} action={path} controls={[address]} submit={pageTexts.send_link} />,
           links: [toAccount],
         };
       },

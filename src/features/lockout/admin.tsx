@@ -1,3 +1,5 @@
+import type { Owner } from '../../accounts/authorize.js';
+import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { route } from '../../http/route.js';
 import { adminOnly, userAction, userPath } from '../../pages/console.js';
@@ -10,7 +12,13 @@ import type { Lockout } from './lockout.js';
 import { texts } from './texts.js';
 
 /** Locks, in the admin API and console. */
-export function createAdminParts({ slots, users }: Context, { calls, lift }: Lockout) {
+export function createAdminParts({ slots, users, authorize }: Context, { calls, lift }: Lockout) {
+  async function unlock({ caller, client }: { caller: Owner; client: Actor }, id: string): Promise<void> {
+    await authorize.admin('unlock', caller);
+    if (!(await users.get(id))) throw new AuthError('not_found');
+    await lift(id, client);
+  }
+
   const card = async (view: View, { id }: UserRecord) =>
     (await calls.lockout.isLocked(id)) && (
       <Card title={view.t(texts.locked)}>
@@ -20,7 +28,7 @@ export function createAdminParts({ slots, users }: Context, { calls, lift }: Loc
 
   return {
     card,
-    page: userAction(slots, 'unlock', ({ client }, id) => lift(id, client)),
+    page: userAction(slots, 'unlock', unlock),
     route: route({
       method: 'POST',
       path: '/admin/users/:id/unlock',
@@ -28,10 +36,7 @@ export function createAdminParts({ slots, users }: Context, { calls, lift }: Loc
       summary: 'Lift a user’s lock',
       access: adminOnly,
       errors: ['not_found'],
-      async handle({ params, client }) {
-        if (!(await users.get(params.id))) throw new AuthError('not_found');
-        await lift(params.id, client);
-      },
+      handle: (request) => unlock(request, request.params.id),
     }),
   };
 }

@@ -17,6 +17,7 @@ export const lockout = defineFeature({
   options,
   needs: [
     'auditLog',
+    'authorize',
     'cipher',
     'fields',
     'limits',

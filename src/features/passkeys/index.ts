@@ -50,12 +50,12 @@ export const passkeys = defineFeature({
   needs: [
     'auditLog',
     'authenticators',
+    'authorize',
     'defineFlowTokens',
     'fields',
     'identities',
     'logger',
     'now',
-    'requireReauthentication',
     'signIns',
     'site',
     'users',

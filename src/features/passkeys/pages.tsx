@@ -1,12 +1,12 @@
 import { raw } from 'hono/html';
 import { readInput } from '../../core/input.js';
 import { fill, type Text } from '../../core/text.js';
+import { actPage } from '../../pages/act-page.js';
 import { type Control, Form } from '../../pages/form.js';
 import { Icon } from '../../pages/icons.js';
 import { ButtonLink, Card, Time } from '../../pages/layout.js';
 import { backToAccount, enter, toAccount, toSignIn } from '../../pages/navigation.js';
 import { type Page, page, pathTo, type View } from '../../pages/page.js';
-import { reauthenticationPage } from '../../pages/reauthentication-page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { Context } from './index.js';
 import { nameInput, type Passkey } from './passkey.js';
@@ -124,9 +124,9 @@ export function passkeyPages(context: Context, passkeys: Passkeys): Page[] {
   });
 
   return [
-    reauthenticationPage(
+    actPage(
       context,
-      paths.add,
+      { path: paths.add, act: 'beginAuthenticator' },
       (view) => ({
         title: texts.add,
         lead: texts.lead,
@@ -167,9 +167,9 @@ export function passkeyPages(context: Context, passkeys: Passkeys): Page[] {
         return backToAccount(view);
       },
     }),
-    reauthenticationPage(
+    actPage(
       context,
-      '/ui/passkeys/:id/remove',
+      { path: '/ui/passkeys/:id/remove', act: 'removeFactor' },
       async (view) => {
         const { name } = await passkeys.own(view.caller, view.params.id);
         return { title: fill(texts.remove, { name }), button: pageTexts.remove, variant: 'danger' };

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { Authenticator } from '../../accounts/authenticators.js';
+import type { Owner } from '../../accounts/authorize.js';
+import { proofInput } from '../../accounts/authorize.js';
 import { stepIsOver } from '../../accounts/flow-tokens.js';
-import { type Owner, proofInput, requireSessionToken } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { invalid, readInput, readText } from '../../core/input.js';
@@ -23,18 +24,8 @@ const tooMany = () => new AuthError('forbidden', { detail: fill(texts.too_many, 
 export const signInInput = z.object({ credential: credentialInput });
 
 export function createPasskeys(context: Context, webAuthn: WebAuthn) {
-  const {
-    collections,
-    fields,
-    users,
-    authenticators,
-    requireReauthentication,
-    signIns,
-    auditLog,
-    logger,
-    defineFlowTokens,
-    now,
-  } = context;
+  const { collections, fields, users, authenticators, authorize, signIns, auditLog, logger, defineFlowTokens, now } =
+    context;
   const collection = collections.passkeys;
   const creations = defineFlowTokens<{ sessionId: string }>('passkey creation', 10 * 60_000);
   // Autofill waits for as long as the sign-in page is open.
@@ -109,14 +100,15 @@ export function createPasskeys(context: Context, webAuthn: WebAuthn) {
     async creationOptions(owner: Owner, input: unknown, client: Client) {
       const { record, session } = owner;
       const held = await expectRoom(owner);
-      await requireReauthentication(owner, 'full', readInput(proofInput, input ?? {}), client);
+      await authorize.user('beginAuthenticator', owner, readInput(proofInput, input ?? {}), client);
       const user = { id: record.id, name: loginOf(fields, record) };
       return webAuthn.creationOptions(creations.issue({ sessionId: session.id }), user, held);
     },
 
     async add(owner: Owner, input: unknown, client: Client) {
       const { credential, name = 'Passkey', secondFactor = false } = readInput(newPasskeyInput, input);
-      requireSessionToken(owner);
+      const act = secondFactor ? 'addFactor' : 'addPasskey';
+      await authorize.user(act, owner);
       const flowToken = flowTokenIn(credential);
       const { data, spend } = creations.read(flowToken);
       if (data.sessionId !== owner.session.id) throw stepIsOver();
@@ -142,6 +134,7 @@ export function createPasskeys(context: Context, webAuthn: WebAuthn) {
 
     async rename(owner: Owner, { id, ...input }: Values) {
       const changes = readInput(nameInput, input);
+      await authorize.user('renamePasskey', owner);
       const passkey = await own(owner, id);
       await collection.update({ id: passkey.id }, changes);
       return view({ ...passkey, ...changes });
@@ -149,7 +142,7 @@ export function createPasskeys(context: Context, webAuthn: WebAuthn) {
 
     async remove(owner: Owner, { id, ...proof }: Values, client: Client): Promise<void> {
       const passkey = await own(owner, id);
-      await requireReauthentication(owner, 'full', readInput(proofInput, proof), client);
+      await authorize.user('removeFactor', owner, readInput(proofInput, proof), client);
       const authenticator = { ...authenticatorOf(passkey), restore: () => insertIfNew(collection, passkey) };
       await authenticators.remove(
         owner,

@@ -1,25 +1,20 @@
 import { z } from 'zod';
+import type { Owner } from '../../accounts/authorize.js';
 import { passwordChanged } from '../../accounts/notices.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput, someText } from '../../core/input.js';
-import type { Caller } from '../../sessions/session.js';
 import { holdsSession } from '../../users/users.js';
 import type { Context } from './index.js';
 
 export const changeInput = z.object({ currentPassword: someText.optional(), password: someText });
 
-export function createChange({ users, mail, requireReauthentication }: Context) {
-  return async function changePassword(
-    caller: Caller,
-    input: z.input<typeof changeInput>,
-    actor: Actor,
-  ): Promise<void> {
+export function createChange({ users, mail, authorize }: Context) {
+  return async function changePassword(caller: Owner, input: z.input<typeof changeInput>, actor: Actor): Promise<void> {
     const { record, session } = caller;
-    if (record.guest) throw new AuthError('forbidden');
     const { currentPassword, password } = readInput(changeInput, input);
     const checked = await users.check({ password }, 'proven', 'change');
-    await requireReauthentication(caller, 'password', { password: currentPassword, input: 'currentPassword' }, actor);
+    await authorize.user('changePassword', caller, { password: currentPassword, input: 'currentPassword' }, actor);
 
     // The stamp shows that the password just proved is still the one in force, even for a session that made a change itself.
     const saved = await users.save(record.id, await users.hash(checked, 'proven'), {

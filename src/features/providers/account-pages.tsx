@@ -1,7 +1,7 @@
+import { actPage } from '../../pages/act-page.js';
 import { ButtonLink, Card, forwardScreen, Time } from '../../pages/layout.js';
 import { backToAccount } from '../../pages/navigation.js';
 import type { Page, View } from '../../pages/page.js';
-import { reauthenticationPage } from '../../pages/reauthentication-page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { ProviderLink } from './identities.js';
 import type { Context } from './index.js';
@@ -45,9 +45,9 @@ export function providersCard(view: View, links: readonly ProviderLink[]) {
 
 export function accountPages(context: Context, { named, flow, identities }: Providers): Page[] {
   return [
-    reauthenticationPage(
+    actPage(
       context,
-      '/ui/providers/:name/link',
+      { path: '/ui/providers/:name/link', act: 'beginAuthenticator' },
       ({ params }) => {
         const { say } = named(params.name);
         return { title: say(texts.link_title), lead: say(texts.link_lead), button: pageTexts.continue };
@@ -58,9 +58,9 @@ export function accountPages(context: Context, { named, flow, identities }: Prov
         return forwardScreen(view, provider.say(texts.continue_with), url);
       },
     ),
-    reauthenticationPage(
+    actPage(
       context,
-      '/ui/providers/:name/unlink',
+      { path: '/ui/providers/:name/unlink', act: 'unlinkProvider' },
       ({ params }) => ({ title: named(params.name).say(texts.unlink_title), button: texts.unlink, variant: 'danger' }),
       (view, proof) =>
         identities.unlink(view.caller, named(view.params.name), proof, view.client).then(() => backToAccount(view)),

@@ -1,6 +1,7 @@
+import type { Owner } from '../../accounts/authorize.js';
+import { proofInput } from '../../accounts/authorize.js';
 import { stepIsOver } from '../../accounts/flow-tokens.js';
 import { accountTexts } from '../../accounts/notices.js';
-import { type Owner, proofInput } from '../../accounts/reauthentication.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
@@ -27,8 +28,7 @@ export interface Authorization extends Attempt {
 export const returnWithin = 15 * 60_000;
 
 export function createFlow(context: Context, identities: Identities) {
-  const { site, fields, users, sessions, authenticators, requireReauthentication, verifyEmailAndRevoke, limits } =
-    context;
+  const { site, fields, users, sessions, authenticators, authorize, verifyEmailAndRevoke, limits } = context;
   const authorizations = context.defineFlowTokens<Authorization>('provider journey', returnWithin);
 
   async function depart(provider: Provider, wanted: unknown, more: Partial<Authorization>) {
@@ -84,7 +84,7 @@ export function createFlow(context: Context, identities: Identities) {
       client: Client,
     ) {
       authenticators.requireMayAdd(owner.record);
-      await requireReauthentication(owner, 'full', readInput(proofInput, proof), client);
+      await authorize.user('beginAuthenticator', owner, readInput(proofInput, proof), client);
       return depart(provider, returnTo, { linkTo: owner.session.id });
     },
 

@@ -1,5 +1,6 @@
 import type { Authenticator } from '../../accounts/authenticators.js';
-import { type Owner, proofInput } from '../../accounts/reauthentication.js';
+import type { Owner } from '../../accounts/authorize.js';
+import { proofInput } from '../../accounts/authorize.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
@@ -26,7 +27,7 @@ const longestSignUp = 60_000;
 export const idOf = ({ issuer }: Provider, subject: string) => digest(JSON.stringify([issuer, subject]));
 
 export function createIdentities(
-  { collections, users, authenticators, requireReauthentication, now }: Context,
+  { collections, users, authenticators, authorize, now }: Context,
   providers: readonly Provider[],
 ) {
   const collection = collections.identities;
@@ -84,7 +85,7 @@ export function createIdentities(
     async unlink(owner: Owner, { name, issuer }: Provider, proof: unknown, actor: Actor): Promise<void> {
       const [identity] = await collection.find({ userId: owner.record.id, issuer });
       if (!identity) throw new AuthError('not_found');
-      await requireReauthentication(owner, 'full', readInput(proofInput, proof), actor);
+      await authorize.user('unlinkProvider', owner, readInput(proofInput, proof), actor);
       const authenticator = { ...authenticatorOf(identity), restore: () => insertIfNew(collection, identity) };
       await authenticators.remove(owner, authenticator, ['provider.unlinked', { provider: name }], actor);
     },

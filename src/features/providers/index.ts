@@ -28,6 +28,7 @@ export const providers = defineFeature({
   needs: [
     'auditLog',
     'authenticators',
+    'authorize',
     'catalogue',
     'defineFlowTokens',
     'fields',
@@ -38,7 +39,6 @@ export const providers = defineFeature({
     'logger',
     'now',
     'registrations',
-    'requireReauthentication',
     'sessions',
     'signIns',
     'site',

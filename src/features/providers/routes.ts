@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { proofInput } from '../../accounts/reauthentication.js';
+import { proofInput } from '../../accounts/authorize.js';
 import { someText } from '../../core/input.js';
 import { inputOf } from '../../http/input.js';
 import { expectSameSite } from '../../http/origins.js';

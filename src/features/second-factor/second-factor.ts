@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Owner } from '../../accounts/reauthentication.js';
+import type { Owner } from '../../accounts/authorize.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { faults, invalid, readInput, someText } from '../../core/input.js';
@@ -8,7 +8,7 @@ import type { SignedIn } from '../../sessions/calls.js';
 import type { Context } from './index.js';
 import { texts } from './texts.js';
 
-export function createSecondFactor({ users, authenticators, signIns, requireReauthentication }: Context) {
+export function createSecondFactor({ users, authenticators, signIns, authorize }: Context) {
   const kinds = () => authenticators.kinds().flatMap(({ factor, ...kind }) => (factor ? { ...kind, ...factor } : []));
   const input = () =>
     z.object({
@@ -47,10 +47,9 @@ export function createSecondFactor({ users, authenticators, signIns, requireReau
 
     reset,
 
-    /** An admin's session is worth no more than a user's own: it takes no factor away without fresh proof. */
     async resetAsAdmin(admin: Owner, userId: string, client: Client): Promise<void> {
       if (userId === admin.record.id) throw new AuthError('forbidden', { detail: texts.not_your_own });
-      await requireReauthentication(admin, 'secondFactor');
+      await authorize.admin('resetFactors', admin, (await users.get(userId)) ?? undefined);
       await reset(userId, client);
     },
   };

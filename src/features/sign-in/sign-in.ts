@@ -35,7 +35,7 @@ export const stepInput = z.object({
   answer: (z.looseObject({}) as z.ZodType as z.ZodType<Values, object>).optional(),
 });
 
-export function createCalls({ fields, users, identities, sessions, signIns }: Context): SignInCalls {
+export function createCalls({ fields, users, identities, authorize, sessions, signIns }: Context): SignInCalls {
   const names = ['login', ...fields.logins.map((field) => field.name)];
   const input = z.object({
     ...Object.fromEntries(names.map((name) => [name, someText.optional()])),
@@ -59,8 +59,10 @@ export function createCalls({ fields, users, identities, sessions, signIns }: Co
     },
 
     async signOut(token, { all = false } = {}, client = {}) {
-      if (all) return sessions.revokeAll((await identities.require(token, client)).record.id, client);
-      await identities.endSession(readText('token', token), client);
+      if (!all) return void (await identities.endSession(readText('token', token), client));
+      const owner = await identities.require(token, client);
+      await authorize.user('endAllSessions', owner);
+      await sessions.revokeAll(owner.record.id, client);
     },
 
     async authenticate(token, client = {}) {

@@ -1,4 +1,7 @@
+import type { Owner } from '../../accounts/authorize.js';
 import { AuthError } from '../../core/errors.js';
+import type { ActOf } from '../../users/acts.js';
+import { acts } from '../../users/acts.js';
 import type { TenantRecord } from './collections.js';
 import type { Context } from './index.js';
 import type { Records } from './records.js';
@@ -10,22 +13,36 @@ export interface Authority {
   /** `null` for server code. */
   readonly userId: string | null;
   readonly roles: readonly string[];
+  /** Holds them to all that an act demands. `userId` is the member who is acted on. */
+  authorize(act: ActOf<'user'>, userId?: string): Promise<void>;
   /** @throws `forbidden` */
   expect(permission: string): void;
   /** Nobody gives, changes or takes away a role above their own. @throws `forbidden` */
   expectAbove(roles: readonly string[]): void;
 }
 
-export function createAuthorities({ roles: { inTenant } }: Context, records: Records) {
-  function authority(tenant: TenantRecord, userId: string | null, roles: readonly string[]): Authority {
+export function createAuthorities({ roles: { inTenant }, users, authorize }: Context, records: Records) {
+  function authority(
+    tenant: TenantRecord,
+    userId: string | null,
+    roles: readonly string[],
+    check: Authority['authorize'] = async () => {},
+  ): Authority {
     const isOwner = roles.includes('owner');
+    function expect(permission: string): void {
+      if (!isOwner && !inTenant.permits({ roles, permissions: [] }, permission, false))
+        throw new AuthError('forbidden');
+    }
+
     return {
       tenant,
       userId,
       roles,
-      expect(permission) {
-        if (!isOwner && !inTenant.permits({ roles, permissions: [] }, permission, false))
-          throw new AuthError('forbidden');
+      expect,
+      async authorize(act, target) {
+        const permission = acts[act].user?.permission;
+        if (permission) expect(permission);
+        await check(act, target);
       },
       expectAbove(others) {
         const isBelowAdmin = (role: string) => !['admin', 'owner'].some((top) => inTenant.countsAs([role], top));
@@ -37,19 +54,32 @@ export function createAuthorities({ roles: { inTenant } }: Context, records: Rec
     };
   }
 
+  /** To anyone but a member, a tenant does not exist. */
+  async function ofMember(tenantId: string, userId: string, check?: Authority['authorize']): Promise<Authority> {
+    const membership = await records.membership(tenantId, userId);
+    if (!membership) throw new AuthError('not_found');
+    return authority(membership.tenant, userId, membership.roles, check);
+  }
+
+  /** An owner's say, without being a member. */
+  async function fromOutside(tenantId: string, userId: string | null, check?: Authority['authorize']) {
+    const tenant = await records.tenants.get('id', tenantId);
+    if (!tenant) throw new AuthError('not_found');
+    return authority(tenant, userId, ['owner'], check);
+  }
+
   return {
-    /** To anyone but a member, a tenant does not exist. */
-    async ofMember(tenantId: string, userId: string): Promise<Authority> {
-      const membership = await records.membership(tenantId, userId);
-      if (!membership) throw new AuthError('not_found');
-      return authority(membership.tenant, userId, membership.roles);
-    },
-    /** An owner's say without being a member: server code's or, with their id, that of an admin of the whole site. */
-    async fromOutside(tenantId: string, adminId: string | null = null): Promise<Authority> {
-      const tenant = await records.tenants.get('id', tenantId);
-      if (!tenant) throw new AuthError('not_found');
-      return authority(tenant, adminId, ['owner']);
-    },
+    ofCaller: (tenantId: string, caller: Owner) =>
+      ofMember(tenantId, caller.record.id, (act) => authorize.user(act, caller)),
+    /** Of a member who sent an invitation, and whose credential was checked then. */
+    ofSender: (tenantId: string, userId: string) => ofMember(tenantId, userId),
+    ofServer: (tenantId: string) => fromOutside(tenantId, null),
+    /** Of an admin of the whole site. */
+    ofAdmin: (tenantId: string, admin: Owner) =>
+      fromOutside(tenantId, admin.record.id, async (act, userId) => {
+        if (!acts[act].admin) throw new AuthError('forbidden');
+        await authorize.admin(act as ActOf<'admin'>, admin, (userId && (await users.get(userId))) || undefined);
+      }),
   };
 }
 

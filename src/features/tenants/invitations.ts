@@ -1,3 +1,4 @@
+import type { Owner } from '../../accounts/authorize.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError, isAuthError } from '../../core/errors.js';
 import { readInput, readObject } from '../../core/input.js';
@@ -28,7 +29,20 @@ export function createInvitations(
   parts: { records: Records; members: Members; authorities: Authorities },
   ttl: number,
 ) {
-  const { store, fields, users, links, limits, memberships, withoutEnumeration, auditLog, now } = context;
+  const {
+    edition,
+    confirmation,
+    authorize,
+    store,
+    fields,
+    users,
+    links,
+    limits,
+    memberships,
+    withoutEnumeration,
+    auditLog,
+    now,
+  } = context;
   const {
     records: { invitations },
     members,
@@ -46,8 +60,8 @@ export function createInvitations(
     const inviter = invitation && (await users.get(invitation.invitedBy));
     if (!invitation || !inviter || !holdsLink(inviter, link)) throw new AuthError('token_invalid');
     try {
-      const authority = await authorities.ofMember(invitation.tenantId, inviter.id);
-      authority.expect('member:invite');
+      const authority = await authorities.ofSender(invitation.tenantId, inviter.id);
+      await authority.authorize('invite');
       authority.expectAbove(invitation.roles);
       return { invitation, authority };
     } catch (error) {
@@ -61,7 +75,8 @@ export function createInvitations(
     read,
 
     async invite(authority: Authority, inviter: UserRecord, input: unknown, actor: Actor) {
-      authority.expect('member:invite');
+      await authority.authorize('invite');
+      if (edition.invitersAreConfirmed && confirmation && !inviter.confirmedAt) throw new AuthError('not_confirmed');
       const { [contact]: typed, ...rest } = readObject(input);
       const { roles } = readInput(members.rolesInput, { ...rest, roles: rest.roles ?? [] });
       authority.expectAbove(roles);
@@ -105,7 +120,7 @@ export function createInvitations(
     },
 
     async withdraw(authority: Authority, id: string, actor: Actor): Promise<void> {
-      authority.expect('member:invite');
+      await authority.authorize('withdrawInvitation');
       const tenantId = authority.tenant.id;
       authority.expectAbove((await invitations.find({ id, tenantId })).flatMap((each) => each.roles));
       if ((await invitations.delete({ id, tenantId })) === 0) throw new AuthError('not_found');
@@ -113,7 +128,9 @@ export function createInvitations(
     },
 
     /** It takes both the mailed token and an account with the address that it went to. */
-    async accept({ record }: { record: UserRecord }, token: string, actor: Actor) {
+    async accept(caller: Owner, token: string, actor: Actor) {
+      const { record } = caller;
+      await authorize.user('acceptInvitation', caller);
       const { invitation, authority } = await read(token, actor);
       const addressee = await users.collection.get(contact, invitation.address);
       if (addressee?.id !== record.id) throw new AuthError('forbidden', { detail: texts.other_address });

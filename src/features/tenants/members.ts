@@ -117,7 +117,7 @@ export function createMembers(
     /** Only server code adds a member who has not accepted an invitation. */
     async setRoles(authority: Authority, userId: string, input: unknown, by: Actor) {
       const { tenant } = authority;
-      authority.expect('member:update');
+      await authority.authorize('setMemberRoles', userId);
       const { roles } = readInput(rolesInput, input);
       authority.expectAbove([...roles, ...((await rolesOf(tenant.id, userId)) ?? [])]);
       await put(tenant.id, userId, roles, { mayAdd: authority.userId === null, by });
@@ -127,10 +127,9 @@ export function createMembers(
     async remove(authority: Authority, userId: string, by: Actor): Promise<void> {
       const { id: tenantId } = authority.tenant;
       const roles = await rolesOf(tenantId, userId);
-      if (userId !== authority.userId) {
-        authority.expect('member:remove');
-        authority.expectAbove(roles ?? []);
-      }
+      const act = userId === authority.userId ? 'leaveTenant' : 'removeMember';
+      await authority.authorize(act);
+      if (act === 'removeMember') authority.expectAbove(roles ?? []);
       if (!(await dropOwner(tenantId, userId))) throw lastOwner();
 
       if (roles) await dropInvitations(tenantId, userId);

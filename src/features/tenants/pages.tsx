@@ -35,7 +35,7 @@ export function leavePage(members: Members, authorities: Authorities): Page {
     path: '/ui/tenants/:id/leave',
     access: {},
     async submit({ params, caller, client, site }) {
-      await members.remove(await authorities.ofMember(params.id, caller.record.id), caller.record.id, client);
+      await members.remove(await authorities.ofCaller(params.id, caller), caller.record.id, client);
       return redirect(site.path(toAccount.path));
     },
   });

@@ -22,7 +22,7 @@ const within = { access: { guests: true }, errors: ['not_found'] } as const;
 
 function authorityOf(authorities: Authorities) {
   return ({ params, caller }: RouteRequest<{ id: string }> & Admitted<typeof within.access>) =>
-    authorities.ofMember(params.id, caller.record.id);
+    authorities.ofCaller(params.id, caller);
 }
 
 const listing = {
@@ -49,9 +49,8 @@ const settingRoles = {
 
 /** An admin of the whole site has an owner's say, to hand on or remove a tenant whose owner is gone or has to go. */
 export function adminRoutes(tenants: Tenants, members: Members, authorities: Authorities) {
-  const asAdmin = { ...within, access: adminOnly };
-  const enter: ReturnType<typeof authorityOf> = ({ params, caller }) =>
-    authorities.fromOutside(params.id, caller.record.id);
+  const asAdmin = { access: adminOnly, errors: ['not_found', 'reauthentication_required'] } as const;
+  const enter: ReturnType<typeof authorityOf> = ({ params, caller }) => authorities.ofAdmin(params.id, caller);
   return [
     route({
       ...asAdmin,
@@ -95,7 +94,7 @@ export function tenantRoutes(tenants: Tenants, members: Members, authorities: Au
       status: 201,
       answer: oneTenant,
       handle: async ({ caller, client }, input) => ({
-        tenant: { ...(await tenants.create(caller.record, input, client)), roles: ['owner'] },
+        tenant: { ...(await tenants.createOwn(caller, input, client)), roles: ['owner'] },
       }),
     }),
     route({

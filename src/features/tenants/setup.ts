@@ -27,7 +27,7 @@ export function setup(context: Context, options: Options) {
       : null;
   }
 
-  const asServer = (id: string) => authorities.fromOutside(readText('id', id));
+  const asServer = (id: string) => authorities.ofServer(readText('id', id));
   async function userOf(userId: string) {
     const record = await users.get(readText('userId', userId));
     if (!record || record.deletedAt || record.guest)
@@ -47,10 +47,10 @@ export function setup(context: Context, options: Options) {
     },
     removeMember: async (id, userId) => members.remove(await asServer(id), readText('userId', userId), {}),
     invite: invitations
-      ? byToken(context, async ({ record }, { tenantId, ...input }, client) =>
+      ? byToken(context, async (caller, { tenantId, ...input }, client) =>
           invitations.invite(
-            await authorities.ofMember(readText('tenantId', tenantId), record.id),
-            record,
+            await authorities.ofCaller(readText('tenantId', tenantId), caller),
+            caller.record,
             input,
             client,
           ),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Owner } from '../../accounts/authorize.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { displayName, readInput } from '../../core/input.js';
@@ -24,7 +25,7 @@ export const nameInput = z.object({ name: displayName });
 export const view = ({ id, name, createdAt }: TenantRecord): Tenant => ({ id, name, createdAt: new Date(createdAt) });
 
 export function createTenants(
-  { store, memberships, cacheInvalidation, auditLog, now }: Context,
+  { store, authorize, memberships, cacheInvalidation, auditLog, now }: Context,
   records: Records,
   maxPerUser: number,
 ) {
@@ -47,29 +48,35 @@ export function createTenants(
     await tenants.insert(tenant);
   }
 
+  async function create(owner: UserRecord, input: unknown, by: Actor): Promise<Tenant> {
+    const { name } = readInput(nameInput, input);
+
+    const tenant = { id: store.newId(), name, owners: [owner.id], createdAt: new Date(now()), revision: newStamp() };
+    const isInserted = await insertWithinLimit(maxPerUser, {
+      count: () => countOwnedBy(owner.id),
+      insert: () => insert(tenant, owner.id),
+      withdraw: () => records.drop(tenant.id),
+    });
+    if (!isInserted) throw new AuthError('forbidden', { detail: fill(texts.too_many, { max: maxPerUser }) });
+    await auditLog.record('tenant.created', owner.id, by, { tenantId: tenant.id });
+    return view(tenant);
+  }
+
   return {
     listOf: async (userId: string) =>
       (await membershipsOf(userId))
         .map(({ tenant, roles }) => memberships.vouchFor(userId, { ...view(tenant), roles }))
         .sort((a, b) => +a.createdAt - +b.createdAt),
 
-    async create(owner: UserRecord, input: unknown, by: Actor): Promise<Tenant> {
-      const { name } = readInput(nameInput, input);
-      if (owner.guest) throw new AuthError('forbidden');
+    create,
 
-      const tenant = { id: store.newId(), name, owners: [owner.id], createdAt: new Date(now()), revision: newStamp() };
-      const isInserted = await insertWithinLimit(maxPerUser, {
-        count: () => countOwnedBy(owner.id),
-        insert: () => insert(tenant, owner.id),
-        withdraw: () => records.drop(tenant.id),
-      });
-      if (!isInserted) throw new AuthError('forbidden', { detail: fill(texts.too_many, { max: maxPerUser }) });
-      await auditLog.record('tenant.created', owner.id, by, { tenantId: tenant.id });
-      return view(tenant);
+    async createOwn(caller: Owner, input: unknown, by: Actor): Promise<Tenant> {
+      await authorize.user('createTenant', caller);
+      return create(caller.record, input, by);
     },
 
     async rename(authority: Authority, input: unknown, by: Actor): Promise<Tenant> {
-      authority.expect('tenant:update');
+      await authority.authorize('renameTenant');
       const changed = readInput(nameInput, input);
       const renamed = await revise(tenants, authority.tenant.id, () => changed);
       if (!renamed) throw new AuthError('not_found');
@@ -80,6 +87,7 @@ export function createTenants(
 
     async remove(authority: Authority, by: Actor): Promise<void> {
       if (!authority.roles.includes('owner')) throw new AuthError('forbidden');
+      await authority.authorize('removeTenant');
       await erase(authority.tenant.id, by);
     },
   };

@@ -40,12 +40,12 @@ export const totp = defineFeature({
   needs: [
     'auditLog',
     'authenticators',
+    'authorize',
     'cipher',
     'fields',
     'identities',
     'logger',
     'now',
-    'requireReauthentication',
     'site',
     'users',
   ],

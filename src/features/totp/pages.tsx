@@ -1,9 +1,9 @@
 import { redirect } from '../../http/message.js';
+import { actPage } from '../../pages/act-page.js';
 import { type Control, Form } from '../../pages/form.js';
 import { ButtonLink, Card } from '../../pages/layout.js';
 import { backToAccount, toAccount } from '../../pages/navigation.js';
 import { type Page, page, type Screen, type View } from '../../pages/page.js';
-import { reauthenticationPage } from '../../pages/reauthentication-page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { Context } from './index.js';
 import { texts } from './texts.js';
@@ -79,9 +79,9 @@ function codesScreen(view: View, { recoveryCodes }: { recoveryCodes: string[] })
 
 export function totpPages(context: Context, totp: Totp): Page[] {
   return [
-    reauthenticationPage(
+    actPage(
       context,
-      paths.enroll,
+      { path: paths.enroll, act: 'beginAuthenticator' },
       () => ({ title: texts.set_up, lead: texts.off, button: pageTexts.continue }),
       (view, proof) =>
         totp.enroll(view.caller, proof, view.client).then(() => redirect(view.site.path(paths.activate))),
@@ -106,15 +106,15 @@ export function totpPages(context: Context, totp: Totp): Page[] {
       submit: async (view) =>
         codesScreen(view, await totp.activate(view.caller, { code: view.value('code') }, view.client)),
     }),
-    reauthenticationPage(
+    actPage(
       context,
-      paths.renew,
+      { path: paths.renew, act: 'renewRecoveryCodes' },
       () => ({ title: texts.renew, lead: texts.renew_lead }),
       async (view, proof) => codesScreen(view, await totp.renewRecoveryCodes(view.caller, proof, view.client)),
     ),
-    reauthenticationPage(
+    actPage(
       context,
-      paths.remove,
+      { path: paths.remove, act: 'removeFactor' },
       () => ({ title: texts.turn_off, lead: texts.turn_off_lead, variant: 'danger' }),
       (view, proof) => totp.remove(view.caller, proof, view.client).then(() => backToAccount(view)),
     ),

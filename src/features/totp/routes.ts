@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { proofInput } from '../../accounts/reauthentication.js';
+import { proofInput } from '../../accounts/authorize.js';
 import { inputOf } from '../../http/input.js';
 import { proofErrors, route } from '../../http/route.js';
 import type { Context } from './index.js';

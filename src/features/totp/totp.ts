@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Authenticator } from '../../accounts/authenticators.js';
-import { type Owner, proofInput, requireSessionToken } from '../../accounts/reauthentication.js';
+import type { Owner } from '../../accounts/authorize.js';
+import { proofInput } from '../../accounts/authorize.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { faults, invalid, readInput, readText, someText } from '../../core/input.js';
@@ -18,7 +19,7 @@ export const codeInput = z.object({ code: someText.max(100) });
 const activateWithin = 15 * 60_000;
 
 export function createTotp(context: Context, issuer: string) {
-  const { fields, users, authenticators, requireReauthentication, auditLog, now } = context;
+  const { fields, users, authenticators, authorize, auditLog, now } = context;
   const records = createRecords(context);
   const attempt = createAttempts(context, records);
   const about = { kind: 'totp' };
@@ -42,16 +43,21 @@ export function createTotp(context: Context, issuer: string) {
 
   /** What the app has to be given. @throws `token_invalid` where this session is not enrolling */
   async function pendingEnrollment(owner: Owner) {
-    requireSessionToken(owner);
+    await authorize.user('addFactor', owner);
     const secret = pendingSeed(owner, (await records.get(owner.record.id)) ?? {});
     if (!secret) throw new AuthError('token_invalid', { detail: texts.not_enrolling });
     return { secret, uri: await uriOf(secret, { issuer, label: loginOf(fields, owner.record) }) };
   }
 
-  async function proveActive(owner: Owner, input: unknown, actor: Actor): Promise<void> {
+  async function proveActive(
+    act: 'renewRecoveryCodes' | 'removeFactor',
+    owner: Owner,
+    input: unknown,
+    actor: Actor,
+  ): Promise<void> {
     const { password } = readInput(proofInput, input ?? {});
     if (!(await status(owner.record.id)).active) throw new AuthError('not_found', { detail: texts.no_app });
-    await requireReauthentication(owner, 'full', { password }, actor);
+    await authorize.user(act, owner, { password }, actor);
   }
 
   return {
@@ -64,7 +70,7 @@ export function createTotp(context: Context, issuer: string) {
     async enroll(owner: Owner, input: unknown, actor: Actor) {
       const { record, session } = owner;
       authenticators.requireMayAdd(record);
-      await requireReauthentication(owner, 'full', readInput(proofInput, input ?? {}), actor);
+      await authorize.user('beginAuthenticator', owner, readInput(proofInput, input ?? {}), actor);
       const { seed } = records.seal(record.id, await newSeed());
       await records.put(record.id, () => ({
         pending: { seed, sessionId: session.id, until: new Date(now() + activateWithin) },
@@ -109,7 +115,7 @@ export function createTotp(context: Context, issuer: string) {
     },
 
     async renewRecoveryCodes(owner: Owner, input: unknown, actor: Actor) {
-      await proveActive(owner, input, actor);
+      await proveActive('renewRecoveryCodes', owner, input, actor);
       const recoveryCodes = newRecoveryCodes();
       const recoveryHashes = recoveryCodes.map(hashOfRecoveryCode);
       if (!(await records.change(owner.record.id, ({ seed }) => (seed ? { recoveryHashes } : null))))
@@ -119,7 +125,7 @@ export function createTotp(context: Context, issuer: string) {
     },
 
     async remove(owner: Owner, input: unknown, actor: Actor): Promise<void> {
-      await proveActive(owner, input, actor);
+      await proveActive('removeFactor', owner, input, actor);
       await authenticators.remove(owner, authenticatorOf(owner.record.id), ['factor.removed', about], actor);
     },
 

@@ -1,0 +1,40 @@
+import type { Roles } from '../access/roles.js';
+import type { Edition } from '../core/edition.js';
+import { AuthError } from '../core/errors.js';
+import { Match } from '../store/contract.js';
+import type { Locks } from '../store/locks.js';
+import { scan } from '../store/scan.js';
+import type { UserRecord } from '../users/record.js';
+import type { Users } from '../users/users.js';
+import type { SignIns } from './sign-ins.js';
+
+/** Runs something by which a user stops being an admin who can sign in. @throws `last_admin` where the edition forbids that */
+export type KeepAnAdmin = <Result>(leaving: UserRecord, work: () => Promise<Result>) => Promise<Result>;
+
+interface Parts {
+  edition: Edition;
+  roles: Roles;
+  users: Users;
+  signIns: SignIns;
+  locks: Locks;
+}
+
+export function createKeepAnAdmin({ edition, roles, users, signIns, locks }: Parts): KeepAnAdmin {
+  const adminRoles = roles.names.filter((role) => roles.countsAs([role], 'admin'));
+
+  async function hasAnother(userId: string): Promise<boolean> {
+    for (const role of adminRoles)
+      for await (const other of scan(users.collection, { roles: new Match({ includes: role }), disabledAt: null }))
+        if (other.id !== userId && signIns.isAllowed(other)) return true;
+    return false;
+  }
+
+  return (leaving, work) => {
+    if (!edition.lastAdminStays || !roles.countsAs(leaving.roles, 'admin') || !signIns.isAllowed(leaving))
+      return work();
+    return locks.hold(['admins'], async () => {
+      if (!(await hasAnother(leaving.id))) throw new AuthError('last_admin');
+      return work();
+    });
+  };
+}
