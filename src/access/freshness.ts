@@ -2,7 +2,7 @@ import type { SessionRecord } from '../sessions/session.js';
 
 /** When the session's user last proved who they are. */
 export function authenticatedAt(session: SessionRecord): Date {
-  return session.createdAt;
+  return session.authenticatedAt ?? session.createdAt;
 }
 
 /** Whether a proof is no older than `maxAge` milliseconds. One that was never given is not. */

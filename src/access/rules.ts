@@ -38,7 +38,7 @@ export interface GuardRules<Role extends string = string, Request = never> {
   client?: boolean;
   /** The session has passed a second factor or a passkey and, in edition 2, its user still has one. A key never passes. */
   secondFactor?: boolean;
-  /** The user signed in no longer ago than this. */
+  /** The user signed in, or reauthenticated, no longer ago than this. */
   fresh?: Duration;
   /** Sends a visitor who has to sign in to the sign-in page, or to this path or URL, with `returnTo`. */
   redirect?: boolean | string;

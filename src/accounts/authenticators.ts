@@ -47,6 +47,8 @@ type Entry = [AuditKind, AuditEvent['data']];
 /** What users have beside their password, of whatever kind, and the one way in which they gain and lose it. */
 export interface Authenticators {
   kinds(): readonly AuthenticatorKind[];
+  /** The kinds that can be a second factor, each with its check. */
+  factorKinds(): (Omit<AuthenticatorKind, 'factor'> & NonNullable<AuthenticatorKind['factor']>)[];
   of(userId: string): Promise<Authenticator[]>;
   /** The kinds that a user can answer with, if a sign-in has to pass a second factor; otherwise none. */
   factorsDemanded(userId: string): Promise<string[]>;
@@ -94,15 +96,17 @@ export function createAuthenticators({
   now,
 }: Parts): Authenticators {
   const kinds = () => extensions().authenticatorKinds;
+  const factorKinds = () => kinds().flatMap(({ factor, ...kind }) => (factor ? { ...kind, ...factor } : []));
+
   /** What a user has of each kind that can be a second factor. */
   async function factorsOf(userId: string) {
-    const factors = kinds().filter((kind) => kind.factor);
-    const held = await Promise.all(factors.map(async ({ name, of }) => ({ name, all: await of(userId) })));
+    const held = await Promise.all(factorKinds().map(async ({ name, of }) => ({ name, all: await of(userId) })));
     return held.filter(({ all }) => all.length > 0);
   }
 
   const authenticators: Authenticators = {
     kinds,
+    factorKinds,
     of: async (userId) => (await Promise.all(kinds().map((kind) => kind.of(userId)))).flat(),
     async factorsDemanded(userId) {
       const held = await factorsOf(userId);

@@ -149,6 +149,11 @@ export function buildClient(options: ClientOptions): object {
       return call(challenge ? routes.signInWithSecondFactor : routes.signInWithPasskey, { challenge, credential });
     },
 
+    async reauthenticate({ passkey, ...proof }: Answer = {}) {
+      if (passkey) proof.credential = await ceremony('get', (await call(routes.getPasskeyRequestOptions)) as Answer);
+      return call(routes.reauthenticate, proof);
+    },
+
     providerUrl: (name: string, returnTo = location?.href ?? '') =>
       `${base}/providers/${encodeURIComponent(name)}?returnTo=${encodeURIComponent(returnTo)}`,
     close() {

@@ -24,7 +24,7 @@ export interface ClientOptions {
 
 /** Its functions are bound, and so can be passed around. */
 export interface AuthClient<M extends Model, Routes extends Signature = BuiltInRoute>
-  extends Omit<Calls<M>, 'addPasskey' | 'signInWithPasskey'> {
+  extends Omit<Calls<M>, 'addPasskey' | 'signInWithPasskey' | 'reauthenticate'> {
   /** Calls any route, a plugin's too, by its method and path: `request('POST /terms/accept', { version })`. */
   request<Route extends Routes['route']>(
     route: Route,
@@ -41,6 +41,8 @@ export interface AuthClient<M extends Model, Routes extends Signature = BuiltInR
     signal?: AbortSignal;
     credential?: object;
   }): ReturnType<Calls<M>['signInWithPasskey']>;
+  /** Gives fresh proof, after a call was refused with `reauthentication_required`. With `passkey` the browser asks for one. */
+  reauthenticate(input: Parameters<Calls<M>['reauthenticate']>[0] & { passkey?: boolean }): Promise<void>;
   /** `undefined` until the server has been heard from, and `null` for nobody. It is a new object only when it has changed. */
   readonly user: User<M> | null | undefined;
   /** Calls `listener` whenever `user` has changed, through another tab too. Gives a function that stops it. */

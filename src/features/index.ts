@@ -19,6 +19,7 @@ export { passkeys } from './passkeys/index.js';
 export { passwordChange } from './password-change/index.js';
 export { providers } from './providers/index.js';
 export { rateLimit } from './rate-limit/index.js';
+export { reauthentication } from './reauthentication/index.js';
 export { recovery } from './recovery/index.js';
 export { secondFactor } from './second-factor/index.js';
 export { signIn } from './sign-in/index.js';

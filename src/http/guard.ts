@@ -149,7 +149,8 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
       credential?.ambient !== false && isAuthError(error, 'unauthenticated', 'reauthentication_required');
     if (!rules.redirect || !canSignIn) return web.problem(error, incoming);
 
-    const page = new URL(rules.redirect === true ? site.path('/ui/sign-in') : rules.redirect, site.origin);
+    const own = error.code === 'reauthentication_required' ? '/ui/reauthenticate' : '/ui/sign-in';
+    const page = new URL(rules.redirect === true ? site.path(own) : rules.redirect, site.origin);
     const returnTo = ['GET', 'HEAD'].includes(incoming.method) && site.safeTarget(incoming.url);
     if (returnTo) page.searchParams.set('returnTo', returnTo);
     const location = page.origin === site.origin ? page.href.slice(site.origin.length) : page.href;

@@ -11,6 +11,7 @@ const mailKinds = [
   'change_email',
   'email_changed',
   'magic_link',
+  'reauthenticate',
   'invitation',
   'security_notice',
 ] as const;
@@ -26,6 +27,7 @@ const linkKinds = [
   'unlock',
   'change_email',
   'magic_link',
+  'reauthenticate',
   'invitation',
   'sign_in',
 ] as const;

@@ -3,13 +3,13 @@ import { AuthError, isAuthError } from '../core/errors.js';
 import type { Site } from '../core/site.js';
 import type { Fields } from '../fields/fields.js';
 import { inParams } from '../http/input.js';
-import { queryOf, type Reply, redirect, withHeaders } from '../http/message.js';
+import { pathOf, queryOf, type Reply, redirect, withHeaders } from '../http/message.js';
 import { expectSameSite } from '../http/origins.js';
 import type { Endpoint, RouteRequest } from '../http/request.js';
 import type { Web } from '../http/web.js';
 import { favicon } from './icons.js';
 import { renderDocument } from './layout.js';
-import { toAccount, toSignIn } from './navigation.js';
+import { reauthenticatePath, toAccount, toSignIn } from './navigation.js';
 import { type Page, pathTo, type Screen, type View } from './page.js';
 import type { Theme } from './theme.js';
 
@@ -90,13 +90,24 @@ export function createUi({ web, fields, theme, scripts }: Parts) {
     return withHeaders(reply, error && web.refusalHeaders(error, view.incoming));
   }
 
+  /** The page that the visitor was on. If they had sent a form, it tells them to do so again. */
+  function wayBack(view: View, page: Page | undefined): string | undefined {
+    const { incoming } = view;
+    const here = page?.show && site.path(pathTo(page.path, view), Object.fromEntries(view.query));
+    const target = site.safeTarget(here || incoming.header('referer'));
+    return target && incoming.method === 'POST' ? `${pathOf(target)}?retry=1` : target;
+  }
+
   /** A refusal that no form can show. */
   async function failPage(error: AuthError, request: RouteRequest, page?: Page): Promise<Reply> {
     const view = await viewOf(request);
-    if (isAuthError(error, 'unauthenticated', 'reauthentication_required')) {
-      const returnTo = page?.show && page.path !== toAccount.path ? view.site.path(pathTo(page.path, view)) : undefined;
-      return redirect(view.site.path(toSignIn.path, { returnTo, again: view.caller && '1' }));
+    if (error.code === 'reauthentication_required')
+      return redirect(site.path(reauthenticatePath, { returnTo: wayBack(view, page) }));
+    if (error.code === 'unauthenticated') {
+      const returnTo = page?.show && page.path !== toAccount.path ? site.path(pathTo(page.path, view)) : undefined;
+      return redirect(site.path(toSignIn.path, { returnTo, again: view.caller && '1' }));
     }
+
     const { title, detail } = error.translate(view.t);
     const lead = error.code === 'forbidden' && page?.forbidden && !view.caller ? view.t(page.forbidden) : detail;
     const renew = isAuthError(error, 'token_invalid', 'token_expired') ? (page?.renew ?? []) : [];

@@ -66,6 +66,7 @@ export function renderDocument(view: View, screen: Screen): string {
     <main>
       <div class={screen.wide ? undefined : 'card'}>
         {heading}
+        {view.query.has('retry') && <Notice tone="plain">{t(texts.retry)}</Notice>}
         {screen.content}
       </div>
       {!!screen.links?.length && <Links view={view} links={screen.links} />}

@@ -27,6 +27,7 @@ export function linkToken(view: View): string {
 }
 
 export const secondFactorPath = '/ui/sign-in/second-factor';
+export const reauthenticatePath = '/ui/reauthenticate';
 export const stepPath = '/ui/sign-in/step';
 
 /** For each way in which a sign-in can pause: the cookie that holds its challenge, and the page that goes on with it. */

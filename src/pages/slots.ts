@@ -26,6 +26,8 @@ export interface Slots {
     name: string;
     render(view: View, about: { userId: string; action: string; isFirst: boolean }): Child | Promise<Child>;
   }[];
+  /** On the page that reauthenticates, for a user who has neither a password nor a second factor. */
+  reauthenticationMethods: readonly Part<[view: View & { caller: Caller }]>[];
   /** The page of each step in a sign-in, with the step's name. */
   stepScreens: readonly { name: string; render(view: View, record: UserRecord): Promise<Screen> }[];
   /** Cards of the account page. */

@@ -19,6 +19,7 @@ export const pageTexts = defineTexts('page', {
   send_link: 'Send the link',
   new_link: 'Get a new link',
   check_inbox: 'Check your mail',
+  retry: 'Thank you for confirming. Nothing has been changed yet, so please do that once more.',
   or: 'or',
   continue: 'Continue',
   remove: 'Remove',

@@ -1,4 +1,5 @@
 import type { Client } from '../core/client.js';
+import type { Edition } from '../core/edition.js';
 import { AuthError } from '../core/errors.js';
 import { faults, invalid, readObject, readText } from '../core/input.js';
 import { isStorable, toJson } from '../core/json.js';
@@ -9,6 +10,7 @@ import type { Session } from './session.js';
 import type { Sessions } from './sessions.js';
 
 const maxDataBytes = 16_384;
+const never = new Date(0);
 
 /** A new session. Its token is given this once; only a hash of it is kept. */
 export interface SignedIn<M extends Model = AnyModel> {
@@ -25,9 +27,10 @@ export interface SessionCalls<M extends Model = AnyModel> {
   count(userId?: string): Promise<number>;
   /**
    * Gives a session to a user whom your own code has proved. It asks for no password or second factor, and runs no hook.
+   * In edition 2 it is no fresh proof, unless you say `fresh: true`.
    * @throws `not_found`, `disabled`
    */
-  create(userId: string, client?: Client): Promise<SignedIn<M>>;
+  create(userId: string, client?: Client & { fresh?: boolean }): Promise<SignedIn<M>>;
   /** Merges into the session's `data`; `undefined` removes a key. JSON and dates, up to 16 KiB in all. */
   update(id: string, data: Record<string, unknown>): Promise<Session | null>;
   /** Says whether there was such a session. */
@@ -36,7 +39,15 @@ export interface SessionCalls<M extends Model = AnyModel> {
   revokeEveryone(): Promise<void>;
 }
 
-export function createSessionCalls({ sessions, users }: { sessions: Sessions; users: Users }): SessionCalls {
+export function createSessionCalls({
+  edition,
+  sessions,
+  users,
+}: {
+  edition: Edition;
+  sessions: Sessions;
+  users: Users;
+}): SessionCalls {
   async function list(userId: string): Promise<Session[]> {
     const record = await users.get(readText('userId', userId));
     return record ? (await sessions.list(record)).map(sessions.view) : [];
@@ -46,11 +57,13 @@ export function createSessionCalls({ sessions, users }: { sessions: Sessions; us
     list,
     count: async (userId) => (userId === undefined ? sessions.count() : (await list(userId)).length),
 
-    async create(userId, client = {}) {
+    async create(userId, { fresh = !edition.serverSessionsAreStale, ...client } = {}) {
       const record = await users.get(readText('userId', userId));
       if (!record || record.deletedAt) throw new AuthError('not_found', { detail: 'There is no user with this id.' });
       if (!isActive(record)) throw new AuthError('disabled');
-      const { session, token } = await sessions.create(record, client);
+      const { session, token } = await sessions.create(record, client, {
+        authenticatedAt: fresh === true ? null : never,
+      });
       return { user: users.user(record), session: sessions.view(session), token };
     },
 

@@ -25,6 +25,8 @@ export interface SessionRecord extends Omit<Session, 'expiresAt'>, Revised {
   tokenHash: string;
   /** The user's `sessionStamp` when this session was granted. */
   stamp: string;
+  /** When its user last proved who they are; `null` for at its creation. */
+  authenticatedAt: Date | null;
   /** When it ends unless it is used again. */
   lapsesAt: Date;
 }
@@ -45,6 +47,7 @@ export const sessionsSpec: UserDataSpec<SessionRecord> = {
     createdAt: 'time',
     lastUsedAt: 'time',
     lapsesAt: 'time',
+    authenticatedAt: 'time',
     secondFactorAt: 'time',
     ip: 'text',
     userAgent: 'text',

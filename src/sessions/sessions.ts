@@ -1,5 +1,6 @@
 import { writeBestEffort } from '../core/best-effort.js';
 import type { Actor } from '../core/client.js';
+import { AuthError } from '../core/errors.js';
 import { createEvent, type Events } from '../core/events.js';
 import type { Logger } from '../core/logger.js';
 import { kindOfToken } from '../core/token-kinds.js';
@@ -34,7 +35,7 @@ export interface Sessions {
   create(
     record: UserRecord,
     actor: Actor,
-    how?: { secondFactorAt: Date | null },
+    how?: Partial<Pick<SessionRecord, 'authenticatedAt' | 'secondFactorAt'>>,
   ): Promise<{ session: SessionRecord; token: string }>;
   /** Whose token this is. `null` for anything but a live session of an active user. */
   check(token: string, actor: Actor): Promise<Caller | null>;
@@ -47,6 +48,8 @@ export interface Sessions {
     id: string,
     edit: (current: SessionRecord) => Partial<Pick<Session, 'data' | 'secondFactorAt'>>,
   ): Promise<SessionRecord | null>;
+  /** Notes that a session's user has just proved who they are. @throws `unauthenticated` if it has ended */
+  markAuthenticated(session: SessionRecord, how: { method: string; isSecondFactor: boolean }, by: Actor): Promise<void>;
   /** Says whether there was such a session. */
   revoke(where: { id: string; userId?: string } | { tokenHash: string }, by?: Actor): Promise<boolean>;
   revokeAll(userId: string, by?: Actor): Promise<void>;
@@ -148,7 +151,7 @@ export function createSessions(
     list,
     view,
 
-    async create(record, actor, { secondFactorAt } = { secondFactorAt: null }) {
+    async create(record, actor, { authenticatedAt = null, secondFactorAt = null } = {}) {
       const token = newToken();
       const time = new Date(now());
       const session: SessionRecord = {
@@ -159,6 +162,7 @@ export function createSessions(
         createdAt: time,
         lastUsedAt: time,
         lapsesAt: new Date(lapseOf(time, time)),
+        authenticatedAt,
         secondFactorAt,
         ip: actor.ip ?? null,
         userAgent: actor.userAgent?.slice(0, 512).toWellFormed() ?? null,
@@ -182,6 +186,14 @@ export function createSessions(
       if (revised) await cacheInvalidation.publish([id]);
       return revised?.after ?? null;
     },
+    async markAuthenticated({ id, userId }, { method, isSecondFactor }, by) {
+      const time = new Date(now());
+      const proved = { authenticatedAt: time, ...(isSecondFactor && { secondFactorAt: time }) };
+      if (!(await revise<SessionRecord>(collection, id, () => proved))) throw new AuthError('unauthenticated');
+      await cacheInvalidation.publish([id]);
+      await auditLog.record('session.reauthenticated', userId, by, { sessionId: id, method });
+    },
+
     async revoke(where, by) {
       const [session] = await collection.find(where, { limit: 1 });
       const ended = await revoke(where, ['id' in where ? where.id : where.tokenHash]);

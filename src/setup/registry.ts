@@ -50,6 +50,7 @@ const noSlots: Record<keyof Slots, []> = {
   signInMethods: [],
   signUpMethods: [],
   factorForms: [],
+  reauthenticationMethods: [],
   stepScreens: [],
   accountCards: [],
   accountLinks: [],

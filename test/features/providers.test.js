@@ -366,3 +366,22 @@ for (const sameSite of ['lax', 'strict'])
     await allow('account');
     expect(await heading(tab)).toBe('Your account');
   });
+
+test('a user with no password reauthenticates at their provider, as the identity that is linked', async () => {
+  const { origin, clock, issuer, arrive, auth } = await start({
+    guarded: { '/payout': { fresh: '10m', redirect: true } },
+  });
+  const visitor = await arrive(person);
+  await arrive({ ...person, sub: 'person-2', email: bob.email });
+  clock.advance(minutes(11));
+  const confirm = (until) => visitor.submit('/ui/providers/corp/reauthenticate', { returnTo: '/payout' }, until);
+
+  expect((await visitor.open(`${origin}/payout`)).text).toContain('Continue with Corp');
+  expect((await confirm(/\/auth\?/)).url).toContain('prompt=login');
+  expect(await confirm()).toHaveStatus(403);
+  expect((await visitor.open(`${origin}/payout`)).url).toContain('/ui/reauthenticate');
+
+  issuer.person = person;
+  expect((await confirm()).body.user.email).toBe(ada.email);
+  expect(await auth.sessions.count()).toBe(2);
+});

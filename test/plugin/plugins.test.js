@@ -58,8 +58,10 @@ test('an action’s demand for reauthentication holds on its route, its page and
   const { statuses, runs, clock, client } = app;
   const asAda = await app.signIn(ada);
   const proof = { password: ada.password };
-  expect((await asAda.get('/ui/probe/7')).text).toContain('Current password');
-  expect(await statuses(asAda)).toEqual(refused(422));
+  expect(await asAda.get('/ui/probe/7')).toHaveStatus(200);
+  clock.advance(minutes(11));
+  expect((await asAda.get('/ui/probe/7')).headers.get('location')).toContain('/ui/reauthenticate');
+  expect(await statuses(asAda)).toEqual({ route: 422, page: 303, call: 422 });
   expect(await statuses(asAda, { password: bob.password })).toEqual(refused(401));
   expect(await statuses(client.bearing((await asAda.post('/token/exchange')).body.access_token), proof)).toEqual(
     refused(403),

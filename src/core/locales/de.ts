@@ -191,7 +191,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'error.not_confirmed': 'Bestätigen Sie zuerst Ihre Adresse mit dem Link, den wir Ihnen geschickt haben.',
   'error.disabled': 'Dieses Konto wurde deaktiviert.',
   'error.cross_site_request': 'Diese Anfrage kam von einer Website, die sie nicht stellen darf.',
-  'error.reauthentication_required': 'Dafür ist eine aktuelle Anmeldung nötig. Melden Sie sich erneut an.',
+  'error.reauthentication_required':
+    'Dafür ist eine kürzliche Anmeldung nötig. Bestätigen Sie, dass Sie es sind, oder melden Sie sich erneut an.',
   'error.not_found': 'Hier gibt es nichts.',
   'error.method_not_allowed': 'Diese Route unterstützt die Methode nicht.',
   'error.taken': 'Ein anderes Konto verwendet diese Angabe bereits.',
@@ -296,6 +297,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'page.or': 'oder',
   'page.continue': 'Weiter',
   'page.remove': 'Entfernen',
+  'page.retry': 'Danke für die Bestätigung. Es wurde noch nichts geändert; wiederholen Sie bitte den Schritt.',
 
   'passkeys.title': 'Passkeys',
   'passkeys.label': 'ein Passkey',
@@ -349,6 +351,7 @@ export const wordings: Readonly<Record<string, string>> = {
     'Dieses {provider}-Konto ist mit einem anderen Konto verknüpft, oder dieses Konto hat bereits ein anderes.',
   'providers.closed':
     'Mit diesem {provider}-Konto ist hier kein Konto verknüpft, und neue können nicht angelegt werden.',
+  'providers.other_identity': 'Dieses {provider}-Konto ist nicht das, das mit diesem Konto verknüpft ist.',
 
   'recovery.link': 'Passwort vergessen?',
   'recovery.forgot_title': 'Passwort zurücksetzen',
@@ -441,7 +444,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'title.not_confirmed': 'Adresse nicht bestätigt',
   'title.disabled': 'Konto deaktiviert',
   'title.cross_site_request': 'Anfrage einer anderen Website',
-  'title.reauthentication_required': 'Erneut anmelden',
+  'title.reauthentication_required': 'Bestätigen Sie, dass Sie es sind',
   'title.not_found': 'Nicht gefunden',
   'title.method_not_allowed': 'Methode nicht erlaubt',
   'title.taken': 'Bereits vergeben',
@@ -485,4 +488,17 @@ export const wordings: Readonly<Record<string, string>> = {
   'totp.used_body':
     'Für die Anmeldung bei Ihrem Konto bei {site} wurde ein Wiederherstellungscode verwendet. Übrige Codes: {count}.',
   'totp.renewed_body': 'Ihr Konto bei {site} hat neue Wiederherstellungscodes; die alten gelten nicht mehr.',
+
+  'reauthentication.title': 'Bestätigen Sie, dass Sie es sind',
+  'reauthentication.lead':
+    'Sie sind als {login} angemeldet. In den nächsten zehn Minuten fragen wir nicht noch einmal.',
+  'reauthentication.needs_factor': 'Dieses Konto hat einen zweiten Faktor. Bestätigen Sie damit.',
+  'reauthentication.not_offered': 'Dieses Konto kann nicht auf diesem Weg bestätigen.',
+  'reauthentication.send_link': 'Link senden',
+  'reauthentication.sent': 'Wir haben Ihnen einen Link geschickt. Öffnen Sie ihn in diesem Browser.',
+  'reauthentication.other_session': 'Dieser Link funktioniert nur auf dem Gerät, auf dem Sie ihn angefordert haben.',
+  'reauthentication.mail_body':
+    'Öffnen Sie diesen Link, um bei {site} zu bestätigen, dass Sie es sind. Er funktioniert nur auf dem Gerät, auf dem Sie ihn angefordert haben.',
+  'reauthentication.mail_note':
+    'Wenn Sie das nicht angefordert haben, ist jemand anderes in Ihrem Konto angemeldet. Beenden Sie auf Ihrer Kontoseite alle Sitzungen.',
 };

@@ -189,7 +189,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'error.disabled': 'Esta cuenta ha sido desactivada.',
   'error.cross_site_request': 'Esta solicitud procede de un sitio que no tiene permiso para hacerla.',
   'error.reauthentication_required':
-    'Esto requiere un inicio de sesión reciente. Vuelve a iniciar sesión para continuar.',
+    'Hace falta un inicio de sesión reciente. Confirme que es usted o vuelva a iniciar sesión.',
   'error.not_found': 'Aquí no hay nada.',
   'error.method_not_allowed': 'Esta ruta no admite ese método.',
   'error.taken': 'Otra cuenta ya usa este valor.',
@@ -293,6 +293,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'page.or': 'o',
   'page.continue': 'Continuar',
   'page.remove': 'Eliminar',
+  'page.retry': 'Gracias por confirmarlo. Todavía no se ha cambiado nada, así que hágalo de nuevo.',
 
   'passkeys.title': 'Llaves de acceso',
   'passkeys.label': 'una llave de acceso',
@@ -344,6 +345,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'providers.identity_taken':
     'Esa cuenta de {provider} está vinculada a otra cuenta, o esta cuenta ya tiene otra vinculada.',
   'providers.closed': 'Ninguna cuenta de aquí está vinculada a esa cuenta de {provider} y no se pueden crear nuevas.',
+  'providers.other_identity': 'Esa cuenta de {provider} no es la que está vinculada a esta cuenta.',
 
   'recovery.link': '¿Olvidaste tu contraseña?',
   'recovery.forgot_title': 'Restablece tu contraseña',
@@ -434,7 +436,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'title.not_confirmed': 'Dirección sin confirmar',
   'title.disabled': 'Cuenta desactivada',
   'title.cross_site_request': 'Solicitud de otro sitio',
-  'title.reauthentication_required': 'Vuelve a iniciar sesión',
+  'title.reauthentication_required': 'Confirme que es usted',
   'title.not_found': 'No encontrado',
   'title.method_not_allowed': 'Método no permitido',
   'title.taken': 'Ya está en uso',
@@ -477,4 +479,16 @@ export const wordings: Readonly<Record<string, string>> = {
   'totp.used_body':
     'Se ha usado un código de recuperación para iniciar sesión en tu cuenta de {site}. Códigos restantes: {count}.',
   'totp.renewed_body': 'Tu cuenta en {site} tiene nuevos códigos de recuperación y los anteriores ya no funcionan.',
+
+  'reauthentication.title': 'Confirme que es usted',
+  'reauthentication.lead': 'Ha iniciado sesión como {login}. No se lo volveremos a pedir en diez minutos.',
+  'reauthentication.needs_factor': 'Esta cuenta tiene un segundo factor. Confirme con él.',
+  'reauthentication.not_offered': 'Esta cuenta no puede confirmar de esa forma.',
+  'reauthentication.send_link': 'Enviarme un enlace',
+  'reauthentication.sent': 'Le hemos enviado un enlace. Ábralo en este navegador.',
+  'reauthentication.other_session': 'Este enlace solo funciona en el dispositivo en el que lo pidió.',
+  'reauthentication.mail_body':
+    'Abra este enlace para confirmar en {site} que es usted. Solo funciona en el dispositivo en el que lo pidió.',
+  'reauthentication.mail_note':
+    'Si no lo ha pedido usted, otra persona ha iniciado sesión en su cuenta. Cierre todas las sesiones en la página de su cuenta.',
 };

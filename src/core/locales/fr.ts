@@ -190,7 +190,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'error.not_confirmed': 'Confirmez d’abord votre adresse avec le lien que nous vous avons envoyé.',
   'error.disabled': 'Ce compte a été désactivé.',
   'error.cross_site_request': 'Cette requête provient d’un site qui n’est pas autorisé à la faire.',
-  'error.reauthentication_required': 'Cette action exige une connexion récente. Reconnectez-vous pour continuer.',
+  'error.reauthentication_required':
+    'Il faut une connexion récente. Confirmez que c’est bien vous, ou reconnectez-vous.',
   'error.not_found': 'Il n’y a rien ici.',
   'error.method_not_allowed': 'Cette route n’accepte pas cette méthode.',
   'error.taken': 'Un autre compte utilise déjà cette valeur.',
@@ -294,6 +295,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'page.or': 'ou',
   'page.continue': 'Continuer',
   'page.remove': 'Retirer',
+  'page.retry': 'Merci pour cette confirmation. Rien n’a encore été modifié : veuillez recommencer.',
 
   'passkeys.title': 'Clés d’accès',
   'passkeys.label': 'une clé d’accès',
@@ -345,6 +347,7 @@ export const wordings: Readonly<Record<string, string>> = {
     'Un compte existe déjà pour cette adresse. Connectez-vous autrement, puis associez {provider} sur la page du compte.',
   'providers.identity_taken': 'Ce compte {provider} est associé à un autre compte, ou ce compte en a déjà un autre.',
   'providers.closed': 'Aucun compte ici n’est associé à ce compte {provider}, et il n’est pas possible d’en créer.',
+  'providers.other_identity': 'Ce compte {provider} n’est pas celui qui est lié à ce compte.',
 
   'recovery.link': 'Mot de passe oublié ?',
   'recovery.forgot_title': 'Réinitialisez votre mot de passe',
@@ -436,7 +439,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'title.not_confirmed': 'Adresse non confirmée',
   'title.disabled': 'Compte désactivé',
   'title.cross_site_request': 'Requête d’un autre site',
-  'title.reauthentication_required': 'Reconnectez-vous',
+  'title.reauthentication_required': 'Confirmez que c’est bien vous',
   'title.not_found': 'Introuvable',
   'title.method_not_allowed': 'Méthode non autorisée',
   'title.taken': 'Déjà utilisé',
@@ -479,4 +482,16 @@ export const wordings: Readonly<Record<string, string>> = {
   'totp.no_app': 'Ce compte n’a pas d’application d’authentification.',
   'totp.used_body': 'Un code de secours a servi à se connecter à votre compte sur {site}. Codes restants : {count}.',
   'totp.renewed_body': 'Votre compte sur {site} a de nouveaux codes de secours ; les anciens ne fonctionnent plus.',
+
+  'reauthentication.title': 'Confirmez que c’est bien vous',
+  'reauthentication.lead': 'Vous êtes connecté en tant que {login}. Nous ne le redemanderons pas avant dix minutes.',
+  'reauthentication.needs_factor': 'Ce compte a un second facteur. Confirmez avec celui-ci.',
+  'reauthentication.not_offered': 'Ce compte ne peut pas confirmer de cette façon.',
+  'reauthentication.send_link': 'M’envoyer un lien',
+  'reauthentication.sent': 'Nous vous avons envoyé un lien. Ouvrez-le dans ce navigateur.',
+  'reauthentication.other_session': 'Ce lien ne fonctionne que sur l’appareil où vous l’avez demandé.',
+  'reauthentication.mail_body':
+    'Ouvrez ce lien pour confirmer votre identité sur {site}. Il ne fonctionne que sur l’appareil où vous l’avez demandé.',
+  'reauthentication.mail_note':
+    'Si vous n’avez rien demandé, quelqu’un d’autre est connecté à votre compte. Fermez toutes les sessions sur la page de votre compte.',
 };

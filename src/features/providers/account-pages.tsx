@@ -1,7 +1,9 @@
 import { actPage } from '../../pages/act-page.js';
+import { Form } from '../../pages/form.js';
 import { ButtonLink, Card, forwardScreen, Time } from '../../pages/layout.js';
 import { backToAccount } from '../../pages/navigation.js';
 import type { Page, View } from '../../pages/page.js';
+import { page } from '../../pages/page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { ProviderLink } from './identities.js';
 import type { Context } from './index.js';
@@ -14,6 +16,18 @@ export const providerButton =
   (view: View) => (
     <ButtonLink view={view} link={{ label: say(texts.continue_with), path: `/providers/${name}` }} variant="quiet" />
   );
+
+export function reauthenticationButtons(view: View, { named }: Providers, links: readonly ProviderLink[]) {
+  return links
+    .filter(({ linkedAt }) => linkedAt)
+    .map(({ name }) => (
+      <Form
+        view={{ ...view, problem: undefined }}
+        action={`/ui/providers/${name}/reauthenticate`}
+        submit={named(name).say(texts.continue_with)}
+      />
+    ));
+}
 
 export function providersCard(view: View, links: readonly ProviderLink[]) {
   return (
@@ -45,6 +59,19 @@ export function providersCard(view: View, links: readonly ProviderLink[]) {
 
 export function accountPages(context: Context, { named, flow, identities }: Providers): Page[] {
   return [
+    page({
+      path: '/ui/providers/:name/reauthenticate',
+      access: {},
+      async submit(view) {
+        const provider = named(view.params.name);
+        const url = redirectToProvider(
+          view,
+          await flow.beginReauthentication(view.caller, provider, view.value('returnTo')),
+        );
+        return forwardScreen(view, provider.say(texts.continue_with), url);
+      },
+    }),
+
     actPage(
       context,
       { path: '/ui/providers/:name/link', act: 'beginAuthenticator' },

@@ -21,6 +21,8 @@ export interface Authorization extends Attempt {
   returnTo?: string | undefined;
   /** The session that has asked to link, with fresh proof. */
   linkTo?: string;
+  /** The session that has asked to reauthenticate. */
+  reauthenticate?: string;
   /** A guest's, whose cookie may stay behind on the way back. */
   token?: string | undefined;
 }
@@ -34,7 +36,7 @@ export function createFlow(context: Context, identities: Identities) {
   async function depart(provider: Provider, wanted: unknown, more: Partial<Authorization>) {
     const attempt = { state: newToken(), nonce: newToken(), verifier: newToken() };
     return {
-      url: await provider.urlFor(attempt),
+      url: await provider.urlFor(attempt, { signInAgain: !!more.reauthenticate }),
       flowToken: authorizations.issue({
         ...attempt,
         ...more,
@@ -52,6 +54,26 @@ export function createFlow(context: Context, identities: Identities) {
     const added = identities.authenticatorOf(await identities.claim(provider, subject, owner.record.id));
     const by = { ...client, actorId: owner.record.id };
     await authenticators.added(owner, added, ['provider.linked', { provider: provider.name }], by);
+  }
+
+  async function reauthenticate(
+    provider: Provider,
+    { subject }: Profile,
+    sessionId: string,
+    client: Client,
+  ): Promise<void> {
+    const owner = await sessions.checkId(sessionId, client);
+    if (!owner) throw new AuthError('unauthenticated');
+    const { record, session } = owner;
+    // A provider is no second factor.
+    if ((await authenticators.factorsDemanded(record.id)).length > 0) throw new AuthError('reauthentication_required');
+    if ((await identities.use(provider, subject))?.id !== record.id)
+      throw new AuthError('forbidden', { detail: provider.say(texts.other_identity) });
+    await sessions.markAuthenticated(
+      session,
+      { method: 'provider', isSecondFactor: false },
+      { ...client, actorId: record.id },
+    );
   }
 
   /** Joins the account that has the address, on the provider's word alone. */
@@ -75,6 +97,11 @@ export function createFlow(context: Context, identities: Identities) {
     async begin(provider: Provider, returnTo: unknown, client: Client) {
       const isGuest = (await sessions.check(client.token ?? '', client))?.record.guest;
       return depart(provider, returnTo, { token: isGuest ? client.token : undefined });
+    },
+
+    async beginReauthentication(owner: Owner, provider: Provider, returnTo: unknown) {
+      await authorize.user('reauthenticate', owner);
+      return depart(provider, returnTo, { reauthenticate: owner.session.id });
     },
 
     async beginLink(
@@ -101,7 +128,7 @@ export function createFlow(context: Context, identities: Identities) {
       return data;
     },
 
-    /** Gives the user to sign in, somebody who has no account, or neither where the request was to link. */
+    /** Gives the user to sign in, somebody who has no account, or neither where the request was to link or to reauthenticate. */
     async arrive(
       provider: Provider,
       authorization: Authorization,
@@ -110,6 +137,8 @@ export function createFlow(context: Context, identities: Identities) {
     ): Promise<{ record?: UserRecord; newUser?: NewUser }> {
       const profile = await limits.run('token', client, () => provider.profileOf(query, authorization));
       const { subject } = profile;
+      if (authorization.reauthenticate)
+        return reauthenticate(provider, profile, authorization.reauthenticate, client).then(() => ({}));
       if (authorization.linkTo) return link(provider, profile, authorization.linkTo, client).then(() => ({}));
 
       const record = await identities.use(provider, subject);

@@ -128,7 +128,7 @@ export function createProvider({ site, logger, now }: Context, name: string, set
     say,
 
     /** Where to send the browser. */
-    urlFor: ({ state, nonce, verifier }: Attempt) =>
+    urlFor: ({ state, nonce, verifier }: Attempt, { signInAgain }: { signInAgain: boolean }) =>
       talk(async ({ server }) => {
         const url = new URL(server.authorization_endpoint as string);
         if (url.protocol !== 'https:' && url.protocol !== new URL(issuer).protocol)
@@ -141,6 +141,8 @@ export function createProvider({ site, logger, now }: Context, name: string, set
           scope: [...scopes].join(' '),
           state,
           ...(!plain && { nonce }),
+          // OpenID Connect Core §3.1.2.1. None of the presets' services has this value.
+          ...(signInAgain && !preset && { prompt: 'login' }),
           // Also where discovery does not list it: some that check it do not say so, and the rest ignore it.
           ...(usesPkce && { code_challenge: digest(verifier), code_challenge_method: 'S256' }),
         };

@@ -2,7 +2,7 @@ import { SetupError } from '../../core/errors.js';
 import { readText } from '../../core/input.js';
 import { byToken } from '../calls.js';
 import type { Additions } from '../feature.js';
-import { accountPages, providerButton, providersCard } from './account-pages.js';
+import { accountPages, providerButton, providersCard, reauthenticationButtons } from './account-pages.js';
 import type { Context, Options, ProviderCalls } from './index.js';
 import { createProvider, type Provider } from './provider.js';
 import { createProviders } from './providers.js';
@@ -32,6 +32,13 @@ export function setup(context: Context, settings: Options) {
     slots: {
       signInMethods: all.map(buttonOf),
       signUpMethods: all.filter(({ settings }) => settings.signUp !== false).map(buttonOf),
+      reauthenticationMethods: [
+        {
+          order: 10,
+          render: async (view) =>
+            reauthenticationButtons(view, providers, await identities.list(view.caller.record.id)),
+        },
+      ],
       accountCards: [
         {
           order: 30,

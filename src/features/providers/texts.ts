@@ -22,5 +22,6 @@ export const texts = defineTexts('providers', {
   address_taken:
     'There is an account with this address already. Sign in to it another way, then link {provider} on the account page.',
   identity_taken: 'That {provider} account is linked to another account, or this account has another one linked.',
+  other_identity: 'That {provider} account is not the one that is linked to this account.',
   closed: 'No account here is linked to that {provider} account, and new ones cannot be made.',
 });

@@ -1,4 +1,5 @@
 import { userAction, userPath } from '../../pages/console.js';
+import { factorAnswers, factorForms } from '../../pages/factor-forms.js';
 import { Action } from '../../pages/form.js';
 import { Card, Otherwise } from '../../pages/layout.js';
 import { enter, secondFactorPath, toSignIn } from '../../pages/navigation.js';
@@ -8,36 +9,27 @@ import type { Context } from './index.js';
 import type { SecondFactor } from './second-factor.js';
 import { texts } from './texts.js';
 
-export function challengePage({ signIns, authenticators, slots }: Context, { kinds, signIn }: SecondFactor): Page {
+export function challengePage(context: Context, { signIn }: SecondFactor): Page {
+  const { signIns, authenticators } = context;
   const cookieOf = ({ cookies }: View) => cookies.flow('challenge');
-  const isAnswered = (view: View, input: string) => Object.hasOwn(view.body.values, input);
 
   return page({
     path: secondFactorPath,
     async show(view) {
       const { record } = await signIns.challenged(cookieOf(view).read());
       const offered = await authenticators.factorsDemanded(record.id);
-      const [first, ...others] = await Promise.all(
-        kinds()
-          .filter(({ name }) => offered.includes(name))
-          .map(({ name, input }, position) =>
-            slots()
-              .factorForms.find((form) => form.name === name)
-              ?.render(
-                { ...view, problem: isAnswered(view, input) ? view.problem : undefined },
-                { userId: record.id, action: secondFactorPath, isFirst: position === 0 },
-              ),
-          ),
-      );
+      const [first, ...others] = await factorForms(context, view, {
+        offered,
+        leads: true,
+        userId: record.id,
+        action: secondFactorPath,
+      });
       const content = [first, others.length > 0 && <Otherwise view={view}>{others}</Otherwise>];
       return { title: texts.title, icon: 'key', content, links: [toSignIn] };
     },
     async submit(view) {
-      const answers = kinds()
-        .filter(({ input }) => isAnswered(view, input))
-        .map(({ input }) => [input, view.value(input)]);
       const challenge = cookieOf(view).read();
-      const reply = await enter(view, () => signIn({ ...Object.fromEntries(answers), challenge }, view.client));
+      const reply = await enter(view, () => signIn({ ...factorAnswers(context, view), challenge }, view.client));
       cookieOf(view).clear();
       return reply;
     },

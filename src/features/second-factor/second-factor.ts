@@ -9,7 +9,7 @@ import type { Context } from './index.js';
 import { texts } from './texts.js';
 
 export function createSecondFactor({ users, authenticators, signIns, authorize }: Context) {
-  const kinds = () => authenticators.kinds().flatMap(({ factor, ...kind }) => (factor ? { ...kind, ...factor } : []));
+  const kinds = authenticators.factorKinds;
   const input = () =>
     z.object({
       challenge: someText,
