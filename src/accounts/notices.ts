@@ -1,5 +1,5 @@
+import type { MailTemplate } from '../core/mail-kinds.js';
 import { defineTexts, type Text } from '../core/text.js';
-import type { MailTemplate } from '../mail/template.js';
 
 export const accountTexts = defineTexts('account_mail', {
   exists_subject: 'You already have an account',

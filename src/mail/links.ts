@@ -1,11 +1,11 @@
 import { AuthError } from '../core/errors.js';
 import { readText } from '../core/input.js';
+import type { MailKind } from '../core/mail-kinds.js';
 import { digest, newToken } from '../core/tokens.js';
 import { Match, type Store } from '../store/contract.js';
 import { isActive, type UserRecord } from '../users/record.js';
 import type { UserDataSpec } from '../users/user-data.js';
 import type { Users } from '../users/users.js';
-import type { MailKind } from './options.js';
 
 /** How long an expired link is still told from a wrong one. It outlasts a failed message, which may be sent again. */
 const remembered = 32 * 86_400_000;

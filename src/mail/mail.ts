@@ -1,5 +1,6 @@
 import type { Catalogue } from '../core/catalogue.js';
 import { type Logger, loggable } from '../core/logger.js';
+import type { MailKind, MailTemplate } from '../core/mail-kinds.js';
 import type { Site } from '../core/site.js';
 import type { Params } from '../core/text.js';
 import type { Field } from '../fields/field.js';
@@ -7,9 +8,9 @@ import type { UserRecord } from '../users/record.js';
 import type { Values } from '../users/user.js';
 import type { Users } from '../users/users.js';
 import { type Links, withoutToken } from './links.js';
-import type { MailKind, MailMessage, MailSettings } from './options.js';
+import type { MailMessage, MailSettings } from './options.js';
 import type { Outbox } from './outbox.js';
-import { compose, type MailTemplate, textAsHtml } from './template.js';
+import { compose, textAsHtml } from './template.js';
 import type { MailWorker } from './worker.js';
 
 /** A user, or as much of one as a sign-up holds. */

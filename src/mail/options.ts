@@ -1,25 +1,7 @@
 import { z } from 'zod';
+import type { MailKind } from '../core/mail-kinds.js';
+import { mailKinds } from '../core/mail-kinds.js';
 import { callable, group, switchable } from '../core/options.js';
-
-const mailKinds = [
-  'confirm',
-  'welcome',
-  'account_exists',
-  'reset_password',
-  'password_changed',
-  'unlock',
-  'change_email',
-  'email_changed',
-  'magic_link',
-  'reauthenticate',
-  'invitation',
-  'security_notice',
-] as const;
-
-type BuiltInKind = (typeof mailKinds)[number];
-
-/** A plugin's begin with its name, as in `terms.accepted`. */
-export type MailKind = BuiltInKind | `${string}.${string}`;
 
 const linkKinds = [
   'confirm',

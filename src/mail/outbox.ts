@@ -1,10 +1,11 @@
 import type { Cipher } from '../core/cipher.js';
+import type { MailKind } from '../core/mail-kinds.js';
 import { Match, type Store } from '../store/contract.js';
 import { insertIfNew } from '../store/revise.js';
 import { findPage, type PageOptions } from '../users/paging.js';
 import type { UserDataSpec } from '../users/user-data.js';
 import type { Links } from './links.js';
-import type { MailKind, MailMessage } from './options.js';
+import type { MailMessage } from './options.js';
 
 const second = 1000;
 const hour = 3_600_000;

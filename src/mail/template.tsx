@@ -1,18 +1,8 @@
 import type { Translate } from '../core/catalogue.js';
 import { defaultAccent, inkOn } from '../core/colors.js';
-import { defineTexts, type Params, type Text } from '../core/text.js';
-import type { Content, MailKind } from './options.js';
-
-/** A kind of message, as a feature declares it. */
-export interface MailTemplate {
-  kind: MailKind;
-  subject: Text;
-  body: Text;
-  /** The button, and the page that it opens. An application's own page can take its place, unless it is `fixed`. */
-  action?: { label: Text; page: string; fixed?: true };
-  /** Small print, such as what to do if the message was not asked for. */
-  note?: Text;
-}
+import type { MailTemplate } from '../core/mail-kinds.js';
+import { defineTexts, type Params } from '../core/text.js';
+import type { Content } from './options.js';
 
 export const mailTexts = defineTexts('mail', {
   lifetime: 'The link works for {ttl}.',

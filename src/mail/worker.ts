@@ -1,8 +1,9 @@
 import { withDeadline } from '../core/deadline.js';
 import { createEvent, type Events } from '../core/events.js';
 import { type Logger, loggable } from '../core/logger.js';
+import type { MailKind } from '../core/mail-kinds.js';
 import { withoutToken } from './links.js';
-import type { MailKind, MailMessage } from './options.js';
+import type { MailMessage } from './options.js';
 import { lease, type Outbox, type Queued } from './outbox.js';
 import type { Transport } from './transport.js';
 

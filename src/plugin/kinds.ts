@@ -1,7 +1,7 @@
 import type { ErrorKind } from '../core/errors.js';
 import { renameKeys } from '../core/json.js';
+import type { MailTemplate } from '../core/mail-kinds.js';
 import type { Text } from '../core/text.js';
-import type { MailTemplate } from '../mail/template.js';
 import type { PluginManifest } from './manifest.js';
 
 const mapValues = <From, To>(record: Readonly<Record<string, From>> = {}, map: (value: From, key: string) => To) =>

@@ -3,7 +3,7 @@ import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { faults, invalid, readObject, readText } from '../../core/input.js';
 import { isPlainObject } from '../../core/json.js';
-import type { MailKind } from '../../mail/options.js';
+import type { MailKind } from '../../core/mail-kinds.js';
 import { subjectOf } from '../../users/credentials.js';
 import { reservedNames, type UserRecord } from '../../users/record.js';
 import type { Values } from '../../users/user.js';

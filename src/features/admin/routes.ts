@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { someText } from '../../core/input.js';
+import type { MailKind } from '../../core/mail-kinds.js';
 import { fieldsInput, inputOf, pageInput } from '../../http/input.js';
 import type { AnyRole } from '../../http/placeholders.js';
 import { route } from '../../http/route.js';
 import { schemas, seenAs, shown } from '../../http/schemas.js';
-import type { MailKind } from '../../mail/options.js';
 import { adminOnly as access } from '../../pages/console.js';
 import { searchUsers } from '../../users/search.js';
 import type { Admin } from './admin.js';

@@ -1,8 +1,8 @@
 import { accountExists, accountTexts, signInAction } from '../../accounts/notices.js';
 import type { Registration } from '../../accounts/registrations.js';
 import type { Actor } from '../../core/client.js';
+import type { MailTemplate } from '../../core/mail-kinds.js';
 import type { Mail } from '../../mail/mail.js';
-import type { MailTemplate } from '../../mail/template.js';
 import { isActive, type UserRecord } from '../../users/record.js';
 import type { Pending } from './collections.js';
 import type { Context } from './index.js';

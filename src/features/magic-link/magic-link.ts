@@ -1,9 +1,9 @@
 import { accountTexts } from '../../accounts/notices.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
+import type { MailTemplate } from '../../core/mail-kinds.js';
 import { holdsLink } from '../../mail/links.js';
 import type { Mail } from '../../mail/mail.js';
-import type { MailTemplate } from '../../mail/template.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { SignedIn } from '../../sessions/calls.js';
 import { isActive } from '../../users/record.js';

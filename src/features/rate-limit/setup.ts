@@ -2,7 +2,7 @@ import ipaddr from 'ipaddr.js';
 import type { Actor } from '../../core/client.js';
 import { isAuthError } from '../../core/errors.js';
 import { fold } from '../../core/fold.js';
-import type { MailKind } from '../../mail/options.js';
+import type { MailKind } from '../../core/mail-kinds.js';
 import type { Subject } from '../../users/credentials.js';
 import type { Additions } from '../feature.js';
 import type { Context, Options } from './index.js';
