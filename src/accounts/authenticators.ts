@@ -3,14 +3,15 @@ import type { Actor } from '../core/client.js';
 import type { Edition } from '../core/edition.js';
 import { AuthError } from '../core/errors.js';
 import { fill, type Text } from '../core/text.js';
-import type { Mail } from '../mail/mail.js';
 import type { SessionRecord } from '../sessions/session.js';
 import type { Sessions } from '../sessions/sessions.js';
-import type { AuditEvent, AuditKind, AuditLog } from '../users/audit-log.js';
+import { acts } from '../users/acts.js';
+import type { Journal, Target } from '../users/journal.js';
 import type { UserRecord } from '../users/record.js';
+import type { Done } from '../users/reports.js';
 import { holdsSession, type Users } from '../users/users.js';
 import type { Owner } from './authorize.js';
-import { accountTexts, securityNotice } from './notices.js';
+import { accountTexts, securityReport } from './notices.js';
 
 /** One thing that a user proves themselves with, beside their password: an authenticator app, a passkey, a provider. */
 export interface Authenticator {
@@ -20,7 +21,9 @@ export interface Authenticator {
   readonly signsIn: boolean;
   /** Whether every sign-in has to pass a second factor on its account. */
   readonly demandsFactor: boolean;
-  drop(): Promise<unknown>;
+  readonly stored: Target;
+  /** Gives the number of records deleted. */
+  drop(): Promise<number>;
 }
 
 export interface AuthenticatorKind {
@@ -42,8 +45,6 @@ export interface AuthenticatorExtensions {
   beforeAddingAuthenticator: readonly ((record: UserRecord) => void)[];
 }
 
-type Entry = [AuditKind, AuditEvent['data']];
-
 /** What users have beside their password, of whatever kind, and the one way in which they gain and lose it. */
 export interface Authenticators {
   kinds(): readonly AuthenticatorKind[];
@@ -60,24 +61,21 @@ export interface Authenticators {
   /** To be called before a second factor is stored, so that no crash leaves it beside sessions that have not passed it. */
   endOtherSessions(owner: Owner): Promise<UserRecord | null>;
   /** To be called once it is stored. It is dropped again if the session that added it has ended meanwhile. */
-  added(owner: Owner, authenticator: Authenticator, entry: Entry, actor: Actor): Promise<void>;
+  added(owner: Owner, authenticator: Authenticator): Promise<void>;
   /** `restore` undoes `drop`. @throws `forbidden` for the last sign-in method */
   remove(
     owner: Owner,
     authenticator: Authenticator & { restore?(): Promise<unknown> },
-    entry: Entry,
+    done: Done,
     actor: Actor,
   ): Promise<void>;
-  /** Writes the audit log, and mails the user. */
-  announce(record: UserRecord, body: Text, entry: Entry, actor: Actor): Promise<void>;
 }
 
 interface Parts {
   edition: Edition;
   users: Users;
   sessions: Sessions;
-  auditLog: AuditLog;
-  mail: Mail | null;
+  journal: Journal;
   extensions: () => AuthenticatorExtensions;
   provided: () => { signsInByMail?(record: UserRecord): boolean };
   now: () => number;
@@ -89,8 +87,7 @@ export function createAuthenticators({
   edition,
   users,
   sessions,
-  auditLog,
-  mail,
+  journal,
   extensions,
   provided,
   now,
@@ -131,11 +128,11 @@ export function createAuthenticators({
     endOtherSessions: ({ record, session }) =>
       users.save(record.id, null, {
         onlyIf: (current) => holdsSession(current, session),
-        endSessions: true,
+        ends: acts.addFactor.ends,
         keepSession: session,
       }),
 
-    async added(owner, added, entry, actor) {
+    async added(owner, added) {
       const { record, session } = owner;
       // Sign-ins that were under way have not passed a factor that is demanded from now on.
       const current = added.demandsFactor ? await authenticators.endOtherSessions(owner) : await users.get(record.id);
@@ -144,23 +141,18 @@ export function createAuthenticators({
         throw new AuthError('unauthenticated');
       }
       if (added.demandsFactor) await sessions.amend(session.id, () => ({ secondFactorAt: new Date(now()) }));
-      await authenticators.announce(record, fill(accountTexts.added_body, { means: [added.label] }), entry, actor);
     },
 
-    async remove({ record }, removed, entry, actor) {
+    async remove({ record }, removed, done, actor) {
       if (removed.signsIn && (await authenticators.countSignInMethods(record)) < 2) throw lastSignInMethod();
-      await removed.drop();
-      // Another request may have removed the other one at the same time.
-      if (removed.signsIn && (await authenticators.countSignInMethods(record)) === 0) {
+      const report = securityReport(record, done, fill(accountTexts.removed_body, { means: [removed.label] }), actor);
+      await journal.deleting(removed.stored, report, async () => {
+        const dropped = await removed.drop();
+        // Another request may have removed the other one at the same time.
+        if (!removed.signsIn || (await authenticators.countSignInMethods(record)) > 0) return dropped;
         await removed.restore?.();
         throw lastSignInMethod();
-      }
-      await authenticators.announce(record, fill(accountTexts.removed_body, { means: [removed.label] }), entry, actor);
-    },
-
-    async announce(record, body, [kind, data], actor) {
-      await auditLog.record(kind, record.id, actor, data);
-      await mail?.queue(securityNotice(body), record, { locale: actor.locale });
+      });
     },
   };
   return authenticators;

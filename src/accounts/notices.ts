@@ -1,5 +1,8 @@
+import type { Actor } from '../core/client.js';
 import type { MailTemplate } from '../core/mail-kinds.js';
-import { defineTexts, type Text } from '../core/text.js';
+import { defineTexts, fill, type Text } from '../core/text.js';
+import type { UserRecord } from '../users/record.js';
+import type { Done, Report } from '../users/reports.js';
 
 export const accountTexts = defineTexts('account_mail', {
   exists_subject: 'You already have an account',
@@ -46,6 +49,14 @@ export function securityNotice(body: Text): MailTemplate {
     note: accountTexts.not_you,
   };
 }
+
+/** An act on a user's credentials, with its notice. */
+export function securityReport(user: UserRecord, done: Done, body: Text, by: Actor | undefined): Report {
+  return { userId: user.id, by, done: [done], notices: [{ act: done[0], template: securityNotice(body), user }] };
+}
+
+export const addedReport = (user: UserRecord, done: Done, label: Text, by: Actor) =>
+  securityReport(user, done, fill(accountTexts.added_body, { means: [label] }), by);
 
 /** Tells an address's owner what a stranger is not told. */
 export function accountExists({ deletedAt }: { deletedAt: Date | null }): MailTemplate {

@@ -3,8 +3,9 @@ import type { Actor } from '../core/client.js';
 import type { Fields } from '../fields/fields.js';
 import type { Prepared } from '../users/prepare.js';
 import { isActive, type UserRecord } from '../users/record.js';
+import type { Notice } from '../users/reports.js';
 import type { Values } from '../users/user.js';
-import type { SystemFields, Users } from '../users/users.js';
+import type { SaveOptions, SystemFields, Users } from '../users/users.js';
 import { type HookExtensions, runHooks, withoutHashed } from './hooks.js';
 
 /** Somebody's request for an account, checked and hashed. */
@@ -22,8 +23,8 @@ export interface Confirmation {
   readonly isRequired: boolean;
   /** Keeps a sign-up until its link is used. If the address has an account, only its owner learns that. */
   hold(registration: Registration, actor: Actor): Promise<void>;
-  /** Mails the link to a user who exists. */
-  send(record: UserRecord, actor: Actor): Promise<unknown>;
+  /** The mail with the link, for a user who is being made. */
+  noticeFor(record: UserRecord): Notice;
 }
 
 /** The one place where a visitor becomes a user, with a password or without. */
@@ -33,7 +34,11 @@ export interface Registrations {
   /** Lets the application refuse. */
   check(values: Values, actor: Actor): Promise<void>;
   /** Makes the user. Gives `null` if the guest to upgrade is one no longer. @throws `taken` */
-  register(registration: Registration, by: Actor, systemFields?: SystemFields): Promise<UserRecord | null>;
+  register(
+    registration: Registration,
+    by: Actor,
+    more?: { systemFields?: SystemFields } & Pick<SaveOptions, 'alsoDone' | 'notices'>,
+  ): Promise<UserRecord | null>;
 }
 
 export function createRegistrations(
@@ -44,10 +49,11 @@ export function createRegistrations(
   return {
     isOpen: options.signUp,
     check: (values, actor) => runHooks(extensions().beforeSignUp, () => withoutHashed(fields, values), actor),
-    register({ userId, upgrade, values }, by, systemFields = {}) {
-      if (!upgrade) return users.insert(values, { ...systemFields, id: userId }, by);
+    register({ userId, upgrade, values }, by, { systemFields, ...told } = {}) {
+      if (!upgrade) return users.insert(values, { ...systemFields, id: userId }, { by, ...told });
       return users.save(userId, values, {
         by,
+        ...told,
         onlyIf: (current) => current.guest && isActive(current),
         systemFields: (current) => ({
           ...systemFields,

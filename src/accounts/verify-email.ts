@@ -1,13 +1,15 @@
 import type { Actor } from '../core/client.js';
 import type { Fields } from '../fields/fields.js';
-import type { Mail } from '../mail/mail.js';
 import type { Store } from '../store/contract.js';
+import { acts } from '../users/acts.js';
+import type { Journal } from '../users/journal.js';
 import type { Prepared } from '../users/prepare.js';
 import type { UserRecord } from '../users/record.js';
 import type { RemovalExtensions } from '../users/removal.js';
+import type { Notice, Report } from '../users/reports.js';
 import { eraseUserData } from '../users/user-data.js';
 import type { SaveOptions, Users } from '../users/users.js';
-import type { Authenticators } from './authenticators.js';
+import type { Authenticator, Authenticators } from './authenticators.js';
 import { accountTexts, securityNotice } from './notices.js';
 
 /**
@@ -19,7 +21,7 @@ import { accountTexts, securityNotice } from './notices.js';
  */
 export type VerifyEmailAndRevoke = (
   record: UserRecord,
-  how: Pick<SaveOptions, 'onlyIf' | 'keepSession'> & { values?: Prepared; by: Actor },
+  how: Pick<SaveOptions, 'onlyIf' | 'keepSession' | 'ends' | 'notices'> & { values?: Prepared; by: Actor },
 ) => Promise<UserRecord | null>;
 
 interface Parts {
@@ -27,40 +29,46 @@ interface Parts {
   fields: Fields;
   users: Users;
   authenticators: Authenticators;
-  mail: Mail | null;
+  journal: Journal;
   extensions: () => RemovalExtensions;
   now: () => number;
 }
 
 export function createVerifyEmailAndRevoke(parts: Parts): VerifyEmailAndRevoke {
-  const { store, fields, users, authenticators, mail, extensions, now } = parts;
+  const { store, fields, users, authenticators, journal, extensions, now } = parts;
   const chosen = fields.all.filter(({ hashed, sources }) => hashed && sources.includes('user'));
   const blanks = Object.fromEntries(chosen.map(({ name }) => [name, null]));
 
-  async function dropAuthenticators(userId: string) {
+  const reclaimed = (user: UserRecord): Notice[] => [
+    { act: 'reclaimAccount', template: securityNotice(accountTexts.reclaimed_body), user },
+  ];
+
+  /** `report` goes with the first that is dropped. */
+  async function dropAuthenticators(userId: string, report?: Report): Promise<Authenticator[]> {
     const all = await authenticators.of(userId);
-    for (const each of all) if (!each.demandsFactor) await each.drop();
+    for (const [position, { stored, drop }] of all.filter((each) => !each.demandsFactor).entries())
+      await (report && position === 0 ? journal.deleting(stored, report, drop) : drop());
     // Those of a feature that is off would work again once it is switched on.
     const dormant = extensions().userData.filter((spec) => spec.signsIn && !store.declared(spec));
     await eraseUserData(store, dormant, userId);
-    return { hadAny: all.length > 0, hasFactor: all.some((each) => each.demandsFactor) };
+    return all;
   }
 
-  return async (before, { values, ...how }) => {
-    const ending = { ...how, endSessions: true, endKeys: true };
-    if (before.confirmedAt) return users.save(before.id, values ?? null, ending);
+  return async (before, { values, ends = acts.reclaimAccount.ends, ...how }) => {
+    if (before.confirmedAt) return users.save(before.id, values ?? null, { ...how, ends });
 
+    // Whoever has just set a password is told by the flow that did it. Anyone else is told with the first thing that they lose.
+    const isToldOfDrop = !values && before.password === null;
+    const report = isToldOfDrop ? { userId: before.id, by: how.by, done: [], notices: reclaimed(before) } : undefined;
     // Before the write in case of a crash, and after it for what was added in between.
-    const { hadAny, hasFactor } = await dropAuthenticators(before.id);
+    const hasFactor = (await dropAuthenticators(before.id, report)).some((each) => each.demandsFactor);
     const record = await users.save(before.id, { ...blanks, ...values } as Prepared, {
-      ...ending,
+      notices: (_before, after) => (values || isToldOfDrop ? [] : reclaimed(after)),
+      ...how,
+      ends,
       systemFields: ({ confirmedAt }) => ({ confirmedAt: confirmedAt ?? (hasFactor ? null : new Date(now())) }),
     });
-    if (!record) return null;
-    await dropAuthenticators(record.id);
-    // Whoever has just set a password is told by the flow that did it.
-    if (!values && (hadAny || before.password !== null))
-      await mail?.queue(securityNotice(accountTexts.reclaimed_body), record, { locale: how.by.locale });
+    if (record) await dropAuthenticators(record.id);
     return record;
   };
 }

@@ -165,7 +165,7 @@ export const commands = {
 
 /** Writes as a server would, and so waits until every running one has heard of the change. */
 export async function runUsersCommand(name: keyof typeof commands, args: string[], flags: UserFlags): Promise<void> {
-  const { core, start } = await assemble(await loadConfig(flags.config, process.env));
+  const { core, start } = await assemble(await loadConfig(flags.config, process.env), { isCommand: true });
   const auth = await start({ background: false });
   try {
     const [json, lines] = await commands[name]({ auth, core, flags }, ...(args as [string, string]));

@@ -34,6 +34,7 @@ import type { Locks } from '../store/locks.js';
 import type { AuditLog } from '../users/audit-log.js';
 import type { CacheInvalidation } from '../users/cache-invalidation.js';
 import type { Credentials } from '../users/credentials.js';
+import type { Journal } from '../users/journal.js';
 import type { OldHashes } from '../users/old-hashes/index.js';
 import type { UserRecord } from '../users/record.js';
 import type { Removal } from '../users/removal.js';
@@ -61,6 +62,7 @@ export interface Core {
   readonly cacheInvalidation: CacheInvalidation;
   readonly auditLog: AuditLog;
 
+  readonly journal: Journal;
   readonly sessions: Sessions;
   readonly defineLookUp: DefineLookUp;
   readonly identities: Identities;

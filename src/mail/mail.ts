@@ -4,6 +4,7 @@ import type { MailKind, MailTemplate } from '../core/mail-kinds.js';
 import type { Site } from '../core/site.js';
 import type { Params } from '../core/text.js';
 import type { Field } from '../fields/field.js';
+import type { ActName } from '../users/acts.js';
 import type { UserRecord } from '../users/record.js';
 import type { Values } from '../users/user.js';
 import type { Users } from '../users/users.js';
@@ -26,11 +27,26 @@ interface Sending {
   link?: { ttl: number; data?: Record<string, string> };
   /** Names the message, so that a flow that is repeated does not send it twice. */
   once?: string;
+  /** The act that it is the notice of. */
+  act?: ActName;
+}
+
+/** What a limit knows of a message. */
+export interface Envelope {
+  kind: MailKind;
+  to: string;
+  /** Whether it goes to its user's own, confirmed address. */
+  proved: boolean;
+  /** The user on whose behalf it goes to an address that is not theirs. */
+  senderId: string | undefined;
+  act: ActName | undefined;
+  /** How long its link lasts. */
+  ttl: number | undefined;
 }
 
 export interface MailExtensions {
   /** Each may hold a message back. The sender is not told, since that would show who has an account. */
-  mailFilters: readonly ((message: { kind: MailKind; to: string; proved: boolean }) => Promise<boolean>)[];
+  mailFilters: readonly ((envelope: Envelope) => Promise<boolean>)[];
 }
 
 export interface Mail {
@@ -80,11 +96,21 @@ export function createMail(
 
   return {
     contact,
-    async queue(template, user, { to = user[contact.name] as string | undefined, link, once, ...sending } = {}) {
+    async queue(template, user, { to = user[contact.name] as string | undefined, link, once, act, ...sending } = {}) {
       const { kind, action } = template;
       if (!to) return false;
-      const proved = !!user.confirmedAt && to === user[contact.name];
-      for (const passes of extensions().mailFilters) if (!(await passes({ kind, to, proved }))) return false;
+      // A repeat must not count toward a limit, or leave a second link.
+      if (once && (await outbox.has(once))) return true;
+      const isOwn = to === user[contact.name];
+      const envelope = {
+        kind,
+        to,
+        act,
+        proved: isOwn && !!user.confirmedAt,
+        senderId: isOwn ? undefined : user.id,
+        ttl: link?.ttl,
+      };
+      for (const passes of extensions().mailFilters) if (!(await passes(envelope))) return false;
 
       const token =
         link &&

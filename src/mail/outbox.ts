@@ -54,6 +54,7 @@ export type Unsent = Omit<Queued, 'sealed' | 'dueAt' | 'forgetAt'> & { to: strin
 export interface Outbox {
   /** A second message with the same `id` is dropped, up to an hour after the first was sent. */
   add(message: MailMessage, userId: string, id?: string): Promise<void>;
+  has(id: string): Promise<boolean>;
   /** Claims up to so many of the messages that are due, and says whether it saw any. */
   claim(most: number): Promise<{ claimed: Queued[]; sawAny: boolean }>;
   open(queued: Queued): MailMessage;
@@ -103,6 +104,8 @@ export function createOutbox({
         ...times,
       });
     },
+
+    has: async (id) => (await collection.count({ id })) > 0,
 
     async claim(most) {
       const due = new Match({ upTo: after(0) });

@@ -7,9 +7,13 @@ import { kindOfToken } from '../core/token-kinds.js';
 import { digest, newStamp, newToken } from '../core/tokens.js';
 import { type Collection, Match, type Store, type Where } from '../store/contract.js';
 import { revise } from '../store/revise.js';
-import type { AuditLog } from '../users/audit-log.js';
+import type { ActName } from '../users/acts.js';
+import { acts } from '../users/acts.js';
 import type { CacheInvalidation, Names } from '../users/cache-invalidation.js';
+import type { Journal } from '../users/journal.js';
 import { copy, type UserRecord } from '../users/record.js';
+import type { Done, Report } from '../users/reports.js';
+import { reportOf } from '../users/reports.js';
 import type { Model } from '../users/user.js';
 import { holdsSession, type Users } from '../users/users.js';
 import type { DefineLookUp, WithUser } from './look-ups.js';
@@ -50,8 +54,8 @@ export interface Sessions {
   ): Promise<SessionRecord | null>;
   /** Notes that a session's user has just proved who they are. @throws `unauthenticated` if it has ended */
   markAuthenticated(session: SessionRecord, how: { method: string; isSecondFactor: boolean }, by: Actor): Promise<void>;
-  /** Says whether there was such a session. */
-  revoke(where: { id: string; userId?: string } | { tokenHash: string }, by?: Actor): Promise<boolean>;
+  /** Says whether there was such a session. `cause` gets an audit entry of its own. */
+  revoke(where: { id: string; userId?: string } | { tokenHash: string }, by?: Actor, cause?: ActName): Promise<boolean>;
   revokeAll(userId: string, by?: Actor): Promise<void>;
   revokeEveryone(by?: Actor): Promise<void>;
   view(session: SessionRecord): Session;
@@ -61,7 +65,7 @@ interface Parts {
   store: Store;
   users: Users;
   cacheInvalidation: CacheInvalidation;
-  auditLog: AuditLog;
+  journal: Journal;
   defineLookUp: DefineLookUp;
   extensions: () => SessionExtensions;
   logger: Logger;
@@ -70,7 +74,7 @@ interface Parts {
 
 export function createSessions(
   options: SessionSettings,
-  { store, users, cacheInvalidation, auditLog, defineLookUp, extensions, logger, now }: Parts,
+  { store, users, cacheInvalidation, journal, defineLookUp, extensions, logger, now }: Parts,
 ): Sessions {
   const collection: Collection<SessionRecord> = store.collection(sessionsSpec);
   const created = createEvent<SessionEvents<Model>['session.created']>();
@@ -103,8 +107,16 @@ export function createSessions(
   const [byToken, byId] = [defineLookUp({ ...kind, by: 'tokenHash' }), defineLookUp({ ...kind, by: 'id' })];
 
   /** Even with nothing left to delete it publishes and waits: whoever deleted first may not have yet. */
-  async function revoke(where: Where<SessionRecord>, names: Names): Promise<boolean> {
-    const deleted = await collection.delete(where);
+  async function revoke(
+    where: Where<SessionRecord>,
+    names: Names,
+    reportOn?: (one: SessionRecord) => Report,
+  ): Promise<boolean> {
+    const [one] = reportOn ? await collection.find(where, { limit: 1 }) : [];
+    const remove = () => collection.delete(where);
+    const deleted = await (one && reportOn
+      ? journal.deleting({ collection, id: one.id }, reportOn(one), remove)
+      : remove());
     await cacheInvalidation.publish(names);
     return deleted > 0;
   }
@@ -169,13 +181,13 @@ export function createSessions(
         data: {},
         revision: newStamp(),
       };
-      await collection.insert(session);
+      const report = reportOf('signIn', record.id, actor, { sessionId: session.id });
+      await journal.inserting({ collection, id: session.id }, report, () => collection.insert(session));
       if (options.maxPerUser) {
         const surplus = (await list(record)).filter(({ id }) => id !== session.id).slice(options.maxPerUser - 1);
         const ids = surplus.slice(-1000).map(({ id }) => id);
         if (ids.length > 0) await revoke({ id: new Match({ oneOf: ids }) }, ids);
       }
-      await auditLog.record('session.created', record.id, actor, { sessionId: session.id });
       await created.emit({ session: view(session), user: users.user(record) });
       return { session, token };
     },
@@ -189,24 +201,25 @@ export function createSessions(
     async markAuthenticated({ id, userId }, { method, isSecondFactor }, by) {
       const time = new Date(now());
       const proved = { authenticatedAt: time, ...(isSecondFactor && { secondFactorAt: time }) };
-      if (!(await revise<SessionRecord>(collection, id, () => proved))) throw new AuthError('unauthenticated');
+      const commit = journal.revising<SessionRecord>(collection, () =>
+        reportOf('reauthenticate', userId, by, { sessionId: id, method }),
+      );
+      if (!(await revise(collection, id, () => proved, undefined, commit))) throw new AuthError('unauthenticated');
       await cacheInvalidation.publish([id]);
-      await auditLog.record('session.reauthenticated', userId, by, { sessionId: id, method });
     },
 
-    async revoke(where, by) {
-      const [session] = await collection.find(where, { limit: 1 });
-      const ended = await revoke(where, ['id' in where ? where.id : where.tokenHash]);
-      if (ended && session) await auditLog.record('session.ended', session.userId, by, { sessionId: session.id });
-      return ended;
-    },
-    async revokeAll(userId, by) {
-      if (await users.save(userId, null, { endSessions: true })) await auditLog.record('sessions.ended', userId, by);
-    },
+    revoke: (where, by, cause) =>
+      revoke(where, ['id' in where ? where.id : where.tokenHash], ({ id, userId }) => {
+        const done = ['endSession' as const, cause ?? []].flat().map((act): Done => [act, { sessionId: id }]);
+        return { userId, by, done };
+      }),
+
+    revokeAll: async (userId, by) =>
+      void (await users.save(userId, null, { ends: acts.endAllSessions.ends, alsoDone: ['endAllSessions'], by })),
+
     async revokeEveryone(by) {
       for (const end of extensions().beforeRevokingEveryone) await end();
-      await revoke({}, 'everything');
-      await auditLog.record('sessions.ended', null, by);
+      await revoke({}, 'everything', () => reportOf('endAllSessions', null, by));
     },
   };
 }

@@ -108,9 +108,13 @@ async function closingOnFailure<Result>(store: Store, work: () => Result | Promi
 
 export async function assemble(
   options: object,
-  storage: { usersTable?: string; createUser?: Parameters<typeof openStore>[0]['createUser'] } = {},
+  internal: {
+    isCommand?: boolean;
+    usersTable?: string;
+    createUser?: Parameters<typeof openStore>[0]['createUser'];
+  } = {},
 ): Promise<Assembly> {
-  const settings = { ...readSettings(options), ...storage };
+  const settings = { ...readSettings(options), ...internal };
   const base = await createBase({ ...options }, settings);
   const store = await openStore(settings);
   return closingOnFailure(store, () => build(settings, base, store));

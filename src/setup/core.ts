@@ -24,6 +24,7 @@ import { createGuards } from '../http/guard.js';
 import { createWeb } from '../http/web.js';
 import { createLinks, linksSpec } from '../mail/links.js';
 import { createMail } from '../mail/mail.js';
+import { createDeliverNotice } from '../mail/notices.js';
 import { createOutbox, outboxSpec } from '../mail/outbox.js';
 import { openTransport } from '../mail/transport.js';
 import { createMailWorker } from '../mail/worker.js';
@@ -39,11 +40,13 @@ import { openCacheInvalidation } from '../users/cache-invalidation.js';
 import { createCredentials } from '../users/credentials.js';
 import { argon2id } from '../users/hasher.js';
 import { createHashing } from '../users/hashing.js';
+import { createJournal } from '../users/journal.js';
 import { createOldHashes, withOldHashes } from '../users/old-hashes/index.js';
 import { createPreparation } from '../users/prepare.js';
 import { reservedNames } from '../users/record.js';
 import { createRemoval } from '../users/removal.js';
 import type { UserDataSpec } from '../users/user-data.js';
+import type { Users } from '../users/users.js';
 import { createUsers } from '../users/users.js';
 import { settleEnvironment } from './environment.js';
 import { builtInFeatures, collectionsOf } from './features.js';
@@ -94,8 +97,9 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
   const preparation = createPreparation({ ...base, roleNames: roles.names, locales: catalogue.locales });
   const cacheInvalidation = openCacheInvalidation(store);
   const auditLog = createAuditLog(settings.audit, kindsByName(settings.plugins, 'audit'), basics);
-  const users = createUsers(settings, { ...basics, preparation, cacheInvalidation, auditLog });
-  const parts = { ...basics, cacheInvalidation, auditLog, users };
+  const journal = createJournal({ ...basics, auditLog, deliver: (...notice) => deliverNotice(...notice) });
+  const users: Users = createUsers(settings, { ...basics, preparation, cacheInvalidation, journal });
+  const parts = { ...basics, cacheInvalidation, auditLog, journal, users };
 
   const removal = createRemoval(settings, parts);
   const credentials = createCredentials(parts);
@@ -111,6 +115,12 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     ? createMail({ ...sending.options, accent }, { ...parts, contact: sending.contact, links, outbox, mailWorker })
     : null;
 
+  // A command that was given no way to send mail leaves its notices to the application.
+  const deliverNotice = createDeliverNotice({
+    mail,
+    users,
+    leavesNotices: !!settings.isCommand && settings.mail !== false,
+  });
   const nonces = createNonces(store);
   const accounts = {
     ...parts,
@@ -120,7 +130,7 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     mail,
     limits: createLimits(provided),
     checkChange: createCheckChange(parts),
-    authenticators: createAuthenticators({ ...parts, sessions, mail }),
+    authenticators: createAuthenticators({ ...parts, sessions }),
     defineFlowTokens: createFlowTokens({ ...parts, nonces }),
   };
   const web = createWeb(settings, accounts);
@@ -152,7 +162,7 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     userData: [sessionsSpec, linksSpec, outboxSpec] as UserDataSpec[],
     afterUserSaved: [sessions.dropEnded],
     beforeRevokingEveryone: [core.signIns.endWaiting],
-    housekeeping: [removal.finishInterrupted],
+    housekeeping: [removal.finishInterrupted, journal.finishInterrupted],
     ...extensionsOf(settings.hooks),
   };
   return { core, web, mailWorker, own };

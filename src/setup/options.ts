@@ -142,7 +142,11 @@ const featureOptions: object = Object.fromEntries(
 );
 
 /** The options with their defaults, and durations in milliseconds. Each feature's are in it too, and reach it through its `setup`. */
-export type Settings = Omit<z.output<z.ZodObject<typeof coreOptions>>, 'plugins'> & { plugins: readonly ReadPlugin[] };
+export type Settings = Omit<z.output<z.ZodObject<typeof coreOptions>>, 'plugins'> & {
+  plugins: readonly ReadPlugin[];
+  /** The command line's process, which may lack the application's options. */
+  isCommand?: boolean;
+};
 
 export function readSettings(options: unknown): Settings {
   const plugins = readPlugins(Object(options).plugins);

@@ -42,6 +42,7 @@ export function createCollection<R extends Stored>(
   }
 
   return {
+    name: spec.name,
     get,
     getMany,
     find: backend.find,

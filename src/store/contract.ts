@@ -13,6 +13,8 @@ export interface Column {
   caseless?: boolean;
   /** What a MongoDB document that lacks it holds: the application's own users may be older than Doorward. */
   whenAbsent?: unknown;
+  /** A table from an earlier release lacks it, and keeps lacking it while its feature is off. */
+  mayBeMissing?: boolean;
 }
 
 /** Ids and indexed text may be this many characters long, which every database can index. */
@@ -79,6 +81,8 @@ export interface FindOptions<R> {
 }
 
 export interface Collection<R extends Stored> {
+  /** As in its declaration. */
+  readonly name: string;
   /** @throws {Duplicate} */
   insert(record: R): Promise<void>;
   /** Inserts all that it can; gives each record's conflict, or `null` for none. */
@@ -110,7 +114,7 @@ export interface Store {
   /** Declares a collection. It can be used once `prepare` has run. */
   collection<R extends Stored>(spec: CollectionSpec<R>): Collection<R>;
   /** The collection that has been declared under this one's name, if any has. */
-  declared<R extends Stored>(spec: CollectionSpec<R>): Collection<R> | undefined;
+  declared<R extends Stored>(spec: CollectionSpec<R> | { name: string }): Collection<R> | undefined;
   /** `declared`, or else what another process, with other features on, has made in the database. */
   found<R extends Stored>(spec: CollectionSpec<R>): Promise<Collection<R> | undefined>;
   /** The columns that the database has for a declared collection, beyond those of its declaration. */

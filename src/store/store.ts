@@ -1,5 +1,6 @@
 import { SetupError } from '../core/errors.js';
 import { createCollection } from './collection.js';
+import type { Column, ColumnType } from './contract.js';
 import { type Collection, type CollectionSpec, formatVersion, type Store, type Stored } from './contract.js';
 import { columnsOf, type Engine, type EngineOptions, type Step, tableOf, twinOf } from './engine.js';
 import { type Note, type RedisEngine, settleHome } from './home.js';
@@ -22,7 +23,7 @@ export function createStore(engine: Engine, redis: RedisEngine | undefined, { pr
     return made;
   }
 
-  const declared = <R extends Stored>({ name }: CollectionSpec<R>) =>
+  const declared = <R extends Stored>({ name }: CollectionSpec<R> | { name: string }) =>
     byName.get(name)?.collection as Collection<R> | undefined;
 
   async function undeclared(name: string): Promise<string[]> {
@@ -54,9 +55,13 @@ export function createStore(engine: Engine, redis: RedisEngine | undefined, { pr
 
   async function found<R extends Stored>(spec: CollectionSpec<R>): Promise<Collection<R> | undefined> {
     const known = () => declared(spec) ?? (leftBehind.get(spec.name) as Collection<R> | undefined);
+    const certain = Object.entries<ColumnType | Column>(spec.columns).filter(
+      ([, column]) => !Object(column).mayBeMissing,
+    );
+    const earliest = { ...spec, columns: Object.fromEntries(certain) } as CollectionSpec<R>;
     // That there is none is never remembered, since another process may switch the feature on.
-    if (!known() && (await engine.hasMade(spec)) && !known())
-      leftBehind.set(spec.name, createCollection(spec, engine.declare(spec), now));
+    if (!known() && (await engine.hasMade(earliest)) && !known())
+      leftBehind.set(spec.name, createCollection(earliest, engine.declare(earliest), now));
     return known();
   }
 

@@ -91,6 +91,7 @@ export function createImport(core: Core, options: unknown) {
 
   async function run<R extends Row>(chunks: AsyncIterable<readonly R[]>, reporting: Reporting<R>): Promise<void> {
     const insertRows = createInsertRows(core, settings.dryRun);
+    const entry = core.auditLog.draft('users.imported', null, undefined);
 
     async function write(batch: readonly R[], checked: readonly (Candidate | Rejection)[]): Promise<void> {
       const outcomes = (
@@ -102,6 +103,9 @@ export function createImport(core: Core, options: unknown) {
         else tally[outcome === 'existing' ? 'existing' : 'rejected']++;
         if (outcome instanceof Rejection) reporting.onRejected(batch[position] as R, outcome.message);
       }
+      // One entry, brought up to date with each batch, so that a run that is cut short has it too.
+      if (!settings.dryRun && tally.imported > 0)
+        await core.auditLog.write(entry.map((event) => ({ ...event, data: { count: String(tally.imported) } })));
       reporting.onProgress?.();
     }
 
@@ -122,8 +126,6 @@ export function createImport(core: Core, options: unknown) {
     } finally {
       await writing;
     }
-    if (!settings.dryRun && tally.imported > 0)
-      await core.auditLog.record('users.imported', null, undefined, { count: String(tally.imported) });
   }
 
   /** Whether a row is unconfirmed only because others speak of confirmation. Taken by itself it would count as confirmed. */

@@ -61,14 +61,15 @@ const everything = ['sessions', 'keys', 'links'] as const;
  */
 const table = {
   // Accounts
-  signUp: { audit: 'user.created' },
-  addUser: { admin: {}, audit: 'user.created' },
+  createUser: { admin: {}, tells: 'user', audit: 'user.created' },
   confirmEmail: { admin: {}, audit: 'user.confirmed' },
   reclaimAccount: { ends: ['sessions', 'keys'], tells: 'always', audit: 'user.confirmed' },
   updateProfile: { user: guestsToo, admin: {}, audit: 'user.updated' },
   setRoles: { admin: adminProof, audit: 'roles.changed' },
   disable: { admin: {}, ends: everything, audit: 'user.disabled' },
-  enable: { admin: {}, audit: 'user.enabled' },
+  enable: { admin: {}, ends: everything, audit: 'user.enabled' },
+  restoreUser: { ends: everything },
+  upgradeGuest: { ends: ['sessions', 'links'] },
   lock: { tells: 'user', audit: 'user.locked' },
   unlock: { admin: {}, audit: 'user.unlocked' },
   removeUser: { user: { ...byPassword, guests: true }, admin: adminProof, ends: everything, audit: 'user.removed' },

@@ -5,6 +5,7 @@ import { type Logger, loggable } from '../core/logger.js';
 import { duration, group, switchable } from '../core/options.js';
 import type { Text } from '../core/text.js';
 import type { Match, Store } from '../store/contract.js';
+import { insertIfNew } from '../store/revise.js';
 import { scan } from '../store/scan.js';
 import { findPage } from './paging.js';
 
@@ -88,7 +89,11 @@ export interface AuditLog {
   readonly query: ReturnType<typeof queryOf>;
   /** What pages call each kind of a plugin. */
   readonly pluginLabels: Readonly<Record<string, Text>>;
-  /** Called once the thing has happened, so a failure is logged and does not undo or hide it. */
+  /** Makes an entry, for `write`. With `audit: false` it gives none. */
+  draft(kind: AuditKind, userId: string | null, by: Actor | undefined, data?: AuditEvent['data']): AuditEvent[];
+  /** It may be repeated: an entry that is there already gets its new `data`. */
+  write(events: readonly AuditEvent[]): Promise<void>;
+  /** For what changes nothing, such as a wrong password, so a failure is only logged. A change goes through the journal. */
   record(kind: AuditKind, userId: string | null, by: Actor | undefined, data?: AuditEvent['data']): Promise<void>;
   /** Newest first. */
   find(query: z.input<ReturnType<typeof queryOf>>): Promise<{ events: AuditEvent[]; next: string | null }>;
@@ -122,31 +127,36 @@ export function createAuditLog(
   const kinds = [...auditKinds, ...Object.keys(pluginLabels)] as AuditKind[];
   const auditQuery = queryOf(kinds);
 
+  const draft: AuditLog['draft'] = (kind, userId, { actorId = null, ip = null, userAgent } = {}, data = {}) => {
+    if (!options) return [];
+    const agent = userAgent?.slice(0, 256).toWellFormed() ?? null;
+    return [{ id: store.newId(), at: new Date(now()), kind, userId, actorId, ip, userAgent: agent, data }];
+  };
+
+  async function write(events: readonly AuditEvent[]): Promise<void> {
+    if (!options) return;
+    for (const event of events) {
+      const forgetAt = new Date(event.at.getTime() + options.retention);
+      if (!(await insertIfNew(collection, { ...event, forgetAt })))
+        await collection.update({ id: event.id }, { data: event.data });
+    }
+  }
+
   return {
     isOn: options !== false,
     kinds,
     query: auditQuery,
     pluginLabels,
 
-    async record(kind, userId, { actorId = null, ip = null, userAgent } = {}, data = {}) {
-      if (!options) return;
-      const event = {
-        id: store.newId(),
-        at: new Date(now()),
-        kind,
-        userId,
-        actorId,
-        ip,
-        userAgent: userAgent?.slice(0, 256).toWellFormed() ?? null,
-        data,
-      };
-      await collection.insert({ ...event, forgetAt: new Date(now() + options.retention) }).catch((error) => {
+    draft,
+    write,
+    record: (kind, userId, by, data) =>
+      write(draft(kind, userId, by, data)).catch((error) =>
         logger.error(
-          { kind, userId, actorId, error: loggable(error) },
+          { kind, userId, actorId: by?.actorId, error: loggable(error) },
           'An event could not be written to the audit log.',
-        );
-      });
-    },
+        ),
+      ),
 
     async find(query) {
       const { userId, kind, limit, after } = readInput(auditQuery, query);

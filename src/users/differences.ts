@@ -1,14 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Fields } from '../fields/fields.js';
-import type { AuditEvent, AuditKind } from './audit-log.js';
 import type { UserRecord } from './record.js';
+import type { Done } from './reports.js';
 
-/** What a write has done to a user, for the audit log. It is worked out from the record, so no path can leave it out. */
-export function differencesOf(
-  fields: Fields,
-  before: UserRecord,
-  after: UserRecord,
-): [AuditKind, AuditEvent['data']?][] {
+/** The acts that a write to a user amounts to. They are worked out from the record, so no path can leave one out. */
+export function differencesOf(fields: Fields, before: UserRecord, after: UserRecord): Done[] {
   const differs = (name: string) => !isDeepStrictEqual(before[name], after[name]);
   const others = [
     ...fields.all.filter((field) => field !== fields.password && field !== fields.contact).map((field) => field.name),
@@ -18,17 +14,15 @@ export function differencesOf(
   if (before.deletedAt && !after.deletedAt) others.push('deletedAt');
   if (before.confirmedAt && !after.confirmedAt) others.push('confirmedAt');
 
-  const possible: [boolean, AuditKind, AuditEvent['data']?][] = [
-    [differs('password'), 'password.changed'],
-    [!!fields.contact && differs(fields.contact.name), 'address.changed'],
-    [!before.confirmedAt && !!after.confirmedAt, 'user.confirmed'],
-    [
-      differs('roles') || differs('permissions'),
-      'roles.changed',
-      { roles: after.roles, permissions: after.permissions },
-    ],
-    [!before.disabledAt !== !after.disabledAt, after.disabledAt ? 'user.disabled' : 'user.enabled'],
-    [others.length > 0, 'user.updated', { fields: others }],
+  const possible: [boolean, ...Done][] = [
+    [differs('password'), 'changePassword'],
+    [!!fields.contact && differs(fields.contact.name), 'changeEmail'],
+    [!before.confirmedAt && !!after.confirmedAt, 'confirmEmail'],
+    [differs('roles') || differs('permissions'), 'setRoles', { roles: after.roles, permissions: after.permissions }],
+    [!before.disabledAt !== !after.disabledAt, after.disabledAt ? 'disable' : 'enable'],
+    [!before.deletedAt !== !after.deletedAt, after.deletedAt ? 'removeUser' : 'restoreUser'],
+    [differs('guest'), 'upgradeGuest'],
+    [others.length > 0, 'updateProfile', { fields: others }],
   ];
-  return possible.flatMap(([happened, ...event]) => (happened ? [event] : []));
+  return possible.flatMap(([happened, ...done]) => (happened ? [done] : []));
 }

@@ -4,6 +4,7 @@ import { Match, type Store } from '../store/contract.js';
 import { scan } from '../store/scan.js';
 import type { AuditLog } from './audit-log.js';
 import type { CacheInvalidation } from './cache-invalidation.js';
+import type { Journal } from './journal.js';
 import type { UserRecord } from './record.js';
 import type { Model } from './user.js';
 import { eraseUserData, type UserDataSpec } from './user-data.js';
@@ -45,13 +46,14 @@ interface Parts {
   users: Users;
   cacheInvalidation: CacheInvalidation;
   auditLog: AuditLog;
+  journal: Journal;
   extensions: () => RemovalExtensions;
   now: () => number;
 }
 
 export function createRemoval(
   options: { deletion: 'erase' | 'keep' },
-  { store, users, cacheInvalidation, auditLog, extensions, now }: Parts,
+  { store, users, cacheInvalidation, auditLog, journal, extensions, now }: Parts,
 ): Removal {
   const removed = createEvent<RemovalEvents<Model>['user.removed']>();
 
@@ -67,7 +69,7 @@ export function createRemoval(
       for (const rulesOf of extensions().removalRules) await (await rulesOf())?.erase(userId);
       await eraseUserData(store, extensions().userData, userId);
     }
-    if (!record) await auditLog.forget(userId);
+    if (!record) await Promise.all([journal.forget(userId), auditLog.forget(userId)]);
     await unfinished.delete({ id });
   }
 
@@ -88,11 +90,12 @@ export function createRemoval(
         : await users.save(record.id, null, {
             onlyIf: (current) =>
               !current.deletedAt && Object.entries(onlyIf ?? {}).every(([key, value]) => current[key] === value),
+            by,
             systemFields: () => ({ deletedAt: note.startedAt }),
           });
       await Promise.all([cacheInvalidation.publish([record.id]), finish(note)]);
       // Of a user who has erased themselves, only the id stays.
-      if (gone)
+      if (gone && erase)
         await auditLog.record(
           'user.removed',
           record.id,

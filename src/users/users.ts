@@ -6,12 +6,16 @@ import { newStamp } from '../core/tokens.js';
 import type { Fields } from '../fields/fields.js';
 import { asStored } from '../fields/validate.js';
 import { type Collection, Duplicate, type Store } from '../store/contract.js';
+import type { Commit } from '../store/revise.js';
 import { revise } from '../store/revise.js';
-import type { AuditLog } from './audit-log.js';
+import type { Ending } from './acts.js';
+import { acts } from './acts.js';
 import type { CacheInvalidation } from './cache-invalidation.js';
 import { differencesOf } from './differences.js';
+import type { Journal } from './journal.js';
 import type { Preparation, Prepared } from './prepare.js';
 import { createViews, isActive, type UserRecord, usersSpec, type Views } from './record.js';
+import type { Done, Notice } from './reports.js';
 import type { BaseUser, Model } from './user.js';
 
 export interface UserEvents<M extends Model> {
@@ -27,17 +31,22 @@ export interface SaveOptions {
   /** The write happens only if this holds at the moment of writing. */
   onlyIf?: (current: UserRecord) => boolean;
   systemFields?: (current: UserRecord) => SystemFields;
-  /** Ends every session, even if nothing else that changes would. */
-  endSessions?: boolean;
-  endKeys?: boolean;
+  /** What to end beside what the change of the record ends, for an act that the record does not show. */
+  ends?: readonly Ending[];
+  /** An act that this write completes, and that needs an audit entry of its own. */
+  alsoDone?: Done;
+  notices?: (before: UserRecord, after: UserRecord) => readonly Notice[];
   /** Who does it, for the audit log. */
   by?: Actor | undefined;
-  /** The one session that outlives this write, if it was alive before it. */
-  keepSession?: { id: string; stamp: string };
+  /** The one session that outlives this write, if it was alive before it. A successor takes its place. */
+  keepSession?: { id: string; stamp: string; successorId?: string };
 }
 
-/** Stores a user, and says what was there before: `null` for a new one. Gives `null` if it stored nothing. */
-type Persist = () => Promise<{
+/** Stores a user, and says what was there before: `null` for a new one. Gives `null` if it stored nothing. The storing itself goes through `commit`. */
+type Persist = (commit: {
+  insert(record: UserRecord, write: () => Promise<void>): Promise<void>;
+  change: Commit<UserRecord>;
+}) => Promise<{
   before: UserRecord | null;
   /** Left out: it is read back, since a Mongoose model's defaults and hooks may have added to what was written. */
   after?: UserRecord;
@@ -47,13 +56,18 @@ type Persist = () => Promise<{
 
 /** The one write path. Nothing else writes to the users' collection, but for the erasure of a user. */
 export interface Users extends Preparation, Views {
-  readonly collection: Pick<Collection<UserRecord>, 'get' | 'getMany' | 'find' | 'count' | 'delete'>;
+  readonly collection: Pick<Collection<UserRecord>, 'name' | 'get' | 'getMany' | 'find' | 'count' | 'delete'>;
   readonly events: Events;
   /**
-   * Everything around the storing of a user: the checks before it, and the cache, the audit log and the events after it.
+   * Everything around the storing of a user: the checks before it, and the journal, the cache and the events.
    * `insert` and `save` go through it, and so does a Mongoose document, which stores itself in `persist`.
    */
-  write(id: string, values: Prepared | null, persist: Persist, by?: Actor): Promise<UserRecord | null>;
+  write(
+    id: string,
+    values: Prepared | null,
+    persist: Persist,
+    options?: Pick<SaveOptions, 'by' | 'alsoDone' | 'notices'>,
+  ): Promise<UserRecord | null>;
   /** A new user's record, with its defaults and stamps. */
   draft(values: Prepared | null, systemFields?: SystemFields & { id?: string }): Promise<UserRecord>;
   /** The values, with the stamps that they call for. */
@@ -62,7 +76,11 @@ export interface Users extends Preparation, Views {
   refuseShadowing(id: string, values: Prepared | null): Promise<void>;
   get(id: string): Promise<UserRecord | null>;
   /** @throws `taken` */
-  insert(values: Prepared | null, systemFields?: SystemFields & { id?: string }, by?: Actor): Promise<UserRecord>;
+  insert(
+    values: Prepared | null,
+    systemFields?: SystemFields & { id?: string },
+    options?: Pick<SaveOptions, 'by' | 'alsoDone' | 'notices'>,
+  ): Promise<UserRecord>;
   /** For an import: inserts all the drafts that it can, and gives each one's conflict. It raises no event. */
   insertMany: Collection<UserRecord>['insertMany'];
   /**
@@ -88,20 +106,17 @@ interface Parts {
   fields: Fields;
   preparation: Preparation;
   cacheInvalidation: CacheInvalidation;
-  auditLog: AuditLog;
+  journal: Journal;
   extensions: () => UserExtensions;
   now: () => number;
 }
 
 export function createUsers(options: { usersTable?: string; defaultRoles: readonly string[] }, parts: Parts): Users {
-  const { store, fields, preparation, cacheInvalidation, auditLog, extensions, now } = parts;
+  const { store, fields, preparation, cacheInvalidation, journal, extensions, now } = parts;
   const collection = store.collection(usersSpec(fields, options.usersTable));
   const views = createViews(fields);
   const created = createEvent<UserEvents<Model>['user.created']>();
   const updated = createEvent<UserEvents<Model>['user.updated']>();
-
-  /** What sessions and links were granted on. */
-  const foundations = [fields.password.name, ...(fields.contact ? [fields.contact.name] : []), 'guest'];
 
   /** No index spans two fields, and a login that another user holds in another field would hide one of them at sign-in. */
   async function refuseShadowing(id: string, values: Prepared | null): Promise<void> {
@@ -140,42 +155,55 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
     return Object.assign(record, systemFields, values, await preparation.initialValues(values ?? {}));
   }
 
-  function amend(
-    current: UserRecord,
-    values: Partial<UserRecord>,
-    { endSessions, endKeys, keepSession }: SaveOptions = {},
-  ): Partial<UserRecord> {
-    const next = { ...current, ...values };
-    const banned = isActive(next) !== isActive(current);
-    const edits = { ...values, updatedAt: new Date(now()), ...((endKeys || banned) && { keyStamp: newStamp() }) };
-    const shaken = foundations.some((name) => next[name] !== current[name]) || banned;
-    if (!shaken && !endSessions) return edits;
-    const keptSessionId = keepSession && holdsSession(current, keepSession) ? keepSession.id : null;
-    return { ...edits, sessionStamp: newStamp(), keptSessionId, ...(shaken && { linkStamp: newStamp() }) };
+  function amend(current: UserRecord, values: Partial<UserRecord>, options: SaveOptions = {}): Partial<UserRecord> {
+    const { ends = [], keepSession } = options;
+    const done = differencesOf(fields, current, { ...current, ...values });
+    const ended = new Set([...ends, ...done.flatMap(([act]) => acts[act].ends ?? [])]);
+    const isKept = keepSession && holdsSession(current, keepSession);
+    return {
+      ...values,
+      updatedAt: new Date(now()),
+      ...(ended.has('sessions') && {
+        sessionStamp: newStamp(),
+        keptSessionId: isKept ? (keepSession.successorId ?? keepSession.id) : null,
+      }),
+      ...(ended.has('links') && { linkStamp: newStamp() }),
+      ...(ended.has('keys') && { keyStamp: newStamp() }),
+    };
   }
 
-  async function afterCreation(record: UserRecord, by: Actor | undefined): Promise<void> {
-    await auditLog.record('user.created', record.id, by, { roles: record.roles, permissions: record.permissions });
-    await created.emit({ user: views.user(record) });
+  function commitOf({ by, alsoDone, notices }: SaveOptions): Parameters<Persist>[0] {
+    const more = alsoDone ? [alsoDone] : [];
+    return {
+      insert(record, write) {
+        const { id, roles, permissions } = record;
+        const done: Done[] = [['createUser', { roles, permissions }], ...more];
+        return journal.inserting(
+          { collection, id },
+          { userId: id, by, done, notices: notices?.(record, record) },
+          write,
+        );
+      },
+      change: journal.revising(collection, (before, after) => {
+        const done = [...differencesOf(fields, before, after), ...more];
+        return { userId: after.id, by, done, notices: notices?.(before, after) };
+      }),
+    };
   }
 
-  async function afterChange(before: UserRecord, after: UserRecord, by: Actor | undefined): Promise<void> {
-    await Promise.all([
-      cacheInvalidation.publish([after.id]),
-      ...extensions().afterUserSaved.map((follow) => follow(before, after)),
-    ]);
-    for (const [kind, data] of differencesOf(fields, before, after)) await auditLog.record(kind, after.id, by, data);
-  }
-
-  const write: Users['write'] = async (id, values, persist, by) => {
+  const write: Users['write'] = async (id, values, persist, options = {}) => {
     await refuseShadowing(id, values);
-    const written = await persist().catch(rethrowAsTaken);
+    const written = await persist(commitOf(options)).catch(rethrowAsTaken);
     const after = written && (written.after ?? (await collection.get('id', id)));
     if (!written || !after) return null;
 
     const { before, isSilent } = written;
-    await (before ? afterChange(before, after, by) : afterCreation(after, by));
-    if (before && !isSilent) await updated.emit({ user: views.user(after), previous: views.user(before) });
+    if (!before) await created.emit({ user: views.user(after) });
+    else {
+      const following = extensions().afterUserSaved.map((follow) => follow(before, after));
+      await Promise.all([cacheInvalidation.publish([id]), ...following]);
+      if (!isSilent) await updated.emit({ user: views.user(after), previous: views.user(before) });
+    }
     return after;
   };
 
@@ -191,26 +219,28 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
     insertMany: collection.insertMany,
     get: (id) => collection.get('id', id),
 
-    async insert(values, systemFields, by) {
+    async insert(values, systemFields, options) {
       const record = await draft(values, systemFields);
-      const persist = () => collection.insert(record).then(() => ({ before: null }));
-      return (await write(record.id, values, persist, by)) ?? record;
+      const persist: Persist = (commit) =>
+        commit.insert(record, () => collection.insert(record)).then(() => ({ before: null }));
+      return (await write(record.id, values, persist, options)) ?? record;
     },
 
     save(id, values, saveOptions = {}) {
-      const { onlyIf, systemFields, by } = saveOptions;
-      async function persist() {
+      const { onlyIf, systemFields } = saveOptions;
+      const persist: Persist = async (commit) => {
         let exists = false;
-        const saved = await revise(collection, id, (current) => {
+        const edit = (current: UserRecord) => {
           exists = true;
           if (onlyIf && !onlyIf(current)) return null;
           return amend(current, { ...values, ...systemFields?.(current) }, saveOptions);
-        });
+        };
+        const saved = await revise(collection, id, edit, undefined, commit.change);
         // Whoever removed the user may not have published that yet.
         if (!exists) await cacheInvalidation.publish([id]);
         return saved && { ...saved, isSilent: !values && !systemFields };
-      }
-      return write(id, values, persist, by);
+      };
+      return write(id, values, persist, saveOptions);
     },
 
     updateMetadata: async (target, edit) => (await revise(collection, target, edit))?.after ?? null,

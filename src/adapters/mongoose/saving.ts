@@ -2,14 +2,14 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Document, Query, Schema } from 'mongoose';
 import { SetupError } from '../../core/errors.js';
 import { isPlainObject } from '../../core/json.js';
-import { newStamp } from '../../core/tokens.js';
 import type { Core } from '../../features/services.js';
+import { nextRevision } from '../../store/revise.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Values } from '../../users/user.js';
 import type { Layout } from './paths.js';
 
-/** Says that Mongoose has stored the document, and waits for the rest of the write path. */
-type Finish = () => Promise<unknown>;
+/** Says that Mongoose has stored the document or failed to, and waits for the rest of the write path. */
+type Finish = (error?: Error) => Promise<unknown>;
 
 /** What the hooks remember of one document. */
 interface State {
@@ -73,30 +73,45 @@ export function joinWritePath(
     Object.assign(values, Object.fromEntries(hashed));
     state.hashes = Object.fromEntries(hashedKeys.map((key) => [key, values[key]]));
 
-    async function stage(): Promise<UserRecord | null> {
+    /** Gives the user as they are and as they will be. */
+    async function stage(): Promise<{ before: UserRecord | null; after: UserRecord }> {
       // Read again, since hashing takes a while.
       const before = stored && (await users.get(held.id));
-      if (before) assign(document, { ...users.amend(before, values), revision: newStamp() });
-      else if (document.isNew) {
-        const createdAt = document.get('createdAt') && { createdAt: held.createdAt };
-        const draft = await users.draft(values, { id: held.id, ...createdAt });
-        // Like users.add, server code vouches for the address, unless it gives confirmedAt: null.
-        const confirmedAt = document.get('confirmedAt') === undefined ? draft.createdAt : held.confirmedAt;
-        assign(document, { ...draft, confirmedAt });
+      if (before) {
+        const changes = users.amend(before, values);
+        assign(document, changes);
+        return { before, after: { ...before, ...changes } };
       }
-      return before;
+      if (!document.isNew) return { before, after: held };
+      const createdAt = document.get('createdAt') && { createdAt: held.createdAt };
+      const draft = await users.draft(values, { id: held.id, ...createdAt });
+      // Like users.add, server code vouches for the address, unless it gives confirmedAt: null.
+      const after = {
+        ...draft,
+        confirmedAt: document.get('confirmedAt') === undefined ? draft.createdAt : held.confirmedAt,
+      };
+      assign(document, after);
+      return { before, after };
     }
 
-    // Mongoose stores the document between two hooks, so the write pauses there. If the save fails, it never goes on.
+    // Mongoose stores the document between two hooks, so the write pauses there.
     return new Promise((resolve, reject) => {
-      const writing = users.write(held.id, values, async () => {
-        const before = await stage();
-        await new Promise<void>((resume) =>
-          resolve(() => {
-            resume();
+      const paused = () =>
+        new Promise<void>((resume, fail) =>
+          resolve((error) => {
+            if (error) fail(error);
+            else resume();
             return writing;
           }),
         );
+      const writing = users.write(held.id, values, async (commit) => {
+        const { before, after } = await stage();
+        if (!before) await commit.insert(after, paused);
+        else
+          await commit.change(before, after, async (mark) => {
+            assign(document, { revision: nextRevision(before.revision, mark) });
+            return paused().then(() => true);
+          });
         return { before };
       });
       writing.catch(reject);
@@ -118,8 +133,10 @@ export function joinWritePath(
   });
 
   schema.post('save', (error: Error, document: Document | null, next: (error: Error) => void) => {
+    const finish = document && stateOf(document).saving?.finish;
     if (document) stateOf(document).saving = undefined;
-    next(error);
+    const goOn = () => next(error);
+    Promise.resolve(finish?.(error)).then(goOn, goOn);
   });
 
   // A hook that runs after Doorward's could otherwise store a password in the clear, or an address under the old stamps.

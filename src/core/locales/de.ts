@@ -80,6 +80,11 @@ export const wordings: Readonly<Record<string, string>> = {
   'admin.attempts': 'Versuche: {count}',
   'admin.waiting': 'Wartet',
   'admin.retry': 'Erneut versuchen',
+  'admin.password_set':
+    'Ein Admin von {site} hat das Passwort Ihres Kontos geändert, und Ihre Geräte wurden abgemeldet.',
+  'admin.address_subject': 'Ihre E-Mail-Adresse wurde geändert',
+  'admin.address_set': 'Ein Admin von {site} hat die E-Mail-Adresse Ihres Kontos in {address} geändert.',
+  'admin.not_asked': 'Wenn Sie nicht darum gebeten haben, wenden Sie sich sofort an {site}.',
 
   'api_keys.title': 'API-Schlüssel',
   'api_keys.client_keys': 'Client-Schlüssel',
@@ -100,6 +105,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'api_keys.never_used': 'Nie benutzt',
   'api_keys.shown_once': 'Kopieren Sie diesen Schlüssel jetzt. Er wird nicht noch einmal angezeigt.',
   'api_keys.too_many': 'Sie können höchstens {max} Schlüssel haben. Widerrufen Sie zuerst einen.',
+  'api_keys.created_body':
+    'Für Ihr Konto bei {site} wurde ein neuer API-Schlüssel erstellt. Er gilt, bis er abläuft oder Sie ihn widerrufen, auch nach einer Änderung Ihres Passworts.',
 
   'audit.title': 'Protokoll',
   'audit.recent': 'Letzte Aktivitäten',
@@ -324,6 +331,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'password_change.lead': 'Ihre anderen Geräte werden abgemeldet.',
   'password_change.done_title': 'Passwort geändert',
   'password_change.done': 'Auf diesem Gerät bleiben Sie angemeldet.',
+  'password_change.mail_body_with_keys':
+    'Das Passwort Ihres Kontos bei {site} wurde soeben geändert, und Ihre anderen Geräte wurden abgemeldet. Ihre API-Schlüssel gelten weiter: Widerrufen Sie auf Ihrer Kontoseite alle, die Sie nicht kennen.',
 
   'providers.title': 'Verknüpfte Konten',
   'providers.label': 'Anmeldung mit {provider}',

@@ -78,6 +78,11 @@ export const wordings: Readonly<Record<string, string>> = {
   'admin.attempts': 'Intentos: {count}',
   'admin.waiting': 'En espera',
   'admin.retry': 'Reintentar',
+  'admin.password_set':
+    'Un administrador de {site} ha cambiado la contraseña de su cuenta y se ha cerrado la sesión en sus dispositivos.',
+  'admin.address_subject': 'Se ha cambiado su dirección de correo',
+  'admin.address_set': 'Un administrador de {site} ha cambiado la dirección de correo de su cuenta a {address}.',
+  'admin.not_asked': 'Si no lo ha pedido usted, póngase en contacto con {site} de inmediato.',
 
   'api_keys.title': 'Claves de API',
   'api_keys.client_keys': 'Claves de cliente',
@@ -98,6 +103,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'api_keys.never_used': 'Sin usar',
   'api_keys.shown_once': 'Copia esta clave ahora. No se volverá a mostrar.',
   'api_keys.too_many': 'Puedes tener {max} claves como máximo. Revoca una primero.',
+  'api_keys.created_body':
+    'Se ha creado una nueva clave de API para su cuenta en {site}. Funciona hasta que caduque o usted la revoque, aunque cambie su contraseña.',
 
   'audit.title': 'Registro de auditoría',
   'audit.recent': 'Actividad reciente',
@@ -320,6 +327,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'password_change.lead': 'Se cerrará la sesión en tus otros dispositivos.',
   'password_change.done_title': 'Contraseña cambiada',
   'password_change.done': 'Tu sesión sigue abierta en este dispositivo.',
+  'password_change.mail_body_with_keys':
+    'Se acaba de cambiar la contraseña de su cuenta en {site} y se ha cerrado la sesión en sus otros dispositivos. Sus claves de API siguen funcionando: revoque en la página de su cuenta las que no conozca.',
 
   'providers.title': 'Cuentas vinculadas',
   'providers.label': 'el acceso con {provider}',

@@ -80,6 +80,11 @@ export const wordings: Readonly<Record<string, string>> = {
   'admin.attempts': 'Tentatives : {count}',
   'admin.waiting': 'En attente',
   'admin.retry': 'Réessayer',
+  'admin.password_set':
+    'Un administrateur de {site} a modifié le mot de passe de votre compte, et vos appareils ont été déconnectés.',
+  'admin.address_subject': 'Votre adresse e-mail a été modifiée',
+  'admin.address_set': 'Un administrateur de {site} a remplacé l’adresse e-mail de votre compte par {address}.',
+  'admin.not_asked': 'Si vous ne l’avez pas demandé, contactez {site} sans attendre.',
 
   'api_keys.title': 'Clés d’API',
   'api_keys.client_keys': 'Clés de client',
@@ -100,6 +105,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'api_keys.never_used': 'Jamais utilisée',
   'api_keys.shown_once': 'Copiez cette clé maintenant. Elle ne sera plus affichée.',
   'api_keys.too_many': 'Vous pouvez avoir {max} clés au plus. Révoquez-en une d’abord.',
+  'api_keys.created_body':
+    'Une nouvelle clé d’API a été créée pour votre compte sur {site}. Elle reste valable jusqu’à son expiration ou sa révocation, même si vous changez de mot de passe.',
 
   'audit.title': 'Journal d’audit',
   'audit.recent': 'Activité récente',
@@ -322,6 +329,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'password_change.lead': 'Vos autres appareils seront déconnectés.',
   'password_change.done_title': 'Mot de passe modifié',
   'password_change.done': 'Votre session reste ouverte sur cet appareil.',
+  'password_change.mail_body_with_keys':
+    'Le mot de passe de votre compte sur {site} vient d’être modifié, et vos autres appareils ont été déconnectés. Vos clés d’API restent valables : révoquez sur la page de votre compte celles que vous ne connaissez pas.',
 
   'providers.title': 'Comptes associés',
   'providers.label': 'la connexion avec {provider}',

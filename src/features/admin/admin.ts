@@ -1,6 +1,8 @@
 import { AuthError } from '../../core/errors.js';
 import type { Outbox } from '../../mail/outbox.js';
+import { outboxSpec } from '../../mail/outbox.js';
 import { Match } from '../../store/contract.js';
+import { reportOf } from '../../users/reports.js';
 import type { Context } from './index.js';
 import type { Acting } from './user-changes.js';
 import { createUserChanges } from './user-changes.js';
@@ -10,7 +12,7 @@ const daysShown = 14;
 
 /** All that the admin routes and the console do. */
 export function createAdmin(context: Context) {
-  const { fields, users, sessions, authorize, auditLog, outbox, now } = context;
+  const { fields, users, sessions, authorize, auditLog, journal, outbox, now } = context;
   const changes = createUserChanges(context);
 
   return {
@@ -38,8 +40,9 @@ export function createAdmin(context: Context) {
 
     async retryMail(id: string, { caller, client: by }: Acting): Promise<void> {
       await authorize.admin('retryMail', caller);
-      if (!(await outbox.retry(id))) throw new AuthError('not_found');
-      await auditLog.record('mail.retried', null, by, { messageId: id });
+      const failed = { collection: outboxSpec, id, having: { state: 'failed' } };
+      const report = reportOf('retryMail', null, by, { messageId: id });
+      if (!(await journal.deleting(failed, report, () => outbox.retry(id)))) throw new AuthError('not_found');
     },
 
     /** Days are in UTC. Sign-ins come from the audit log, and are `null` without it. */

@@ -9,6 +9,7 @@ export const admin = defineFeature({
     'authorize',
     'catalogue',
     'fields',
+    'journal',
     'keepAnAdmin',
     'now',
     'outbox',

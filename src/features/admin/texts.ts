@@ -43,6 +43,10 @@ export const texts = defineTexts('admin', {
   to: 'To',
   trouble: 'Trouble',
   attempts: 'Attempts: {count}',
+  password_set: 'An admin of {site} has changed the password of your account, and your devices have been signed out.',
+  address_subject: 'Your email address was changed',
+  address_set: 'An admin of {site} has changed the email address of your account to {address}.',
+  not_asked: 'If you did not ask for this, contact {site} at once.',
   waiting: 'Waiting',
   retry: 'Try again',
 });

@@ -1,13 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Rights } from '../../access/roles.js';
 import type { Owner } from '../../accounts/authorize.js';
+import { passwordChanged } from '../../accounts/notices.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
+import type { MailTemplate } from '../../core/mail-kinds.js';
 import type { ActOf } from '../../users/acts.js';
 import type { Checked } from '../../users/prepare.js';
 import type { UserRecord } from '../../users/record.js';
+import type { Notice } from '../../users/reports.js';
 import type { Values } from '../../users/user.js';
 import type { Context } from './index.js';
+import { texts } from './texts.js';
 
 export interface Switches {
   disabled?: boolean | undefined;
@@ -19,6 +23,14 @@ export interface Acting {
   caller: Owner;
   client: Actor;
 }
+
+const passwordSet: MailTemplate = { ...passwordChanged, body: texts.password_set, note: texts.not_asked };
+const addressSet: MailTemplate = {
+  kind: 'email_changed',
+  subject: texts.address_subject,
+  body: texts.address_set,
+  note: texts.not_asked,
+};
 
 const isSameSet = (one: readonly string[], other: readonly string[]) =>
   one.length === other.length && one.every((each) => other.includes(each));
@@ -58,6 +70,17 @@ export function createUserChanges({ fields, roles, users, removal, authorize, ke
     return possible.flatMap(([isAsked, act]) => (isAsked ? act : []));
   }
 
+  /** An intruder who has become an admin changes both, so the old address is told of each. */
+  function notices(before: UserRecord, after: UserRecord): Notice[] {
+    const [old, current] = [before, after].map((record) => fields.contact && record[fields.contact.name]);
+    const recipients = old === current ? [after] : [before, after];
+    const params = { address: String(current ?? '–') };
+    return recipients.flatMap((user): Notice[] => [
+      ...(before.password === after.password ? [] : [{ act: 'changePassword', template: passwordSet, user } as const]),
+      ...(old === current ? [] : [{ act: 'changeEmail', template: addressSet, user, params } as const]),
+    ]);
+  }
+
   const isWorkingAdmin = (record: UserRecord) => roles.countsAs(record.roles, 'admin') && signIns.isAllowed(record);
 
   return {
@@ -68,11 +91,11 @@ export function createUserChanges({ fields, roles, users, removal, authorize, ke
       { confirmed = true, disabled }: Switches,
       { caller, client }: Acting,
     ): Promise<UserRecord> {
-      await authorize.admin('addUser', caller);
+      await authorize.admin('createUser', caller);
       const values = await users.check(given, 'admin', 'creation');
       const usual = { roles: roles.defaults, permissions: [] };
       await authorizeRights(caller, usual, { ...usual, ...values });
-      return users.insert(await users.hash(values, 'admin'), systemFieldsOf({ confirmed, disabled }), client);
+      return users.insert(await users.hash(values, 'admin'), systemFieldsOf({ confirmed, disabled }), { by: client });
     },
 
     async update(id: string, given: Values, switches: Switches, { caller, client }: Acting): Promise<UserRecord> {
@@ -91,7 +114,7 @@ export function createUserChanges({ fields, roles, users, removal, authorize, ke
 
       const prepared = await users.hash(values, 'admin');
       const save = () =>
-        users.save(id, prepared, { systemFields: (current) => systemFieldsOf(switches, current), by: client });
+        users.save(id, prepared, { systemFields: (current) => systemFieldsOf(switches, current), notices, by: client });
       const saved = await (isWorkingAdmin(expected) ? save() : keepAnAdmin(target, save));
       if (!saved) throw new AuthError('not_found');
       return saved;

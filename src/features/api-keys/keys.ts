@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { Identity, Via } from '../../access/identity.js';
+import { securityReport } from '../../accounts/notices.js';
 import { writeBestEffort } from '../../core/best-effort.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
@@ -10,13 +11,15 @@ import type { WithUser } from '../../sessions/look-ups.js';
 import { scan } from '../../store/scan.js';
 import { insertWithinLimit } from '../../store/within-limit.js';
 import { isActive, type UserRecord } from '../../users/record.js';
+import type { Done } from '../../users/reports.js';
+import { reportOf } from '../../users/reports.js';
 import { purposeOf } from './collections.js';
 import type { Context } from './index.js';
 import { type ApiKey, isAllowedFrom, type KeyRecord, type keyInput, view } from './key.js';
 import { texts } from './texts.js';
 
 export function createKeys(
-  { collections, store, cacheInvalidation, defineLookUp, counters, cipher, auditLog, logger, now }: Context,
+  { collections, store, cacheInvalidation, defineLookUp, counters, cipher, journal, logger, now }: Context,
   maxPerUser: number,
 ) {
   const collection = collections.keys;
@@ -130,17 +133,24 @@ export function createKeys(
         sealedUnder: null,
         ...(signing && seal(id, key)),
       };
-      await (owner ? insertFor(owner, record) : collection.insert(record));
-      await auditLog.record('key.created', record.userId, by, { keyId: id, name });
+      const done: Done = ['createKey', { keyId: id, name }];
+      // Server code that makes a key tells the user in its own words, if at all.
+      const report =
+        owner && by ? securityReport(owner, done, texts.created_body, by) : { userId: record.userId, by, done: [done] };
+      await journal.inserting({ collection, id }, report, () =>
+        owner ? insertFor(owner, record) : collection.insert(record),
+      );
       return { apiKey: view(record), key };
     },
 
     /** Says whether there was such a key. */
     async revoke(where: { id: string; userId?: string | null }, by?: Actor): Promise<boolean> {
-      const key = await collection.take(where);
+      const [key] = await collection.find(where);
+      const report = key && reportOf('revokeKey', key.userId, by, { keyId: key.id, name: key.name });
+      const deleted =
+        report && (await journal.deleting({ collection, id: where.id }, report, () => collection.delete(where)));
       await cacheInvalidation.publish([where.id]);
-      if (key) await auditLog.record('key.revoked', key.userId, by, { keyId: key.id, name: key.name });
-      return key !== null;
+      return !!deleted;
     },
   };
 }

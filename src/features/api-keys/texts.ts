@@ -19,5 +19,7 @@ export const texts = defineTexts('api_keys', {
   id: 'Key id:',
   never_used: 'Never used',
   shown_once: 'Copy this key now. It will not be shown again.',
+  created_body:
+    'A new API key has been made for your account at {site}. It works until it expires or you revoke it, also after you change your password.',
   too_many: 'You can have {max} keys at most. Revoke one first.',
 });

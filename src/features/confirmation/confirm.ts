@@ -105,7 +105,9 @@ export function createConfirm(context: Context, mail: Mail, pendings: Pendings, 
     const values = { ...pending.values, ...corrections };
     if (Object.keys(corrections).length > 0) await registrations.check(values, client);
     try {
-      return await registrations.register({ ...pending, values }, client, { confirmedAt: new Date(now()) });
+      return await registrations.register({ ...pending, values }, client, {
+        systemFields: { confirmedAt: new Date(now()) },
+      });
     } catch (error) {
       // This link or another got there first. Any other value that is taken leaves the link good for another try.
       if (isAuthError(error, 'taken') && (error.fields?.id || error.fields?.[mail.contact.name])) return null;

@@ -4,6 +4,7 @@ import type { Actor } from '../../core/client.js';
 import type { MailTemplate } from '../../core/mail-kinds.js';
 import type { Mail } from '../../mail/mail.js';
 import { isActive, type UserRecord } from '../../users/record.js';
+import type { Notice } from '../../users/reports.js';
 import type { Pending } from './collections.js';
 import type { Context } from './index.js';
 import type { Pendings } from './pending.js';
@@ -40,13 +41,17 @@ export function createSending(
     return mail.queue(confirmationMail, { ...values, id: userId }, { link: { ttl, data: { address, signUp: id } } });
   }
 
-  function toUser(record: UserRecord, actor: Actor): Promise<boolean> {
-    const data = { address: pendings.addressKey(record[contact.name]) };
-    return mail.queue(confirmationMail, record, { locale: actor.locale, link: { ttl, data } });
-  }
+  const linkFor = (record: UserRecord) => ({ ttl, data: { address: pendings.addressKey(record[contact.name]) } });
+  const toUser = (record: UserRecord, { locale }: Actor) =>
+    mail.queue(confirmationMail, record, { locale, link: linkFor(record) });
 
   return {
-    toUser,
+    noticeFor: (user: UserRecord): Notice => ({
+      act: 'createUser',
+      template: confirmationMail,
+      user,
+      link: linkFor(user),
+    }),
 
     /** Keeps a sign-up until its link is used. If the address has an account, only its owner learns that. */
     hold(registration: Registration, actor: Actor): Promise<void> {

@@ -45,7 +45,7 @@ export function setup(context: Context, { mode, ...settings }: Options) {
   return {
     calls,
     provides: {
-      confirmation: { isRequired, hold: sending.hold, send: sending.toUser, resendLink },
+      confirmation: { isRequired, hold: sending.hold, noticeFor: sending.noticeFor, resendLink },
       wrongCredentials: isRequired ? texts.wrong_or_unconfirmed : undefined,
     },
     events: { 'user.confirmed': confirming.confirmed },

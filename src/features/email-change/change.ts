@@ -93,12 +93,11 @@ export function createEmailChange(context: Context, mail: Mail) {
         systemFields: () => ({ confirmedAt: new Date(now()) }),
         by: client,
         keepSession: own,
+        notices: (user) => [
+          { act: 'changeEmail', template: toOldAddress, user, params: { address: link.data.address as string } },
+        ],
       });
       if (!saved) throw new AuthError('token_invalid');
-      await mail.queue(toOldAddress, record, {
-        locale: client.locale,
-        params: { address: link.data.address as string },
-      });
     },
   };
 }

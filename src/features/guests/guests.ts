@@ -63,7 +63,7 @@ export function createGuests(
                 guest: true,
                 locale: catalogue.match(client.locale) ?? null,
               },
-              client,
+              { by: client },
             ),
             created: true,
           };

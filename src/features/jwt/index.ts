@@ -29,7 +29,7 @@ declare module '../feature.js' {
 export const jwt = defineFeature({
   name: 'jwt',
   options,
-  needs: ['auditLog', 'cipher', 'identities', 'now', 'sessions', 'signIns', 'site', 'users'],
+  needs: ['cipher', 'identities', 'journal', 'now', 'sessions', 'signIns', 'site', 'users'],
   optionalNeeds: ['apiKeys'],
   provides: ['accessTokens'],
   collections: { refreshTokens: refreshTokensSpec, signingKeys: signingKeysSpec },

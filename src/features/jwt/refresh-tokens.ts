@@ -17,7 +17,7 @@ export interface JwtEvents<M extends Model> {
 const shape = /^\w{4}([\w-]{22})([\w-]{43})([\w-]{22})$/;
 const maxRecent = 20;
 
-export function createRefreshTokens({ collections, cipher, users, sessions, auditLog, now }: Context, grace: number) {
+export function createRefreshTokens({ collections, cipher, users, sessions, now }: Context, grace: number) {
   const reused = createEvent<JwtEvents<Model>['token.reused']>();
   const chains = collections.refreshTokens;
 
@@ -92,8 +92,7 @@ export function createRefreshTokens({ collections, cipher, users, sessions, audi
       if (chain && inGrace(chain).some(([each]) => each === hash)) {
         return successors.find((next) => digest(next) === chain.current || digest(next) in chain.recent);
       }
-      if (!(await sessions.revoke({ id: sessionId }, actor))) return;
-      await auditLog.record('token.reused', record.id, actor, { sessionId });
+      if (!(await sessions.revoke({ id: sessionId }, actor, 'replayRefreshToken'))) return;
       await reused.emit({ user: users.user(record), sessionId });
     },
   };

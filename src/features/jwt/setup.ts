@@ -23,10 +23,7 @@ export function setup(context: Context, settings: Options) {
     refresh: async (token, { scope } = {}, client = {}) =>
       grants.refreshToken(readText('refreshToken', token), scope, undefined, client),
     revoke: async (token, client = {}) => grants.revoke(readText('token', token), client),
-    async revokeKeys() {
-      await keys.revokeAll();
-      await context.auditLog.record('key.revoked', null, undefined, { name: 'JWT signing keys' });
-    },
+    revokeKeys: keys.revokeAll,
   };
 
   return {

@@ -12,6 +12,7 @@ import { createBoundedMap } from '../../core/bounded-map.js';
 import { SetupError } from '../../core/errors.js';
 import { digest, newStamp } from '../../core/tokens.js';
 import { insertIfNew } from '../../store/revise.js';
+import { reportOf } from '../../users/reports.js';
 import type { KeyRecord } from './collections.js';
 import type { Context } from './index.js';
 import { type JwtSettings, longestTtl } from './options.js';
@@ -29,7 +30,7 @@ export interface SigningKeys {
   find(kid: string): Promise<NamedKey | undefined>;
   /** The public keys, as RFC 7517 has them. */
   published(): Promise<JsonWebKey[]>;
-  revokeAll(): Promise<unknown>;
+  revokeAll(): Promise<void>;
   /** Lets the keys of another secret, algorithm or period go once their last token has expired. */
   retireOthers(): Promise<void>;
 }
@@ -63,7 +64,7 @@ export function createSigningKeys(
   { algorithm, key: secrets = [], rotateEvery }: JwtSettings,
 ): SigningKeys {
   if (algorithm === 'HS256') return sharedSecrets(secrets);
-  const { collections, cipher, now } = context;
+  const { collections, cipher, journal, now } = context;
   const collection = collections.signingKeys;
   const byKid = batched(
     async (kids) => new Map((await collection.getMany('kid', kids)).map((record) => [record.kid, record])),
@@ -128,7 +129,15 @@ export function createSigningKeys(
       for (const time of [now(), now() + notice]) await recordAt(time);
       return (await collection.find({})).map(({ kid, alg, publicKey }) => ({ ...publicKey, kid, alg, use: 'sig' }));
     },
-    revokeAll: () => collection.delete({}),
+    async revokeAll() {
+      const report = reportOf('revokeKey', null, undefined, { name: 'JWT signing keys' });
+      const [one] = await collection.find({}, { limit: 1 });
+      if (one)
+        await journal.deleting({ collection, id: one.id, having: { kid: one.kid } }, report, () =>
+          collection.delete({}),
+        );
+    },
+
     retireOthers,
   };
 }

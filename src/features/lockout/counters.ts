@@ -1,5 +1,6 @@
 import { AuthError } from '../../core/errors.js';
 import { digest, newStamp } from '../../core/tokens.js';
+import type { Commit } from '../../store/revise.js';
 import { revise } from '../../store/revise.js';
 import type { Subject } from '../../users/credentials.js';
 import { type Counter, idOfUser } from './collections.js';
@@ -48,7 +49,12 @@ export function createCounters({ collections, cipher, now }: Context, { attempts
     },
 
     /** Counts a booked check, and says whether it was the one that locked. @throws `locked` if a lock came meanwhile. */
-    async settle(id: string, check: string, outcome: 'right' | 'wrong' | 'unchecked'): Promise<boolean> {
+    async settle(
+      id: string,
+      check: string,
+      outcome: 'right' | 'wrong' | 'unchecked',
+      commit?: Commit<Counter>,
+    ): Promise<boolean> {
       const edit = (counter: Counter) => {
         if (counter.locked) throw refusal(counter);
         const failures = { right: 0, wrong: counter.failures + 1, unchecked: counter.failures }[outcome];
@@ -56,10 +62,11 @@ export function createCounters({ collections, cipher, now }: Context, { attempts
           outcome === 'wrong' && failures >= attempts ? lockFor(duration) : { forgetAt: new Date(now() + memory) };
         return { failures, checks: Object.fromEntries(underWay(counter, check)), ...state };
       };
-      return (await revise(collection, id, edit, blank))?.after.locked === true;
+      return (await revise(collection, id, edit, blank, commit))?.after.locked === true;
     },
 
-    lock: (id: string, ms: number | false) => revise(collection, id, () => lockFor(ms), blank),
+    lock: (id: string, ms: number | false, commit: Commit<Counter>) =>
+      revise(collection, id, () => lockFor(ms), blank, commit),
     clear: (id: string) => collection.delete({ id }),
     isLocked: async (id: string) => (await collection.get('id', id))?.locked === true,
   };

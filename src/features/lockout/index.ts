@@ -16,10 +16,10 @@ export const lockout = defineFeature({
   name: 'lockout',
   options,
   needs: [
-    'auditLog',
     'authorize',
     'cipher',
     'fields',
+    'journal',
     'limits',
     'links',
     'now',

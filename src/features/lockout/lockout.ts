@@ -1,12 +1,15 @@
-import type { Client } from '../../core/client.js';
+import type { Actor, Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { createEvent } from '../../core/events.js';
 import { readText } from '../../core/input.js';
 import type { MailTemplate } from '../../core/mail-kinds.js';
 import { type Duration, group, readOptions } from '../../core/options.js';
+import type { Commit } from '../../store/revise.js';
 import { isActive, type UserRecord } from '../../users/record.js';
+import { reportOf } from '../../users/reports.js';
 import type { Model } from '../../users/user.js';
 import { switchedOff } from '../calls.js';
+import type { Counter } from './collections.js';
 import { createCounters, type LockoutSettings } from './counters.js';
 import type { Context } from './index.js';
 import { createLockoutMiddleware } from './middleware.js';
@@ -43,15 +46,17 @@ const unlockMail: MailTemplate = {
 };
 
 export function createLockout(context: Context, settings: LockoutSettings) {
-  const { users, links, mail, limits, auditLog, withMinimumDuration, withoutEnumeration } = context;
+  const { users, links, mail, limits, journal, withMinimumDuration, withoutEnumeration } = context;
+  const collection = context.collections.lockouts;
   const counters = createCounters(context, settings);
   const locked = createEvent<LockoutEvents<Model>['user.locked']>();
   const idOfUser = (userId: string) => counters.idOfUser(readText('userId', userId));
 
   async function lift(userId: string, by?: Client): Promise<void> {
-    const wasLocked = await counters.isLocked(idOfUser(userId));
-    await counters.clear(idOfUser(userId));
-    if (wasLocked) await auditLog.record('user.unlocked', userId, by);
+    const id = idOfUser(userId);
+    const clear = () => counters.clear(id);
+    if (!(await counters.isLocked(id))) await clear();
+    else await journal.deleting({ collection, id, having: { locked: true } }, reportOf('unlock', userId, by), clear);
   }
 
   const read = (token: string, client: Client) => limits.run('token', client, () => links.read('unlock', token));
@@ -60,15 +65,27 @@ export function createLockout(context: Context, settings: LockoutSettings) {
     if (isActive(record)) await mail?.queue(unlockMail, record, { locale: client.locale, link: { ttl: linkTtl } });
   }
 
-  const middleware = createLockoutMiddleware(counters, ({ record }, client) =>
-    withMinimumDuration(async () => {
-      if (!record) return;
-      await sendLink(record, client);
-      await auditLog.record('user.locked', record.id, client);
-      // Not awaited: the time that listeners take would show that there is an account.
-      void locked.emit({ user: users.user(record) });
-    }),
-  );
+  function reporting(user: UserRecord, by?: Actor): Commit<Counter> {
+    const notices = isActive(user)
+      ? [{ act: 'lock', template: unlockMail, user, link: { ttl: linkTtl } } as const]
+      : [];
+    return journal.revising(collection, () => ({ ...reportOf('lock', user.id, by), notices }));
+  }
+
+  const middleware = createLockoutMiddleware(counters, {
+    commitFor:
+      ({ record }, actor) =>
+      async (before, after, write) => {
+        if (!after.locked) return write();
+        let isStored = false;
+        await withMinimumDuration(async () => {
+          isStored = await (record ? reporting(record, actor)(before, after, write) : write());
+        });
+        return isStored;
+      },
+    // Not awaited: the time that listeners take would show that there is an account.
+    onLocked: ({ record }) => record && void locked.emit({ user: users.user(record) }),
+  });
 
   const calls: LockoutCalls = {
     async unlock(token, client = {}) {
@@ -87,9 +104,7 @@ export function createLockout(context: Context, settings: LockoutSettings) {
         const { duration = settings.duration } = readOptions(group({ duration: lockDuration.optional() }), options);
         const record = await users.get(readText('userId', userId));
         if (!record) throw new AuthError('not_found', { detail: 'There is no user with this id.' });
-        await counters.lock(idOfUser(userId), duration);
-        await sendLink(record, {});
-        await auditLog.record('user.locked', record.id, undefined);
+        await counters.lock(idOfUser(userId), duration, reporting(record));
         await locked.emit({ user: users.user(record) });
       },
       unlock: (userId) => lift(userId),

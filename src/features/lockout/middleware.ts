@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Actor } from '../../core/client.js';
 import { AuthError, isAuthError } from '../../core/errors.js';
+import type { Commit } from '../../store/revise.js';
 import type { PasswordMiddleware, Subject } from '../../users/credentials.js';
+import type { Counter } from './collections.js';
 import type { Counters } from './counters.js';
 
 const maxWaiting = 1000;
@@ -13,7 +15,7 @@ const longestWait = 10_000;
  */
 export function createLockoutMiddleware(
   counters: Counters,
-  onLock: (subject: Subject, actor: Actor) => Promise<void>,
+  locking: { commitFor(subject: Subject, actor: Actor): Commit<Counter>; onLocked(subject: Subject): void },
 ): PasswordMiddleware {
   /** The end of the line for each counter. Only the first in line asks the database. */
   const lines = new Map<string, Promise<unknown>>();
@@ -57,7 +59,8 @@ export function createLockoutMiddleware(
       await counters.settle(id, booked, 'unchecked');
       throw error;
     });
-    if (await counters.settle(id, booked, right ? 'right' : 'wrong')) await onLock(subject, actor);
+    if (await counters.settle(id, booked, right ? 'right' : 'wrong', locking.commitFor(subject, actor)))
+      locking.onLocked(subject);
     return right;
   };
 }

@@ -54,6 +54,7 @@ export const passkeys = defineFeature({
     'defineFlowTokens',
     'fields',
     'identities',
+    'journal',
     'logger',
     'now',
     'signIns',

@@ -3,6 +3,7 @@ import type { Authenticator } from '../../accounts/authenticators.js';
 import type { Owner } from '../../accounts/authorize.js';
 import { proofInput } from '../../accounts/authorize.js';
 import { stepIsOver } from '../../accounts/flow-tokens.js';
+import { addedReport } from '../../accounts/notices.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { invalid, readInput, readText } from '../../core/input.js';
@@ -24,8 +25,19 @@ const tooMany = () => new AuthError('forbidden', { detail: fill(texts.too_many, 
 export const signInInput = z.object({ credential: credentialInput });
 
 export function createPasskeys(context: Context, webAuthn: WebAuthn) {
-  const { collections, fields, users, authenticators, authorize, signIns, auditLog, logger, defineFlowTokens, now } =
-    context;
+  const {
+    collections,
+    fields,
+    users,
+    authenticators,
+    authorize,
+    signIns,
+    auditLog,
+    journal,
+    logger,
+    defineFlowTokens,
+    now,
+  } = context;
   const collection = collections.passkeys;
   const creations = defineFlowTokens<{ sessionId: string }>('passkey creation', 10 * 60_000);
   // Autofill waits for as long as the sign-in page is open.
@@ -37,6 +49,7 @@ export function createPasskeys(context: Context, webAuthn: WebAuthn) {
       label: texts.label,
       signsIn: true,
       demandsFactor: passkey.secondFactor,
+      stored: { collection, id: passkey.id, having: { userId: passkey.userId } },
       drop: () => collection.delete({ id: passkey.id }),
     }) satisfies Authenticator;
 
@@ -127,8 +140,12 @@ export function createPasskeys(context: Context, webAuthn: WebAuthn) {
         createdAt: new Date(now()),
         lastUsedAt: null,
       };
-      await insert(passkey);
-      await authenticators.added(owner, authenticatorOf(passkey), ['factor.added', { kind: 'passkey', name }], client);
+      const authenticator = authenticatorOf(passkey);
+      const report = addedReport(owner.record, [act, { kind: 'passkey', name }], texts.label, client);
+      await journal.inserting(authenticator.stored, report, async () => {
+        await insert(passkey);
+        await authenticators.added(owner, authenticator);
+      });
       return view(passkey);
     },
 
@@ -147,7 +164,7 @@ export function createPasskeys(context: Context, webAuthn: WebAuthn) {
       await authenticators.remove(
         owner,
         authenticator,
-        ['factor.removed', { kind: 'passkey', name: passkey.name }],
+        ['removeFactor', { kind: 'passkey', name: passkey.name }],
         client,
       );
     },

@@ -6,10 +6,13 @@ import { AuthError } from '../../core/errors.js';
 import { readInput, someText } from '../../core/input.js';
 import { holdsSession } from '../../users/users.js';
 import type { Context } from './index.js';
+import { texts } from './texts.js';
 
 export const changeInput = z.object({ currentPassword: someText.optional(), password: someText });
 
-export function createChange({ users, mail, authorize }: Context) {
+export function createChange({ users, authorize, apiKeys }: Context) {
+  const template = apiKeys ? { ...passwordChanged, body: texts.mail_body_with_keys } : passwordChanged;
+
   return async function changePassword(caller: Owner, input: z.input<typeof changeInput>, actor: Actor): Promise<void> {
     const { record, session } = caller;
     const { currentPassword, password } = readInput(changeInput, input);
@@ -21,9 +24,9 @@ export function createChange({ users, mail, authorize }: Context) {
       onlyIf: (current) => holdsSession(current, session) && current.linkStamp === record.linkStamp,
       keepSession: session,
       by: actor,
+      notices: (_before, user) => [{ act: 'changePassword', template, user }],
     });
     if (!saved) throw new AuthError('unauthenticated');
-    await mail?.queue(passwordChanged, saved, { locale: actor.locale });
   };
 }
 

@@ -16,7 +16,7 @@ declare module '../feature.js' {
 export const passwordChange = defineFeature({
   name: 'passwordChange',
   needs: ['authorize', 'fields', 'identities', 'users'],
-  optionalNeeds: ['mail'],
+  optionalNeeds: ['apiKeys'],
   texts,
   calls: ['changePassword'],
   load: () => import('./setup.js'),

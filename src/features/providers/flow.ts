@@ -1,11 +1,9 @@
 import type { Owner } from '../../accounts/authorize.js';
 import { proofInput } from '../../accounts/authorize.js';
 import { stepIsOver } from '../../accounts/flow-tokens.js';
-import { accountTexts } from '../../accounts/notices.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
-import { fill } from '../../core/text.js';
 import { isSame, newToken } from '../../core/tokens.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Identities } from './identities.js';
@@ -51,9 +49,8 @@ export function createFlow(context: Context, identities: Identities) {
     if (!owner) throw new AuthError('unauthenticated');
     authenticators.requireMayAdd(owner.record);
     if ((await identities.use(provider, subject))?.id === owner.record.id) return;
-    const added = identities.authenticatorOf(await identities.claim(provider, subject, owner.record.id));
     const by = { ...client, actorId: owner.record.id };
-    await authenticators.added(owner, added, ['provider.linked', { provider: provider.name }], by);
+    await identities.link(provider, subject, owner.record, by, (added) => authenticators.added(owner, added));
   }
 
   async function reauthenticate(
@@ -87,9 +84,7 @@ export function createFlow(context: Context, identities: Identities) {
     const record = found.confirmedAt ? found : await verifyEmailAndRevoke(found, { onlyIf, by: client });
     if (!record) throw refusal;
     // It is refused if the account has another identity there, as when the provider has given the address to someone new.
-    const { label } = identities.authenticatorOf(await identities.claim(provider, subject, record.id));
-    const body = fill(accountTexts.added_body, { means: [label] });
-    await authenticators.announce(record, body, ['provider.linked', { provider: provider.name }], client);
+    await identities.link(provider, subject, record, client);
     return record;
   }
 

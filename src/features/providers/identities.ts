@@ -1,6 +1,7 @@
 import type { Authenticator } from '../../accounts/authenticators.js';
 import type { Owner } from '../../accounts/authorize.js';
 import { proofInput } from '../../accounts/authorize.js';
+import { addedReport } from '../../accounts/notices.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
@@ -27,7 +28,7 @@ const longestSignUp = 60_000;
 export const idOf = ({ issuer }: Provider, subject: string) => digest(JSON.stringify([issuer, subject]));
 
 export function createIdentities(
-  { collections, users, authenticators, authorize, now }: Context,
+  { collections, users, authenticators, authorize, journal, now }: Context,
   providers: readonly Provider[],
 ) {
   const collection = collections.identities;
@@ -37,14 +38,26 @@ export function createIdentities(
     return record && !record.guest && !record.deletedAt ? record : null;
   }
 
-  function authenticatorOf({ id, issuer, userId }: IdentityRecord): Authenticator {
+  function authenticatorOf({ id, issuer, userId }: Pick<IdentityRecord, 'id' | 'issuer' | 'userId'>): Authenticator {
     const provider = providers.find((each) => each.issuer === issuer);
     return {
       label: fill(texts.label, { provider: provider?.label ?? issuer }),
       signsIn: !!provider,
       demandsFactor: false,
+      stored: { collection, id, having: { userId } },
       drop: () => collection.delete({ id, userId }),
     };
+  }
+
+  /** Gives an identity to a user, who need not exist yet. @throws `taken` */
+  async function claim(provider: Provider, subject: string, userId: string): Promise<IdentityRecord> {
+    const id = idOf(provider, subject);
+    const earlier = await collection.get('id', id);
+    if (earlier && now() - earlier.createdAt.getTime() > longestSignUp && !(await ownerOf(earlier)))
+      await collection.delete({ id, createdAt: earlier.createdAt });
+    const identity = { id, issuer: provider.issuer, subject, userId, createdAt: new Date(now()), lastUsedAt: null };
+    if (await insertIfNew(collection, identity)) return identity;
+    throw new AuthError('taken', { detail: provider.say(texts.identity_taken) });
   }
 
   return {
@@ -71,15 +84,22 @@ export function createIdentities(
         : null;
     },
 
-    /** Gives an identity to a user, who need not exist yet. @throws `taken` */
-    async claim(provider: Provider, subject: string, userId: string): Promise<IdentityRecord> {
-      const id = idOf(provider, subject);
-      const earlier = await collection.get('id', id);
-      if (earlier && now() - earlier.createdAt.getTime() > longestSignUp && !(await ownerOf(earlier)))
-        await collection.delete({ id, createdAt: earlier.createdAt });
-      const identity = { id, issuer: provider.issuer, subject, userId, createdAt: new Date(now()), lastUsedAt: null };
-      if (await insertIfNew(collection, identity)) return identity;
-      throw new AuthError('taken', { detail: provider.say(texts.identity_taken) });
+    claim,
+
+    /** Links an identity to a user who exists, and tells them. `check` may still refuse, and then drops it. @throws `taken` */
+    async link(
+      provider: Provider,
+      subject: string,
+      user: UserRecord,
+      by: Actor,
+      check?: (added: Authenticator) => Promise<unknown>,
+    ): Promise<void> {
+      const added = authenticatorOf({ id: idOf(provider, subject), issuer: provider.issuer, userId: user.id });
+      const report = addedReport(user, ['linkProvider', { provider: provider.name }], added.label, by);
+      await journal.inserting(added.stored, report, async () => {
+        await claim(provider, subject, user.id);
+        await check?.(added);
+      });
     },
 
     async unlink(owner: Owner, { name, issuer }: Provider, proof: unknown, actor: Actor): Promise<void> {
@@ -87,7 +107,7 @@ export function createIdentities(
       if (!identity) throw new AuthError('not_found');
       await authorize.user('unlinkProvider', owner, readInput(proofInput, proof), actor);
       const authenticator = { ...authenticatorOf(identity), restore: () => insertIfNew(collection, identity) };
-      await authenticators.remove(owner, authenticator, ['provider.unlinked', { provider: name }], actor);
+      await authenticators.remove(owner, authenticator, ['unlinkProvider', { provider: name }], actor);
     },
   };
 }

@@ -26,7 +26,6 @@ export const providers = defineFeature({
   name: 'providers',
   options,
   needs: [
-    'auditLog',
     'authenticators',
     'authorize',
     'catalogue',
@@ -34,6 +33,7 @@ export const providers = defineFeature({
     'fields',
     'hasPages',
     'identities',
+    'journal',
     'limits',
     'links',
     'logger',

@@ -8,6 +8,7 @@ import { mustBeGiven } from '../../fields/validate.js';
 import type { Mail } from '../../mail/mail.js';
 import type { Prepared } from '../../users/prepare.js';
 import type { UserRecord } from '../../users/record.js';
+import type { Done } from '../../users/reports.js';
 import type { Values } from '../../users/user.js';
 import { type Identities, idOf } from './identities.js';
 import type { Context } from './index.js';
@@ -37,8 +38,7 @@ const template: MailTemplate = {
 };
 
 export function createNewUsers(context: Context, identities: Identities) {
-  const { store, fields, catalogue, users, links, mail, registrations, limits, withoutEnumeration, auditLog, now } =
-    context;
+  const { store, fields, catalogue, users, links, mail, registrations, limits, withoutEnumeration, now } = context;
   const pendingSignUps = context.defineFlowTokens<{ identity: string; values: Prepared; returnTo?: string }>(
     'provider application',
     finishWithin,
@@ -65,10 +65,13 @@ export function createNewUsers(context: Context, identities: Identities) {
     const userId = guestId ?? store.newId();
     const identity = await identities.claim(provider, subject, userId);
     try {
+      const alsoDone: Done = ['linkProvider', { provider: provider.name }];
       const systemFields = { confirmedAt: isProved ? new Date(now()) : null };
-      const record = await registrations.register({ userId, upgrade: !!guestId, values }, client, systemFields);
+      const record = await registrations.register({ userId, upgrade: !!guestId, values }, client, {
+        systemFields,
+        alsoDone,
+      });
       if (!record) throw stepIsOver();
-      await auditLog.record('provider.linked', userId, client, { provider: provider.name });
       return record;
     } catch (error) {
       // After any other failure the user may exist all the same.

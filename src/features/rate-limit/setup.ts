@@ -2,7 +2,8 @@ import ipaddr from 'ipaddr.js';
 import type { Actor } from '../../core/client.js';
 import { isAuthError } from '../../core/errors.js';
 import { fold } from '../../core/fold.js';
-import type { MailKind } from '../../core/mail-kinds.js';
+import type { Envelope } from '../../mail/mail.js';
+import { acts } from '../../users/acts.js';
 import type { Subject } from '../../users/credentials.js';
 import type { Additions } from '../feature.js';
 import type { Context, Options } from './index.js';
@@ -36,15 +37,20 @@ export function setup({ counters, logger }: Context, settings: Options) {
     return working;
   }
 
-  /** Each kind counts apart: a flood of sign-ups must not keep the reset link from an address's owner. */
-  async function mayMail({ kind, to, proved }: { kind: MailKind; to: string; proved: boolean }): Promise<boolean> {
-    const limit = settings.mail;
-    if (!limit) return true;
+  /**
+   * Nobody may use up what someone else needs. So each kind and each act counts apart, and so does each user who has
+   * mail sent to an address that is not theirs. A window ends with the links that were sent in it.
+   */
+  async function mayMail({ kind, to, proved, senderId, act, ttl = Infinity }: Envelope): Promise<boolean> {
+    if (!settings.mail || (proved && act && acts[act].tells === 'always')) return true;
+    const limit = { ...settings.mail, per: Math.min(settings.mail.per, ttl) };
+    // Those with a link can be asked for again, and share their limit with that.
+    const topic = [kind, ttl === Infinity && act, senderId].filter(Boolean).join(' ');
     const mailbox = fold(to).replace(/(?<=.)\+[^@]*@/, '@');
-    let refusal = await counters.take(`mail ${kind} ${fold(to)}`, limit);
+    let refusal = await counters.take(`mail ${topic} ${fold(to)}`, limit);
     // Strangers can make up any number of tags. They must not use up what a user's own, proved address gets.
     if (!proved)
-      refusal ??= await counters.take(`mailbox ${kind} ${mailbox}`, { ...limit, max: limit.max * tagsPerMailbox });
+      refusal ??= await counters.take(`mailbox ${topic} ${mailbox}`, { ...limit, max: limit.max * tagsPerMailbox });
     if (refusal) logger.info({ kind }, 'A mail was held back: its recipient has had too many.');
     return !refusal;
   }

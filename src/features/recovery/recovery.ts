@@ -7,6 +7,7 @@ import type { MailTemplate } from '../../core/mail-kinds.js';
 import { fill } from '../../core/text.js';
 import { holdsLink } from '../../mail/links.js';
 import type { Mail } from '../../mail/mail.js';
+import { acts } from '../../users/acts.js';
 import { isActive } from '../../users/record.js';
 import type { Context } from './index.js';
 import { texts } from './texts.js';
@@ -50,16 +51,18 @@ export function createRecovery(
       const values = await users.prepare({ password }, 'proven', 'change');
       // While the link is still good, so that a retry completes whatever a crash cuts short.
       await lockout?.lift(before.id);
+      const held = await authenticators.of(before.id);
+      const remaining = held.filter((each) => before.confirmedAt || each.demandsFactor).map(({ label }) => label);
+      const body = remaining.length > 0 ? fill(texts.done_with_means, { means: remaining }) : passwordChanged.body;
       // This write replaces the stamps, which spends the link; a rejected password leaves it usable.
       const record = await verifyEmailAndRevoke(before, {
+        ends: acts.resetPassword.ends,
         values,
+        notices: (_before, user) => [{ act: 'resetPassword', template: { ...passwordChanged, body }, user }],
         onlyIf: (current) => holdsLink(current, link),
         by: client,
       });
       if (!record) throw new AuthError('token_invalid');
-      const remaining = (await authenticators.of(record.id)).map(({ label }) => label);
-      const body = remaining.length > 0 ? fill(texts.done_with_means, { means: remaining }) : passwordChanged.body;
-      await mail.queue({ ...passwordChanged, body }, record, { locale: client.locale });
     },
   };
 

@@ -26,7 +26,7 @@ declare module '../feature.js' {
 export const secondFactor = defineFeature({
   name: 'secondFactor',
   switchedBy: ['totp', 'passkeys'],
-  needs: ['authenticators', 'authorize', 'signIns', 'slots', 'users'],
+  needs: ['authenticators', 'authorize', 'journal', 'signIns', 'slots', 'users'],
   texts,
   calls: ['signInWithSecondFactor', 'resetSecondFactors'],
   load: () => import('./setup.js'),

@@ -1,14 +1,16 @@
 import { z } from 'zod';
 import type { Owner } from '../../accounts/authorize.js';
+import { securityReport } from '../../accounts/notices.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { faults, invalid, readInput, someText } from '../../core/input.js';
 import { fill } from '../../core/text.js';
 import type { SignedIn } from '../../sessions/calls.js';
+import { acts } from '../../users/acts.js';
 import type { Context } from './index.js';
 import { texts } from './texts.js';
 
-export function createSecondFactor({ users, authenticators, signIns, authorize }: Context) {
+export function createSecondFactor({ users, authenticators, signIns, authorize, journal }: Context) {
   const kinds = authenticators.factorKinds;
   const input = () =>
     z.object({
@@ -19,13 +21,15 @@ export function createSecondFactor({ users, authenticators, signIns, authorize }
   async function reset(userId: string, by: Client = {}): Promise<void> {
     const held = (await Promise.all(kinds().map((kind) => kind.of(userId)))).flat();
     // Whoever has the lost device may be signed in on it. Before, in case of a crash, and after, for a sign-in in between.
-    const signOut = () => users.save(userId, null, { endSessions: true, endKeys: true });
-    await signOut();
-    for (const each of held) await each.drop();
+    const signOut = () => users.save(userId, null, { ends: acts.resetFactors.ends });
     const record = await signOut();
     if (!record) throw new AuthError('not_found', { detail: 'There is no user with this id.' });
+
+    const [first, ...others] = held;
     const body = fill(texts.reset_body, { means: held.map(({ label }) => label) });
-    if (held.length > 0) await authenticators.announce(record, body, ['factor.reset', {}], { ...by, locale: null });
+    if (first) await journal.deleting(first.stored, securityReport(record, ['resetFactors'], body, by), first.drop);
+    for (const each of others) await each.drop();
+    await signOut();
   }
 
   return {

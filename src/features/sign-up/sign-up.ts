@@ -43,9 +43,10 @@ export function createSignUp(context: Context) {
       await confirmation.hold(registration, client);
       return { status: 'pending' as const };
     }
-    const record = await registrations.register(registration, client);
+    const record = await registrations.register(registration, client, {
+      notices: (_before, made) => (confirmation ? [confirmation.noticeFor(made)] : []),
+    });
     if (!record) throw new AuthError('unauthenticated');
-    await confirmation?.send(record, client);
     return signIns.complete(record, client);
   }
 

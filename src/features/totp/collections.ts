@@ -12,6 +12,8 @@ export interface TotpRecord extends Revised {
   /** The steps of the last codes that were accepted. */
   spentSteps: number[];
   recoveryHashes: string[];
+  /** New recovery codes that may not have reached the user. They work beside the others. */
+  unshownHashes: string[] | null;
   /** Wrong codes in a row. */
   failures: number;
   barredUntil: Date | null;
@@ -27,6 +29,7 @@ export const totpSpec: UserDataSpec<TotpRecord> = {
     pending: 'json',
     spentSteps: 'json',
     recoveryHashes: 'json',
+    unshownHashes: { type: 'json', mayBeMissing: true },
     failures: 'integer',
     barredUntil: 'time',
     revision: 'text',

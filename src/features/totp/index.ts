@@ -44,6 +44,7 @@ export const totp = defineFeature({
     'cipher',
     'fields',
     'identities',
+    'journal',
     'logger',
     'now',
     'site',

@@ -1,5 +1,6 @@
 import { type Revised, revise } from '../../store/revise.js';
 import { scan } from '../../store/scan.js';
+import type { Report } from '../../users/reports.js';
 import { purposeOf, type TotpRecord } from './collections.js';
 import type { Context } from './index.js';
 
@@ -9,16 +10,19 @@ const blank: Omit<TotpRecord, keyof Revised> = {
   pending: null,
   spentSteps: [],
   recoveryHashes: [],
+  unshownHashes: null,
   failures: 0,
   barredUntil: null,
 };
 
+export type ReportOn = (before: TotpRecord, after: TotpRecord) => Report | undefined;
 type Edit = (current: TotpRecord) => Partial<TotpRecord> | null;
 
-export function createRecords({ collections, cipher, logger }: Context) {
+export function createRecords({ collections, cipher, journal, logger }: Context) {
   const collection = collections.totp;
   const [currentSecret = null, ...olderSecrets] = cipher.pseudonyms('totp');
   const seal = (id: string, seed: string) => ({ seed: cipher.seal(seed, purposeOf(id)), sealedUnder: currentSecret });
+  const commitOf = (reportOn?: ReportOn) => reportOn && journal.revising(collection, reportOn);
   const drop = (id: string) => collection.delete({ id });
 
   function open(id: string, sealed: string | null | undefined): string | null {
@@ -44,8 +48,9 @@ export function createRecords({ collections, cipher, logger }: Context) {
     open,
     drop,
     get: (id: string) => collection.get('id', id),
-    change: (id: string, edit: Edit) => revise(collection, id, edit),
-    put: (id: string, edit: Edit) => revise(collection, id, edit, blank),
+    change: (id: string, edit: Edit, reportOn?: ReportOn) =>
+      revise(collection, id, edit, undefined, commitOf(reportOn)),
+    put: (id: string, edit: Edit, reportOn?: ReportOn) => revise(collection, id, edit, blank, commitOf(reportOn)),
   };
 }
 

@@ -44,6 +44,7 @@ export function totpRoutes({ fields }: Context, totp: Totp) {
       name: 'renewRecoveryCodes',
       summary: 'Replace the recovery codes',
       ...proved,
+      errors: [...proved.errors, 'token_invalid'],
       answer: codes,
       handle: async ({ caller, client }, input) => totp.renewRecoveryCodes(caller, input, client),
     }),

@@ -2,11 +2,16 @@ import { z } from 'zod';
 import type { Authenticator } from '../../accounts/authenticators.js';
 import type { Owner } from '../../accounts/authorize.js';
 import { proofInput } from '../../accounts/authorize.js';
+import { stepIsOver } from '../../accounts/flow-tokens.js';
+import { addedReport, securityReport } from '../../accounts/notices.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { faults, invalid, readInput, readText, someText } from '../../core/input.js';
 import { fill } from '../../core/text.js';
 import { loginOf, type UserRecord } from '../../users/record.js';
+import type { Report } from '../../users/reports.js';
+import { reportOf } from '../../users/reports.js';
+import type { Judge } from './attempts.js';
 import { createAttempts } from './attempts.js';
 import { hashOfRecoveryCode, newRecoveryCodes, newSeed, stepFinder, tidy, uriOf } from './codes.js';
 import type { TotpRecord } from './collections.js';
@@ -19,7 +24,7 @@ export const codeInput = z.object({ code: someText.max(100) });
 const activateWithin = 15 * 60_000;
 
 export function createTotp(context: Context, issuer: string) {
-  const { fields, users, authenticators, authorize, auditLog, now } = context;
+  const { fields, users, authenticators, authorize, now } = context;
   const records = createRecords(context);
   const attempt = createAttempts(context, records);
   const about = { kind: 'totp' };
@@ -28,6 +33,7 @@ export function createTotp(context: Context, issuer: string) {
     label: texts.label,
     signsIn: false,
     demandsFactor: true,
+    stored: { collection: context.collections.totp, id: userId },
     drop: () => records.drop(userId),
   });
 
@@ -60,6 +66,30 @@ export function createTotp(context: Context, issuer: string) {
     await authorize.user(act, owner, { password }, actor);
   }
 
+  /**
+   * New recovery codes are stored beside the old ones first. This last write, after which nothing else can fail, retires the
+   * old ones. So codes that were never shown are never the only ones.
+   */
+  async function handOver(
+    userId: string,
+    hashes: string[],
+    changes: Partial<TotpRecord>,
+    report?: Report,
+  ): Promise<void> {
+    const edit = ({ unshownHashes }: TotpRecord) =>
+      unshownHashes?.[0] === hashes[0] ? { ...changes, recoveryHashes: hashes, unshownHashes: null } : null;
+    const written = await records
+      .change(userId, edit, () => report)
+      .catch(async (error) => {
+        // Unless it is sure that the old codes still work, the new ones have to be shown. They work either way.
+        const current = await records.get(userId).catch(() => undefined);
+        if (current?.unshownHashes?.[0] === hashes[0]) throw error;
+        return true;
+      });
+    // Another request has made codes of its own meanwhile.
+    if (!written) throw stepIsOver();
+  }
+
   return {
     status,
     reseal: records.reseal,
@@ -83,50 +113,62 @@ export function createTotp(context: Context, issuer: string) {
       const stepOf = await stepFinder(tidy(readInput(codeInput, input).code), now());
       if (stepOf((await pendingEnrollment(owner)).secret) !== null) await authenticators.endOtherSessions(owner);
       const recoveryCodes = newRecoveryCodes();
-      await attempt(record, actor, (current, isBarred) => {
+      const unshownHashes = recoveryCodes.map(hashOfRecoveryCode);
+      const judge: Judge = (current, isBarred) => {
         const seed = isBarred ? null : pendingSeed(owner, current);
         const step = stepOf(seed);
         if (!seed || step === null) return undefined;
-        const recoveryHashes = recoveryCodes.map(hashOfRecoveryCode);
-        return { ...records.seal(record.id, seed), pending: null, spentSteps: [step], recoveryHashes };
+        // `pending` stays until the codes are handed over, so that a retry gets some.
+        return { ...records.seal(record.id, seed), spentSteps: [step], unshownHashes };
+      };
+      await attempt(record, actor, judge, (before, after) => {
+        const isRetry = records.open(record.id, before.seed) === records.open(record.id, after.seed);
+        return isRetry ? undefined : addedReport(record, ['addFactor', about], texts.label, actor);
       });
+
       // If the session has just ended, the app stays: dropping it would leave no factor where there may have been one.
-      await authenticators.added(
-        owner,
-        { ...authenticatorOf(record.id), drop: async () => {} },
-        ['factor.added', about],
-        actor,
-      );
+      await authenticators.added(owner, { ...authenticatorOf(record.id), drop: async () => 0 });
+      await handOver(record.id, unshownHashes, { pending: null });
       return { recoveryCodes };
     },
 
     async verify(record: UserRecord, typed: string, actor: Actor): Promise<void> {
       const stepOf = await stepFinder(tidy(typed), now());
       const hash = hashOfRecoveryCode(typed);
-      const { recoveryHashes } = await attempt(record, actor, ({ seed, spentSteps, recoveryHashes }, isBarred) => {
-        if (recoveryHashes.includes(hash)) return { recoveryHashes: recoveryHashes.filter((each) => each !== hash) };
+      const judge: Judge = ({ seed, spentSteps, recoveryHashes, unshownHashes }, isBarred) => {
+        // A code that has been typed was shown after all, and its set takes over.
+        const set = [recoveryHashes, unshownHashes].find((hashes) => hashes?.includes(hash));
+        if (set) return { recoveryHashes: set.filter((each) => each !== hash), unshownHashes: null };
         const step = isBarred ? null : stepOf(records.open(record.id, seed));
         if (step === null || spentSteps.includes(step)) return undefined;
         // More than the three steps that are good at one time, for processes whose clocks differ.
         return { spentSteps: [...spentSteps, step].slice(-10) };
+      };
+      await attempt(record, actor, judge, (_before, { recoveryHashes }) => {
+        const body = fill(texts.used_body, { count: recoveryHashes.length });
+        return tidy(typed).length > 6 ? securityReport(record, ['useRecoveryCode'], body, actor) : undefined;
       });
-      const body = fill(texts.used_body, { count: recoveryHashes.length });
-      if (tidy(typed).length > 6) await authenticators.announce(record, body, ['code.used', {}], actor);
     },
 
     async renewRecoveryCodes(owner: Owner, input: unknown, actor: Actor) {
+      const { record } = owner;
       await proveActive('renewRecoveryCodes', owner, input, actor);
       const recoveryCodes = newRecoveryCodes();
-      const recoveryHashes = recoveryCodes.map(hashOfRecoveryCode);
-      if (!(await records.change(owner.record.id, ({ seed }) => (seed ? { recoveryHashes } : null))))
+      const unshownHashes = recoveryCodes.map(hashOfRecoveryCode);
+      if (!(await records.change(record.id, ({ seed }) => (seed ? { unshownHashes } : null))))
         throw new AuthError('not_found');
-      await authenticators.announce(owner.record, texts.renewed_body, ['codes.renewed', {}], actor);
+      await handOver(
+        record.id,
+        unshownHashes,
+        {},
+        securityReport(record, ['renewRecoveryCodes'], texts.renewed_body, actor),
+      );
       return { recoveryCodes };
     },
 
     async remove(owner: Owner, input: unknown, actor: Actor): Promise<void> {
       await proveActive('removeFactor', owner, input, actor);
-      await authenticators.remove(owner, authenticatorOf(owner.record.id), ['factor.removed', about], actor);
+      await authenticators.remove(owner, authenticatorOf(owner.record.id), ['removeFactor', about], actor);
     },
 
     async import(userId: string, secret: string): Promise<void> {
@@ -135,8 +177,11 @@ export function createTotp(context: Context, issuer: string) {
       const record = await users.get(readText('userId', userId));
       if (!record || record.guest || record.deletedAt)
         throw new AuthError('not_found', { detail: 'There is no user with this id.' });
-      await records.put(userId, () => ({ ...records.seal(userId, seed), pending: null }));
-      await auditLog.record('factor.added', userId, undefined, about);
+      await records.put(
+        userId,
+        () => ({ ...records.seal(userId, seed), pending: null }),
+        () => reportOf('addFactor', userId, undefined, about),
+      );
     },
   };
 }

@@ -1,0 +1,186 @@
+import { withDeadline } from '../core/deadline.js';
+import { AuthError } from '../core/errors.js';
+import type { Logger } from '../core/logger.js';
+import { loggable } from '../core/logger.js';
+import type { Fields } from '../fields/fields.js';
+import type { Store } from '../store/contract.js';
+import { Duplicate, Match } from '../store/contract.js';
+import type { Commit, Revised } from '../store/revise.js';
+import { scan } from '../store/scan.js';
+import { acts } from './acts.js';
+import type { AuditLog } from './audit-log.js';
+import type { Intent, PendingNotice } from './intents.js';
+import { intentsSpec, isSameWrite, wasStored } from './intents.js';
+import type { Report } from './reports.js';
+
+/** For this long, an intent is left to the process that made it. */
+const grace = 10_000;
+/** By then a write that timed out cannot arrive any more. */
+const giveUpAfter = 10 * 60_000;
+const keepFor = 30 * 86_400_000;
+/** How long a request waits for a second try, which then goes on without it. */
+const longestWait = 250;
+
+/** A record, by where it is stored. */
+export interface Target {
+  readonly collection: { readonly name: string };
+  readonly id: string;
+  readonly having?: Intent['having'];
+}
+
+/** Gives `false`, `null` or `0` if it has stored nothing. */
+type Write<Result> = () => Promise<Result>;
+
+/**
+ * Sees to it that a stored change gets its audit entries and notices, without transactions. What has to follow is stored
+ * before the write, as an intent. If the write's process fails, any process can tell from the record whether it was stored.
+ */
+export interface Journal {
+  inserting<Result>(target: Target, report: Report, write: Write<Result>): Promise<Result>;
+  deleting<Result>(target: Target, report: Report, write: Write<Result>): Promise<Result>;
+  /** For `revise`. */
+  revising<R extends Revised>(
+    collection: Target['collection'],
+    reportOn: (before: R, after: R) => Report | undefined,
+  ): Commit<R>;
+  /** Finishes what failures and crashes have cut short. */
+  finishInterrupted(): Promise<void>;
+  /** Drops what is still to be told of a user who has been erased. */
+  forget(userId: string): Promise<unknown>;
+}
+
+interface Parts {
+  store: Store;
+  fields: Fields;
+  auditLog: AuditLog;
+  /** `once` names the mail. Gives `false` to leave it to another process. */
+  deliver(notice: PendingNotice, userId: string, once: string): Promise<boolean>;
+  logger: Logger;
+  now: () => number;
+}
+
+export function createJournal({ store, fields, auditLog, deliver, logger, now }: Parts): Journal {
+  const intents = store.collection(intentsSpec);
+  const logFailure = (error: unknown) =>
+    logger.error(
+      { error: loggable(error) },
+      'A notice or an audit entry could not be written yet. Housekeeping will try again.',
+    );
+
+  function intentOf(target: Target, evidence: Intent['evidence'], { userId, by, done, notices = [] }: Report): Intent {
+    // An admin's language is not the user's.
+    const locale = ((by?.actorId ?? userId) === userId && by?.locale) || null;
+    return {
+      id: store.newId(),
+      collection: target.collection.name,
+      recordId: target.id,
+      evidence,
+      having: target.having ?? {},
+      userId,
+      entries: done.flatMap(([act, data]) =>
+        acts[act].audit ? auditLog.draft(acts[act].audit, userId, by, data) : [],
+      ),
+      notices: notices.flatMap(({ user, ...notice }) => {
+        const to = fields.contact && user[fields.contact.name];
+        return typeof to === 'string' && acts[notice.act].tells
+          ? { ...notice, to, isConfirmed: !!user.confirmedAt, locale }
+          : [];
+      }),
+      createdAt: new Date(now()),
+      forgetAt: new Date(now() + keepFor),
+    };
+  }
+
+  const remove = (all: readonly Intent[]) => intents.delete({ id: new Match({ oneOf: all.map(({ id }) => id) }) });
+
+  /** Notes that the write was stored, so that this no longer hangs on its record. `others` are the intents for that record. */
+  async function confirm(intent: Intent, others: readonly Intent[]): Promise<void> {
+    const repeats = others.filter((other) => other.id !== intent.id && isSameWrite(intent, other));
+    if (repeats.length > 0) await remove(repeats);
+    await intents.update({ id: intent.id }, { evidence: 'known' });
+  }
+
+  /** Each step may be repeated. */
+  async function finish(intent: Intent, others: readonly Intent[] = []): Promise<void> {
+    await auditLog.write(intent.entries);
+    for (const [position, notice] of intent.notices.entries())
+      if (!(await deliver(notice, intent.userId as string, `${intent.id}:${position}`))) return confirm(intent, others);
+    await remove([intent, ...others.filter((other) => isSameWrite(intent, other))]);
+  }
+
+  const forRecord = async ({ collection, recordId }: Intent) =>
+    intents.find({ recordId, collection }, { descending: true });
+
+  /** Finishes an intent if its write was stored, and says whether it was. */
+  async function recover(intent: Intent): Promise<boolean | undefined> {
+    const others = await forRecord(intent);
+    const current = others.find(({ id }) => id === intent.id);
+    const isStored = current && (await wasStored(store, current));
+    if (!current || !isStored) return isStored;
+    await confirm(current, others);
+    await finish(current);
+    return true;
+  }
+
+  async function recoverSoon(intent: Intent): Promise<void> {
+    const recovering = recover(intent).catch(() => {});
+    await withDeadline(recovering, longestWait, () => new Error('It goes on without the request.')).catch(() => {});
+  }
+
+  /** The write may wipe out the evidence for an earlier one, so that is looked at first. Gives the intents that stay open. */
+  async function begin(intent: Intent): Promise<Intent[]> {
+    const [all] = await Promise.all([forRecord(intent), intents.insert(intent)]);
+    const open: Intent[] = [];
+    const confirmed: Intent[] = [];
+    for (const other of all.filter(({ id, evidence }) => id !== intent.id && evidence !== 'known')) {
+      if (confirmed.some((each) => isSameWrite(each, other))) await remove([other]);
+      else if (!(await wasStored(store, other))) open.push(other);
+      else {
+        await confirm(other, []);
+        confirmed.push(other);
+      }
+    }
+    return open;
+  }
+
+  async function perform<Result>(intent: Intent, write: (mark?: string) => Promise<Result>): Promise<Result> {
+    if (intent.entries.length + intent.notices.length === 0) return write();
+    const discard = () => remove([intent]).catch(() => {});
+    const earlier = await begin(intent);
+
+    const result = await write(intent.id).catch(async (error) => {
+      const isRefusal = error instanceof Duplicate || (error instanceof AuthError && error.status < 500);
+      await (isRefusal ? discard() : recoverSoon(intent));
+      throw error;
+    });
+    if (result === false || result === null || result === 0) await discard();
+    // The change stands and its intent is safe, so the act has succeeded whatever comes of this.
+    else
+      await finish(intent, earlier).catch((error) => {
+        logFailure(error);
+        return recoverSoon(intent);
+      });
+    return result;
+  }
+
+  return {
+    inserting: (target, report, write) => perform(intentOf(target, 'present', report), write),
+    deleting: (target, report, write) => perform(intentOf(target, 'absent', report), write),
+
+    revising: (collection, reportOn) => (before, after, write) => {
+      const report = reportOn(before, after);
+      return report ? perform(intentOf({ collection, id: after.id }, 'marked', report), write) : write();
+    },
+
+    async finishInterrupted() {
+      for await (const intent of scan(intents, {})) {
+        const age = now() - intent.createdAt.getTime();
+        if (intent.evidence !== 'known' && age < grace) continue;
+        const isStored = await recover(intent).catch(logFailure);
+        if (isStored === false && age > giveUpAfter) await remove([intent]);
+      }
+    },
+
+    forget: (userId) => intents.delete({ userId }),
+  };
+}
