@@ -3,7 +3,7 @@ import type { Authenticated } from './http/guard.js';
 import type { PluginParts } from './plugin/additions.js';
 import type { Plugin } from './plugin/manifest.js';
 import { assemble } from './setup/assemble.js';
-import type { Auth } from './setup/auth.js';
+import type { Auth, EditionCalls } from './setup/auth.js';
 import type { AuthOptions } from './setup/options.js';
 import type { ModelOf } from './users/user.js';
 
@@ -27,9 +27,10 @@ export async function createAuth<
   const Fields extends FieldDeclarations = NoFields,
   Role extends string = never,
   const Plugins extends readonly Plugin[] = readonly Plugin[],
+  Edition extends 1 | 2 = 1 | 2,
 >(
-  options: AuthOptions<Fields, Role, Plugins> = {},
-): Promise<Auth<ModelOf<Fields, Role>> & PluginParts<Plugins[number]>> {
+  options: AuthOptions<Fields, Role, Plugins, Edition> = {},
+): Promise<EditionCalls<Edition> & Auth<ModelOf<Fields, Role>> & PluginParts<Plugins[number]>> {
   // The types of an application's fields exist only at compile time; validation is what makes them true.
   return (await (await assemble(options)).start()) as never;
 }
@@ -39,7 +40,8 @@ export function defineOptions<
   const Fields extends FieldDeclarations = NoFields,
   Role extends string = never,
   const Plugins extends readonly Plugin[] = readonly Plugin[],
->(options: AuthOptions<Fields, Role, Plugins>): AuthOptions<Fields, Role, Plugins> {
+  Edition extends 1 | 2 = 1 | 2,
+>(options: AuthOptions<Fields, Role, Plugins, Edition>): AuthOptions<Fields, Role, Plugins, Edition> {
   return options;
 }
 

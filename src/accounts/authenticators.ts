@@ -1,14 +1,16 @@
 import type { z } from 'zod';
 import type { Actor } from '../core/client.js';
 import type { Edition } from '../core/edition.js';
-import { AuthError } from '../core/errors.js';
+import { AuthError, isAuthError } from '../core/errors.js';
 import { fill, type Text } from '../core/text.js';
+import type { KeepSession, Renewed } from '../sessions/renewal.js';
 import type { SessionRecord } from '../sessions/session.js';
 import type { Sessions } from '../sessions/sessions.js';
 import { acts } from '../users/acts.js';
 import type { Journal, Target } from '../users/journal.js';
 import type { UserRecord } from '../users/record.js';
 import type { Done } from '../users/reports.js';
+import type { SaveOptions } from '../users/users.js';
 import { holdsSession, type Users } from '../users/users.js';
 import type { Owner } from './authorize.js';
 import { accountTexts, securityReport } from './notices.js';
@@ -59,9 +61,9 @@ export interface Authenticators {
   /** @throws `forbidden`, `not_confirmed` */
   requireMayAdd(record: UserRecord): void;
   /** To be called before a second factor is stored, so that no crash leaves it beside sessions that have not passed it. */
-  endOtherSessions(owner: Owner): Promise<UserRecord | null>;
+  endOtherSessions(owner: Owner, kept?: SaveOptions['keepSession']): Promise<UserRecord | null>;
   /** To be called once it is stored. It is dropped again if the session that added it has ended meanwhile. */
-  added(owner: Owner, authenticator: Authenticator): Promise<void>;
+  added(owner: Owner, authenticator: Authenticator): Promise<Renewed | undefined>;
   /** `restore` undoes `drop`. @throws `forbidden` for the last sign-in method */
   remove(
     owner: Owner,
@@ -75,6 +77,7 @@ interface Parts {
   edition: Edition;
   users: Users;
   sessions: Sessions;
+  keepSession: KeepSession;
   journal: Journal;
   extensions: () => AuthenticatorExtensions;
   provided: () => { signsInByMail?(record: UserRecord): boolean };
@@ -87,6 +90,7 @@ export function createAuthenticators({
   edition,
   users,
   sessions,
+  keepSession,
   journal,
   extensions,
   provided,
@@ -125,22 +129,29 @@ export function createAuthenticators({
       for (const check of extensions().beforeAddingAuthenticator) check(record);
     },
 
-    endOtherSessions: ({ record, session }) =>
+    endOtherSessions: ({ record, session }, kept = session) =>
       users.save(record.id, null, {
         onlyIf: (current) => holdsSession(current, session),
         ends: acts.addFactor.ends,
-        keepSession: session,
+        keepSession: kept,
       }),
 
     async added(owner, added) {
       const { record, session } = owner;
-      // Sign-ins that were under way have not passed a factor that is demanded from now on.
-      const current = added.demandsFactor ? await authenticators.endOtherSessions(owner) : await users.get(record.id);
-      if (!current || !holdsSession(current, session)) {
-        await added.drop();
-        throw new AuthError('unauthenticated');
+      try {
+        if (!added.demandsFactor) {
+          const current = await users.get(record.id);
+          if (!current || !holdsSession(current, session)) throw new AuthError('unauthenticated');
+          return undefined;
+        }
+        // Sign-ins that were under way have not passed a factor that is demanded from now on.
+        const renewed = await keepSession(session, (kept) => authenticators.endOtherSessions(owner, kept));
+        await sessions.amend((renewed?.session ?? session).id, () => ({ secondFactorAt: new Date(now()) }));
+        return renewed;
+      } catch (error) {
+        if (isAuthError(error, 'unauthenticated')) await added.drop();
+        throw error;
       }
-      if (added.demandsFactor) await sessions.amend(session.id, () => ({ secondFactorAt: new Date(now()) }));
     },
 
     async remove({ record }, removed, done, actor) {

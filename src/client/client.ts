@@ -70,10 +70,26 @@ export function buildClient(options: ClientOptions): object {
     tell();
   }
 
+  /** In turn with sign-ins, so that a call which the old token fails meanwhile signs nobody out. */
+  async function renewSession(entry: RouteEntry, input?: Answer): Promise<Answer | undefined> {
+    const { session } = await tokenStore.read();
+    const answer = await ask(entry, input).catch(async (error) => {
+      if (isOver(error)) await settle();
+      throw error;
+    });
+    if (answer?.token) {
+      await settle({ user, token: answer.token, session: { id: session } });
+      delete answer.token;
+    }
+    turn++;
+    return answer;
+  }
+
   /** Calls a route, and then does what its declared effect says. */
   async function call(entry: RouteEntry, input?: Answer): Promise<Answer | undefined> {
     const { effect } = entry;
     if (effect === 'signIn') return inOrder(() => signIn(entry, input));
+    if (effect === 'renewSession') return inOrder(() => renewSession(entry, input));
     if (effect === 'signOut' || effect === 'removeUser') return inOrder(() => signOut(entry, input));
 
     const began = turn;

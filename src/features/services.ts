@@ -28,6 +28,7 @@ import type { Outbox } from '../mail/outbox.js';
 import type { Link as PageLink } from '../pages/page.js';
 import type { Slots } from '../pages/slots.js';
 import type { DefineLookUp } from '../sessions/look-ups.js';
+import type { KeepSession } from '../sessions/renewal.js';
 import type { Sessions } from '../sessions/sessions.js';
 import type { Store } from '../store/contract.js';
 import type { Locks } from '../store/locks.js';
@@ -64,6 +65,7 @@ export interface Core {
 
   readonly journal: Journal;
   readonly sessions: Sessions;
+  readonly keepSession: KeepSession;
   readonly defineLookUp: DefineLookUp;
   readonly identities: Identities;
   readonly guards: Guards;

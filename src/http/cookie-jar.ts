@@ -1,5 +1,6 @@
 import type { Actor } from '../core/client.js';
 import type { SignedIn } from '../sessions/calls.js';
+import type { Renewed } from '../sessions/renewal.js';
 import type { Sessions } from '../sessions/sessions.js';
 import type { Incoming } from './message.js';
 import type { Web } from './web.js';
@@ -10,6 +11,8 @@ export interface CookieJar {
   readonly isStrict: boolean;
   /** Leaves a new session in the cookie. Check the request for CSRF before signing in. */
   startSession(signedIn: SignedIn): Promise<void>;
+  /** Gives the cookie its session's new token, and says whether the session came in the cookie. */
+  renewSession(renewed: Renewed | undefined): boolean;
   /** Has the browser forget a session that has ended, if it came in the cookie. */
   endSession(): void;
   /** The cookie that holds the flow token of one step. */
@@ -34,6 +37,11 @@ export function openCookieJar(
       const replaced = await sessions.check(web.cookie.read(incoming) ?? '', actor);
       if (replaced && !replaced.record.guest) await sessions.revoke({ id: replaced.session.id }, actor);
       setCookie(web.cookie.write(token, session.expiresAt.getTime() - now()));
+    },
+
+    renewSession(renewed) {
+      if (isByCookie && renewed) setCookie(web.cookie.write(renewed.token, renewed.expiresAt.getTime() - now()));
+      return isByCookie;
     },
 
     endSession() {

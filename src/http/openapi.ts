@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import type { z } from 'zod';
+import { z } from 'zod';
 import { type ErrorCode, statuses } from '../core/errors.js';
 import { version } from '../core/version.js';
 import type { Fields } from '../fields/fields.js';
@@ -8,7 +8,7 @@ import { componentsOf, ref } from './components.js';
 import type { Scheme } from './credential.js';
 import { type RouteDescription, route, statusesOf } from './route.js';
 import { describeInput } from './route-endpoint.js';
-import { anyObject } from './schemas.js';
+import { anyObject, schemas } from './schemas.js';
 import type { Web } from './web.js';
 
 const text = { type: 'string' };
@@ -53,6 +53,8 @@ function responsesOf(described: RouteDescription, known: Statuses): Record<strin
   const { answer, refusals } = described;
   for (const status of statusesOf(described))
     responses[status] = { description: STATUS_CODES[status], ...(answer && { content: asJson(answer) }) };
+  if (described.effect === 'renewSession' && !answer)
+    responses[200] = { description: STATUS_CODES[200], content: asJson(z.object({ token: schemas.renewedToken })) };
   if (refusals)
     for (const status of refusals.statuses)
       responses[status] = { description: STATUS_CODES[status], content: asJson(refusals.schema) };

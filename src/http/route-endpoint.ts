@@ -66,10 +66,12 @@ export function toEndpoint(route: Route, { fields, site }: { fields: Fields; sit
       const { value, details } = result instanceof Detailed ? result : respond(result, {});
       const answer = effect === 'signIn' ? await handOver(value as SignedIn, request, byCookie) : value;
       if (effect === 'signOut' || effect === 'removeUser') request.cookies.endSession();
-      return withHeaders(replyOf(route, details.status ?? usualStatus, answer), {
-        ...route.headers,
-        ...details.headers,
-      });
+      const { status = usualStatus, renewed } = details;
+      const reply =
+        renewed && !request.cookies.renewSession(renewed)
+          ? json(route.answer ? status : 200, { ...(answer as object), token: renewed.token })
+          : replyOf(route, status, answer);
+      return withHeaders(reply, { ...route.headers, ...details.headers });
     },
   };
 }

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { GuardRules } from '../access/rules.js';
 import type { ErrorCode } from '../core/errors.js';
+import type { Renewed } from '../sessions/renewal.js';
 import type { Input } from './input.js';
 import type { ReplyHeaders } from './message.js';
 import type { Admitted, Endpoint, Method, ParamsOf, RouteRequest } from './request.js';
@@ -8,9 +9,10 @@ import type { Admitted, Endpoint, Method, ParamsOf, RouteRequest } from './reque
 /**
  * What a route does to the client's sign-in. The server sets or drops the cookie by it, and the client keeps its user by it.
  * `signIn` and `signOut` speak for themselves; `removeUser` signs out too. `readUser` and `updateUser` answer with the
- * signed-in user. `invalidate` may have changed that user or ended the session, without saying which.
+ * signed-in user. `invalidate` may have changed that user or ended the session, without saying which. `renewSession` may give the
+ * session a new token.
  */
-export type Effect = 'signIn' | 'signOut' | 'removeUser' | 'readUser' | 'updateUser' | 'invalidate';
+export type Effect = 'signIn' | 'signOut' | 'removeUser' | 'readUser' | 'updateUser' | 'invalidate' | 'renewSession';
 
 /** All that the OpenAPI document says of a route. */
 export interface RouteDescription {
@@ -65,11 +67,11 @@ export type SignaturesOf<Added> = Added extends { routes: readonly { readonly si
   ? Extract<Types, Signature>
   : never;
 
-/** An answer with a status or headers of its own. */
+/** An answer with a status or headers of its own, or with the session's new token. */
 export class Detailed<Value> {
   constructor(
     readonly value: Value,
-    readonly details: { status?: number; headers?: ReplyHeaders },
+    readonly details: { status?: number; headers?: ReplyHeaders; renewed?: Renewed | undefined },
   ) {}
 }
 

@@ -29,6 +29,7 @@ export const schemas = {
   session: component<ShownSession, ShownSession & { data?: never }>('Session'),
   signedIn: component<{ user: WithFields<'user'>; session: ShownSession }, SignedIn>('SignedIn'),
   tenantRoles: seenAs<(AnyRole | 'owner')[]>()(z.array(z.string())),
+  renewedToken: z.string().optional().meta({ description: 'In edition 2, what a bearer token is replaced by.' }),
   /** The cursor of a list's next page. */
   next: z.string().nullable(),
 };

@@ -42,3 +42,11 @@ export interface Auth<M extends Model = ModelOf<Record<never, never>, string>> e
   /** Sends the mail that is due, for up to five seconds, and closes the database. */
   close(): Promise<void>;
 }
+
+/** The calls whose results differ in edition 2. */
+export type EditionCalls<Edition> = [Edition] extends [2]
+  ? {
+      /** Changes the password of the token's user and ends their other sessions. This one goes on under the new `token`. */
+      changePassword(...asked: Parameters<Auth['changePassword']>): Promise<{ token: string }>;
+    }
+  : unknown;

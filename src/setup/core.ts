@@ -31,6 +31,7 @@ import { createMailWorker } from '../mail/worker.js';
 import { pluginCollections } from '../plugin/collections.js';
 import { kindsByName } from '../plugin/kinds.js';
 import { createLookUps } from '../sessions/look-ups.js';
+import { createKeepSession } from '../sessions/renewal.js';
 import { sessionsSpec } from '../sessions/session.js';
 import { createSessions } from '../sessions/sessions.js';
 import type { Store } from '../store/contract.js';
@@ -105,6 +106,7 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
   const credentials = createCredentials(parts);
   const defineLookUp = createLookUps(settings.session, parts);
   const sessions = createSessions(settings.session, { ...parts, defineLookUp });
+  const keepSession = createKeepSession({ ...parts, sessions });
   const identities = createIdentities({ sessions, provided });
 
   const links = createLinks(parts);
@@ -125,12 +127,13 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
   const accounts = {
     ...parts,
     sessions,
+    keepSession,
     identities,
     credentials,
     mail,
     limits: createLimits(provided),
     checkChange: createCheckChange(parts),
-    authenticators: createAuthenticators({ ...parts, sessions }),
+    authenticators: createAuthenticators({ ...parts, sessions, keepSession }),
     defineFlowTokens: createFlowTokens({ ...parts, nonces }),
   };
   const web = createWeb(settings, accounts);

@@ -41,9 +41,10 @@ export interface AuthOptions<
   Fields extends FieldDeclarations = FieldDeclarations,
   Role extends string = string,
   Plugins extends readonly Plugin[] = readonly Plugin[],
+  Edition extends 1 | 2 = 1 | 2,
 > extends FeatureOptions<ModelOf<NoInfer<Fields>, NoInfer<Role>>> {
   /** `2` turns on the stricter rules that programs written for edition 1 may not expect. Default: `1`. */
-  edition?: 1 | 2 | undefined;
+  edition?: Edition | undefined;
   /** The public URL of the routes. Links in mail come from it, never from a request. Default: `http://localhost:3000/auth`. */
   baseUrl?: string | undefined;
   /** 32 characters or more. In a list the first encrypts and all decrypt. Default: made once, in `.doorward/`. */

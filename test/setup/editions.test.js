@@ -62,7 +62,7 @@ describe.each([1, 2])('in edition %i', (edition) => {
   test('the guard’s secondFactor passes a session whose user has removed the factor, or does not', async () => {
     const app = await startApp({ edition, totp: true, users: [ada], guarded: { '/vault': { secondFactor: true } } });
     const asAda = await app.signIn(ada);
-    const { client = asAda } = await setUpApp(app, asAda, ada);
+    const { client } = await setUpApp(app, asAda, ada);
     expect(await client.get(`${app.origin}/vault`)).toHaveStatus(200);
 
     expect(await client.delete('/totp', { password: ada.password })).toHaveStatus(204);

@@ -14,6 +14,8 @@ export async function setUpApp({ clock, secrets }, client, { password } = {}) {
   for (const each of [secret, ...recoveryCodes, ...recoveryCodes.map((code) => code.replaceAll('-', ''))])
     secrets.add(each);
   return {
+    /** The same session; in edition 2, under its new token. */
+    client: response.body.token ? client.bearing(response.body.token) : client,
     secret,
     recoveryCodes,
     next: () => clock.advance(step) && codeAt(secret, clock.now()),

@@ -3,7 +3,7 @@ import { SetupError } from '../../core/errors.js';
 import type { FieldDeclarations } from '../../fields/declaration.js';
 import type { PluginParts } from '../../plugin/additions.js';
 import type { Plugin } from '../../plugin/manifest.js';
-import type { Auth } from '../../setup/auth.js';
+import type { Auth, EditionCalls } from '../../setup/auth.js';
 import type { AuthOptions } from '../../setup/options.js';
 import type { ModelOf } from '../../users/user.js';
 import { addCalls, type DoorwardMethods, type DoorwardStatics } from './calls.js';
@@ -20,7 +20,11 @@ type PluginsIn<Options> = Options extends { plugins?: readonly (infer Each exten
 export type DoorwardModel<Shape, Options = AuthOptions<Record<never, never>>> = Model<Shape, object, DoorwardMethods> &
   DoorwardStatics<HydratedDocument<Shape, DoorwardMethods>> & {
     /** The instance for `routes` and `guard`. Every call gives the same one. */
-    auth(): Promise<Auth<ModelFor<Options>> & PluginsIn<Options>>;
+    auth(): Promise<
+      EditionCalls<Options extends { edition?: infer Edition } ? Edition : 1> &
+        Auth<ModelFor<Options>> &
+        PluginsIn<Options>
+    >;
   };
 
 /** Makes the model the store of users, in its own collection: `schema.plugin(doorward, options)`. */

@@ -21,12 +21,12 @@ export interface PasskeyCalls<M extends Model = AnyModel> {
   readonly passkeys: {
     /** Begins to add a passkey for the token's user. */
     creationOptions(token: string, proof: { password?: string }, client?: Client): CeremonyOptions;
-    /** With `secondFactor`, the user's other ways of signing in ask for a second factor from now on. */
+    /** With `secondFactor`, the user's other ways of signing in ask for a second factor from now on and, in edition 2, the session gets a new `token`. */
     add(
       token: string,
       passkey: { credential: object; name?: string; secondFactor?: boolean },
       client?: Client,
-    ): Promise<Passkey>;
+    ): Promise<Passkey & { token?: string }>;
     list(userId: string): Promise<Passkey[]>;
     rename(token: string, passkey: { id: string; name: string }, client?: Client): Promise<Passkey>;
     /** @throws `forbidden` for the user's last sign-in method */

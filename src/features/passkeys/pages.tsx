@@ -148,7 +148,12 @@ export function passkeyPages(context: Context, passkeys: Passkeys): Page[] {
       access: {},
       async submit(view) {
         const [credential, name, secondFactor] = ['credential', 'name', 'secondFactor'].map(view.value);
-        await passkeys.add(view.caller, { credential, name, secondFactor: secondFactor === 'true' }, view.client);
+        const { renewed } = await passkeys.add(
+          view.caller,
+          { credential, name, secondFactor: secondFactor === 'true' },
+          view.client,
+        );
+        view.cookies.renewSession(renewed);
         return backToAccount(view);
       },
     }),

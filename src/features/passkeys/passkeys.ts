@@ -142,11 +142,11 @@ export function createPasskeys(context: Context, webAuthn: WebAuthn) {
       };
       const authenticator = authenticatorOf(passkey);
       const report = addedReport(owner.record, [act, { kind: 'passkey', name }], texts.label, client);
-      await journal.inserting(authenticator.stored, report, async () => {
+      const renewed = await journal.inserting(authenticator.stored, report, async () => {
         await insert(passkey);
-        await authenticators.added(owner, authenticator);
+        return authenticators.added(owner, authenticator);
       });
-      return view(passkey);
+      return { passkey: view(passkey), renewed };
     },
 
     async rename(owner: Owner, { id, ...input }: Values) {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { proofInput } from '../../accounts/authorize.js';
 import { someText } from '../../core/input.js';
 import { inputOf } from '../../http/input.js';
-import { proofErrors, route, signInErrors } from '../../http/route.js';
+import { proofErrors, respond, route, signInErrors } from '../../http/route.js';
 import { schemas } from '../../http/schemas.js';
 import type { Context } from './index.js';
 import { nameInput, newPasskeyInput } from './passkey.js';
@@ -48,9 +48,13 @@ export function passkeyRoutes({ fields }: Context, passkeys: Passkeys) {
       access: {},
       body: inputOf(newPasskeyInput),
       status: 201,
-      answer: z.object({ passkey }),
+      answer: z.object({ passkey, token: schemas.renewedToken }),
       errors: [...stale, 'taken'],
-      handle: async ({ caller, client }, input) => ({ passkey: await passkeys.add(caller, input, client) }),
+      effect: 'renewSession',
+      async handle({ caller, client }, input) {
+        const { renewed, ...added } = await passkeys.add(caller, input, client);
+        return respond(added, { renewed });
+      },
     }),
     route({
       method: 'PATCH',

@@ -2,6 +2,7 @@ import { isIP } from 'node:net';
 import type { AuthenticatorKind } from '../../accounts/authenticators.js';
 import { SetupError } from '../../core/errors.js';
 import { readText } from '../../core/input.js';
+import { tokenOf } from '../../sessions/renewal.js';
 import { byToken } from '../calls.js';
 import type { Additions } from '../feature.js';
 import type { Context, Options, PasskeyCalls } from './index.js';
@@ -34,7 +35,10 @@ export function setup(context: Context, { rpId }: Options) {
     signInWithPasskey: passkeys.signIn,
     passkeys: {
       creationOptions: byToken(context, passkeys.creationOptions),
-      add: byToken(context, passkeys.add),
+      add: byToken(context, async (owner, input, client) => {
+        const { passkey, renewed } = await passkeys.add(owner, input, client);
+        return { ...passkey, ...tokenOf(renewed) };
+      }),
       list: async (userId) => passkeys.list(readText('userId', userId)),
       rename: byToken(context, passkeys.rename),
       remove: byToken(context, passkeys.remove),

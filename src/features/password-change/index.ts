@@ -15,7 +15,7 @@ declare module '../feature.js' {
 /** Lets a signed-in user choose a new password. */
 export const passwordChange = defineFeature({
   name: 'passwordChange',
-  needs: ['authorize', 'fields', 'identities', 'users'],
+  needs: ['authorize', 'fields', 'identities', 'keepSession', 'users'],
   optionalNeeds: ['apiKeys'],
   texts,
   calls: ['changePassword'],

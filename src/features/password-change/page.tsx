@@ -41,7 +41,7 @@ export function changePage({ fields, authorize }: Context, changePassword: Chang
         currentPassword: view.value('currentPassword') || undefined,
         password: view.value(fields.password.param),
       };
-      await changePassword(view.caller, input, view.client);
+      view.cookies.renewSession(await changePassword(view.caller, input, view.client));
       return doneScreen(view, { title: texts.done_title, lead: view.t(texts.done) }, toAccount);
     },
   });

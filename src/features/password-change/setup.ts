@@ -1,18 +1,24 @@
 import { mayWrite } from '../../fields/access.js';
 import { inputOf } from '../../http/input.js';
-import { proofErrors, route } from '../../http/route.js';
+import { proofErrors, respond, route } from '../../http/route.js';
 import type { Caller } from '../../sessions/session.js';
 import { byToken } from '../calls.js';
 import type { Additions } from '../feature.js';
+import type { ChangePassword } from './change.js';
 import { changeInput, createChange } from './change.js';
-import type { Context, PasswordChangeCalls } from './index.js';
+import type { Context } from './index.js';
 import { changePage, path } from './page.js';
 import { texts } from './texts.js';
 
 export function setup(context: Context) {
   const { fields } = context;
   const changePassword = createChange(context);
-  const calls: PasswordChangeCalls = { changePassword: byToken(context, changePassword) };
+  const calls = {
+    changePassword: byToken(context, async (...asked: Parameters<ChangePassword>) => {
+      const renewed = await changePassword(...asked);
+      return renewed && { token: renewed.token };
+    }),
+  };
   const isOffered = ({ record }: Caller) => !record.guest && mayWrite(fields, fields.password, 'proven', 'change');
   return {
     calls,
@@ -27,7 +33,9 @@ export function setup(context: Context) {
         access: {},
         body: inputOf(changeInput, fields),
         errors: proofErrors,
-        handle: ({ caller, client }, input) => changePassword(caller, input, client),
+        effect: 'renewSession',
+        handle: async ({ caller, client }, input) =>
+          respond(undefined, { renewed: await changePassword(caller, input, client) }),
       }),
     ],
   } satisfies Additions;

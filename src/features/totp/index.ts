@@ -18,8 +18,12 @@ export interface TotpCalls {
   readonly totp: {
     /** Gives the token's user a seed for their app. Nothing changes until `activate`. */
     enroll(token: string, proof: Proof, client?: Client): Promise<{ secret: string; uri: string }>;
-    /** Turns the app on, and ends the user's other sessions. The recovery codes are given this once. */
-    activate(token: string, first: { code: string }, client?: Client): Promise<{ recoveryCodes: string[] }>;
+    /** Turns the app on, and ends the user's other sessions. The recovery codes are given this once; in edition 2, so is the session's new `token`. */
+    activate(
+      token: string,
+      first: { code: string },
+      client?: Client,
+    ): Promise<{ recoveryCodes: string[]; token?: string }>;
     renewRecoveryCodes(token: string, proof: Proof, client?: Client): Promise<{ recoveryCodes: string[] }>;
     remove(token: string, proof: Proof, client?: Client): Promise<void>;
     status(userId: string): Promise<{ active: boolean; recoveryCodesLeft: number }>;

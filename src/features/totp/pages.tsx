@@ -103,8 +103,11 @@ export function totpPages(context: Context, totp: Totp): Page[] {
         );
         return { title: texts.set_up, lead: view.t(texts.scan), content, links: [toAccount] };
       },
-      submit: async (view) =>
-        codesScreen(view, await totp.activate(view.caller, { code: view.value('code') }, view.client)),
+      async submit(view) {
+        const activated = await totp.activate(view.caller, { code: view.value('code') }, view.client);
+        view.cookies.renewSession(activated.renewed);
+        return codesScreen(view, activated);
+      },
     }),
     actPage(
       context,

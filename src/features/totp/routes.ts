@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { proofInput } from '../../accounts/authorize.js';
 import { inputOf } from '../../http/input.js';
-import { proofErrors, route } from '../../http/route.js';
+import { proofErrors, respond, route } from '../../http/route.js';
+import { schemas } from '../../http/schemas.js';
 import type { Context } from './index.js';
 import { codeInput, type Totp } from './totp.js';
 
@@ -34,9 +35,13 @@ export function totpRoutes({ fields }: Context, totp: Totp) {
       summary: 'Turn the app on with its first code',
       access: {},
       body: inputOf(codeInput),
-      answer: codes,
+      answer: codes.extend({ token: schemas.renewedToken }),
       errors: ['token_invalid'],
-      handle: async ({ caller, client }, input) => totp.activate(caller, input, client),
+      effect: 'renewSession',
+      async handle({ caller, client }, input) {
+        const { recoveryCodes, renewed } = await totp.activate(caller, input, client);
+        return respond({ recoveryCodes }, { renewed });
+      },
     }),
     route({
       method: 'POST',

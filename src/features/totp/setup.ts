@@ -1,4 +1,5 @@
 import { readText } from '../../core/input.js';
+import { tokenOf } from '../../sessions/renewal.js';
 import { byToken } from '../calls.js';
 import type { Additions } from '../feature.js';
 import type { Context, Options, TotpCalls } from './index.js';
@@ -13,7 +14,10 @@ export function setup(context: Context, { issuer }: Options) {
 
   const calls: TotpCalls['totp'] = {
     enroll: byToken(context, totp.enroll),
-    activate: byToken(context, totp.activate),
+    activate: byToken(context, async (owner, input, actor) => {
+      const { recoveryCodes, renewed } = await totp.activate(owner, input, actor);
+      return { recoveryCodes, ...tokenOf(renewed) };
+    }),
     renewRecoveryCodes: byToken(context, totp.renewRecoveryCodes),
     remove: byToken(context, totp.remove),
     status: async (userId) => totp.status(readText('userId', userId)),

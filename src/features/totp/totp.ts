@@ -127,9 +127,9 @@ export function createTotp(context: Context, issuer: string) {
       });
 
       // If the session has just ended, the app stays: dropping it would leave no factor where there may have been one.
-      await authenticators.added(owner, { ...authenticatorOf(record.id), drop: async () => 0 });
+      const renewed = await authenticators.added(owner, { ...authenticatorOf(record.id), drop: async () => 0 });
       await handOver(record.id, unshownHashes, { pending: null });
-      return { recoveryCodes };
+      return { recoveryCodes, renewed };
     },
 
     async verify(record: UserRecord, typed: string, actor: Actor): Promise<void> {
