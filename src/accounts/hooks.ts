@@ -19,21 +19,30 @@ export interface Hooks<M extends Model = AnyModel> {
    * address it runs before the link is mailed, and again when that is used.
    */
   beforeChange?: (changes: Partial<M['user']>, user: M['user'], request: Actor) => unknown;
+  /** Runs before anything of a user is deleted, whoever removes them. It may delete the application's own rows. */
+  beforeRemove?: Hook<M['user']>;
 }
 
 export const hookOptions = group({
   beforeSignUp: callable<NonNullable<Hooks['beforeSignUp']>>().optional(),
   beforeSignIn: callable<NonNullable<Hooks['beforeSignIn']>>().optional(),
   beforeChange: callable<NonNullable<Hooks['beforeChange']>>().optional(),
+  beforeRemove: callable<NonNullable<Hooks['beforeRemove']>>().optional(),
 }).default({});
 
 /** The application's hooks, and then those of its plugins. */
 export type HookExtensions = { [Name in keyof Hooks]-?: readonly NonNullable<Hooks[Name]>[] };
 
-export const extensionsOf = ({ beforeSignUp, beforeSignIn, beforeChange }: Hooks): Partial<HookExtensions> => ({
+export const extensionsOf = ({
+  beforeSignUp,
+  beforeSignIn,
+  beforeChange,
+  beforeRemove,
+}: Hooks): Partial<HookExtensions> => ({
   beforeSignUp: beforeSignUp && [beforeSignUp],
   beforeSignIn: beforeSignIn && [beforeSignIn],
   beforeChange: beforeChange && [beforeChange],
+  beforeRemove: beforeRemove && [beforeRemove],
 });
 
 /** A copy of the values, as a hook may see them. */

@@ -17,6 +17,7 @@ export const statuses = {
   method_not_allowed: 405,
   taken: 409,
   last_admin: 409,
+  still_referenced: 409,
   token_expired: 410,
   too_large: 413,
   unsupported_media_type: 415,

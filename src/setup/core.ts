@@ -6,7 +6,7 @@ import { createAuthorize } from '../accounts/authorize.js';
 import { createCounters } from '../accounts/counters.js';
 import { createWithoutEnumeration } from '../accounts/enumeration.js';
 import { createFlowTokens } from '../accounts/flow-tokens.js';
-import { createCheckChange, extensionsOf } from '../accounts/hooks.js';
+import { createCheckChange, extensionsOf, runHooks } from '../accounts/hooks.js';
 import { createKeepAnAdmin } from '../accounts/last-admin.js';
 import { createLimits } from '../accounts/limits.js';
 import { createNonces } from '../accounts/nonces.js';
@@ -45,6 +45,7 @@ import { createJournal } from '../users/journal.js';
 import { createOldHashes, withOldHashes } from '../users/old-hashes/index.js';
 import { createPreparation } from '../users/prepare.js';
 import { reservedNames } from '../users/record.js';
+import type { Removal } from '../users/removal.js';
 import { createRemoval } from '../users/removal.js';
 import type { UserDataSpec } from '../users/user-data.js';
 import type { Users } from '../users/users.js';
@@ -99,10 +100,19 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
   const cacheInvalidation = openCacheInvalidation(store);
   const auditLog = createAuditLog(settings.audit, kindsByName(settings.plugins, 'audit'), basics);
   const journal = createJournal({ ...basics, auditLog, deliver: (...notice) => deliverNotice(...notice) });
-  const users: Users = createUsers(settings, { ...basics, preparation, cacheInvalidation, journal });
+  const users: Users = createUsers(settings, {
+    ...basics,
+    preparation,
+    cacheInvalidation,
+    journal,
+    removing: (record, by, write) => removal.perform([record], { erase: false, by }, write),
+  });
   const parts = { ...basics, cacheInvalidation, auditLog, journal, users };
 
-  const removal = createRemoval(settings, parts);
+  const removal: Removal = createRemoval(settings, {
+    ...parts,
+    askHooks: (record, by) => runHooks(extensions().beforeRemove, () => users.user(record), by),
+  });
   const credentials = createCredentials(parts);
   const defineLookUp = createLookUps(settings.session, parts);
   const sessions = createSessions(settings.session, { ...parts, defineLookUp });

@@ -33,6 +33,7 @@ const noExtensions: Record<keyof Lists, []> = {
   beforeSignUp: [],
   beforeSignIn: [],
   beforeChange: [],
+  beforeRemove: [],
   signInChecks: [],
   signInSteps: [],
   signInMetadata: [],

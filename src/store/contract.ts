@@ -102,8 +102,14 @@ export interface Collection<R extends Stored> {
   take(where: WhereId<R>): Promise<R | null>;
   /** Adds `seed[key]` to the record with the seed's id, or inserts the seed. Gives the sum. */
   increment(seed: R, key: Key<R>): Promise<number>;
-  /** Gives the number deleted, which may include expired records. */
+  /** Gives the number deleted, which may include expired records. @throws `still_referenced` */
   delete(where: Where<R>): Promise<number>;
+}
+
+/** A record, by where it is stored. */
+export interface RecordName {
+  readonly collection: { readonly name: string };
+  readonly id: string;
 }
 
 export interface Store {
@@ -119,6 +125,8 @@ export interface Store {
   found<R extends Stored>(spec: CollectionSpec<R>): Promise<Collection<R> | undefined>;
   /** The columns that the database has for a declared collection, beyond those of its declaration. */
   undeclared(name: string): Promise<string[]>;
+  /** Tries deleting these records in this order, and keeps them all the same. @throws `still_referenced` */
+  rehearseDeletion(records: readonly RecordName[]): Promise<void>;
   /** Adds the tables, columns and indexes that are missing, or says why it cannot and changes nothing. */
   prepare(options: { migrate: boolean; moveSessions?: boolean }): Promise<void>;
   /** What `prepare` would add. */

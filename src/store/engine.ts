@@ -41,6 +41,7 @@ export interface Engine extends BaseEngine {
   hasMade<R extends Stored>(spec: CollectionSpec<R>): Promise<boolean>;
   /** The names of a collection's columns. Where documents have no schema, those of the first few. */
   columnsIn(table: string): Promise<string[]>;
+  rehearseDeletion(rows: readonly { table: string; id: string }[]): Promise<void>;
   /** Steps only ever add: nothing is dropped or retyped. */
   plan(): Promise<Step[]>;
   /** Runs the steps of a plan, where another process must not run them at the same time. */

@@ -76,6 +76,14 @@ export function createStore(engine: Engine, redis: RedisEngine | undefined, { pr
     newId: engine.newId,
     time: engine.time,
 
+    rehearseDeletion: (records) =>
+      engine.rehearseDeletion(
+        records.map(({ collection: { name }, id }) => ({
+          table: tableOf(byName.get(name)?.spec ?? { name, columns: {} }, prefix),
+          id,
+        })),
+      ),
+
     async prepare({ migrate, moveSessions = false }) {
       const steps = await plan();
       if (steps.length > 0 && !migrate) {

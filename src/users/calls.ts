@@ -47,7 +47,7 @@ export interface UserCalls<M extends Model = AnyModel> {
   /** Ends the user's sessions and links at once, and refuses sign-in. */
   disable(where: UserWhere<M>): Promise<M['user'] | null>;
   enable(where: UserWhere<M>): Promise<M['user'] | null>;
-  /** Removes every user who matches, as `deletion` says or, with `erase`, for good. Gives their number. */
+  /** Removes every user who matches, as `deletion` says or, with `erase`, for good. Gives their number, or rejects with the first refusal once the others are gone. */
   remove(where: UserWhere<M>, options?: { erase?: boolean }): Promise<number>;
 }
 
@@ -126,6 +126,26 @@ export function createUserCalls({
     return null;
   }
 
+  /** One who is refused holds nobody else back, and gets a second try: the members of their tenant may have gone by then. */
+  async function removeAll(where: Query['where'], erase: boolean | undefined): Promise<number> {
+    let count = 0;
+    let refusals: AuthError[] = [];
+    for (const isRetry of [false, true]) {
+      if (isRetry && (count === 0 || refusals.length === 0)) break;
+      refusals = [];
+      for await (const record of scan(users.collection, where)) {
+        try {
+          count += Number(await removal.remove(record, { erase }));
+        } catch (error) {
+          if (!(error instanceof AuthError) || error.status >= 500) throw error;
+          refusals.push(error);
+        }
+      }
+    }
+    if (refusals[0]) throw refusals[0];
+    return count;
+  }
+
   const update: UserCalls['update'] = async (where, edits, options = {}) => {
     const { addRoles, removeRoles } = readInput(roleChanges, options);
     return change(where, edits, ({ roles }) => ({
@@ -161,9 +181,7 @@ export function createUserCalls({
     async remove(where, options = {}) {
       const query = await readAimed(where);
       const { erase } = readInput(z.strictObject({ erase: z.boolean().optional() }), options);
-      let count = 0;
-      for await (const record of scan(users.collection, await matching(query)))
-        count += Number(await removal.remove(record, { erase }));
+      const count = await removeAll(await matching(query), erase);
       if (count === 0) await foundNobody(query);
       return count;
     },

@@ -3,7 +3,7 @@ import { AuthError } from '../core/errors.js';
 import type { Logger } from '../core/logger.js';
 import { loggable } from '../core/logger.js';
 import type { Fields } from '../fields/fields.js';
-import type { Store } from '../store/contract.js';
+import type { RecordName, Store } from '../store/contract.js';
 import { Duplicate, Match } from '../store/contract.js';
 import type { Commit, Revised } from '../store/revise.js';
 import { scan } from '../store/scan.js';
@@ -21,10 +21,7 @@ const keepFor = 30 * 86_400_000;
 /** How long a request waits for a second try, which then goes on without it. */
 const longestWait = 250;
 
-/** A record, by where it is stored. */
-export interface Target {
-  readonly collection: { readonly name: string };
-  readonly id: string;
+export interface Target extends RecordName {
   readonly having?: Intent['having'];
 }
 

@@ -1,13 +1,21 @@
 import type { Actor } from '../core/client.js';
-import { createEvent, type Events } from '../core/events.js';
-import { Match, type Store } from '../store/contract.js';
+import { AuthError } from '../core/errors.js';
+import type { Events } from '../core/events.js';
+import { createEvent } from '../core/events.js';
+import { type Logger, loggable } from '../core/logger.js';
+import type { Fields } from '../fields/fields.js';
+import type { RecordName, Store } from '../store/contract.js';
+import { Match } from '../store/contract.js';
+import type { Locks } from '../store/locks.js';
 import { scan } from '../store/scan.js';
-import type { AuditLog } from './audit-log.js';
+import { acts } from './acts.js';
+import type { AuditEvent, AuditKind, AuditLog } from './audit-log.js';
 import type { CacheInvalidation } from './cache-invalidation.js';
 import type { Journal } from './journal.js';
 import type { UserRecord } from './record.js';
 import type { Model } from './user.js';
-import { eraseUserData, type UserDataSpec } from './user-data.js';
+import type { UserDataSpec } from './user-data.js';
+import { eraseUserData } from './user-data.js';
 import type { Users } from './users.js';
 
 export interface RemovalEvents<M extends Model> {
@@ -17,10 +25,12 @@ export interface RemovalEvents<M extends Model> {
 
 /** For data that cannot simply be deleted with its user. */
 export interface RemovalRules {
-  /** Refuses a removal by throwing. */
-  check(record: UserRecord): Promise<void>;
-  /** Runs before the user's records are deleted. It may run more than once. */
-  erase(userId: string): Promise<void>;
+  /** The locks under which the verdict of `check` lasts. */
+  locksFor(userId: string): Promise<string[]>;
+  /** Refuses by throwing, and changes nothing. Gives what would go with the user. `leaving` are all who go at once. */
+  check(record: UserRecord, leaving: ReadonlySet<string>): Promise<RecordName[]>;
+  /** Runs once the user is gone, before their other records are deleted. It may run more than once. */
+  erase(userId: string, address: string | null): Promise<void>;
 }
 
 export interface RemovalExtensions {
@@ -30,6 +40,13 @@ export interface RemovalExtensions {
   removalRules: readonly (() => Promise<RemovalRules | undefined>)[];
 }
 
+interface How {
+  /** Whether the user's row is deleted, as opposed to marked. */
+  erase: boolean;
+  by?: Actor | undefined;
+}
+
+/** Each call removes a user wholly, or refuses and changes nothing. @throws `forbidden`, `still_referenced` */
 export interface Removal {
   readonly events: Events;
   /** Finishes the removals that a crash cut short. */
@@ -37,72 +54,150 @@ export interface Removal {
   /** Says whether this call was the one that removed the user. */
   remove(
     record: UserRecord,
-    options?: { erase?: boolean; onlyIf?: { guest: true } | { sessionStamp: string }; by?: Actor },
+    options?: Partial<How> & { onlyIf?: { guest: true } | { sessionStamp: string } },
   ): Promise<boolean>;
+  /** Everything around a write that deletes or marks these users. `write` gives those whom it has removed. */
+  perform(records: readonly UserRecord[], how: How, write: () => Promise<UserRecord[]>): Promise<UserRecord[]>;
+}
+
+/** The user goes first, which ends all access at once. This note lets the rest follow even after a crash. */
+interface Unfinished {
+  id: string;
+  userId: string;
+  address: string | null;
+  /** What the audit log keeps of a user who is erased. */
+  entries: AuditEvent[] | null;
+  startedAt: Date;
 }
 
 interface Parts {
   store: Store;
+  locks: Locks;
+  fields: Fields;
   users: Users;
   cacheInvalidation: CacheInvalidation;
   auditLog: AuditLog;
   journal: Journal;
+  askHooks(record: UserRecord, by: Actor): Promise<void>;
   extensions: () => RemovalExtensions;
+  logger: Logger;
   now: () => number;
 }
 
-export function createRemoval(
-  options: { deletion: 'erase' | 'keep' },
-  { store, users, cacheInvalidation, auditLog, journal, extensions, now }: Parts,
-): Removal {
+export function createRemoval(options: { deletion: 'erase' | 'keep' }, parts: Parts): Removal {
+  const { store, locks, fields, users, cacheInvalidation, auditLog, journal, askHooks, extensions, logger, now } =
+    parts;
   const removed = createEvent<RemovalEvents<Model>['user.removed']>();
-
-  // The user goes first, which ends all access at once. This note lets the rest follow even after a crash.
-  const unfinished = store.collection<{ id: string; userId: string; startedAt: Date }>({
+  const unfinished = store.collection<Unfinished>({
     name: 'removals',
-    columns: { userId: 'text', startedAt: 'time' },
+    columns: { userId: 'text', address: 'text', entries: 'json', startedAt: 'time' },
   });
 
-  async function finish({ id, userId }: { id: string; userId: string }): Promise<void> {
-    const record = await users.get(userId);
-    if (!record || record.deletedAt) {
-      for (const rulesOf of extensions().removalRules) await (await rulesOf())?.erase(userId);
-      await eraseUserData(store, extensions().userData, userId);
-    }
-    if (!record) await Promise.all([journal.forget(userId), auditLog.forget(userId)]);
-    await unfinished.delete({ id });
+  const loadRules = async () =>
+    (await Promise.all(extensions().removalRules.map((load) => load()))).flatMap((rules) => rules ?? []);
+
+  function noteOf(record: UserRecord, { erase, by }: How): Unfinished {
+    const { id: userId } = record;
+    // Of a user who has erased themselves, only the id stays.
+    const actor = by?.actorId === userId ? { actorId: userId } : by;
+    return {
+      id: store.newId(),
+      userId,
+      address: (fields.contact && (record[fields.contact.name] as string | null)) ?? null,
+      entries: erase ? auditLog.draft(acts.removeUser.audit as AuditKind, userId, actor) : null,
+      startedAt: new Date(now()),
+    };
   }
 
-  async function finishInterrupted(): Promise<void> {
-    for await (const note of scan(unfinished, { startedAt: new Match({ upTo: new Date(now() - 60_000) }) }))
-      await finish(note);
+  async function eraseTheRest({ id, userId, address, entries }: Unfinished): Promise<void> {
+    const record = await users.get(userId);
+    if (!record || record.deletedAt) {
+      for (const rules of await loadRules()) await rules.erase(userId, address);
+      await eraseUserData(store, extensions().userData, userId);
+    }
+    if (!record) {
+      await Promise.all([journal.forget(userId), auditLog.forget(userId)]);
+      await auditLog.write(entries ?? []);
+    }
+    // The note of an earlier attempt must not put its entry in the place of this one.
+    await unfinished.delete(record ? { id } : { userId });
   }
+
+  const finish = (note: Unfinished) =>
+    eraseTheRest(note).catch((error) =>
+      logger.error(
+        { userId: note.userId, error: loggable(error) },
+        'A removed user’s data could not all be deleted yet. Housekeeping will try again.',
+      ),
+    );
+
+  /** While its user is still there the note stays, since the write may be part of a transaction of the application's. */
+  async function withdraw({ id, userId }: Unfinished): Promise<void> {
+    if (!(await users.get(userId))) await unfinished.delete({ id });
+  }
+
+  const perform: Removal['perform'] = async (records, how, write) => {
+    const allRules = await loadRules();
+    const leaving = new Set(records.map(({ id }) => id));
+    async function fromEach<Item>(ask: (rules: RemovalRules, record: UserRecord) => Promise<Item[]>): Promise<Item[]> {
+      const items: Item[] = [];
+      for (const record of records) for (const rules of allRules) items.push(...(await ask(rules, record)));
+      return items;
+    }
+    const check = () => fromEach((rules, record) => rules.check(record, leaving));
+
+    // Before the hooks too, since those may delete the application's rows.
+    await check();
+    for (const record of records) await askHooks(record, how.by ?? {});
+
+    const notes = records.map((record) => noteOf(record, how));
+
+    const gone = await locks.hold(await fromEach((rules, { id }) => rules.locksFor(id)), async () => {
+      const dependents = await check();
+      const rows = how.erase ? records.map(({ id }) => ({ collection: users.collection, id })) : [];
+      if (dependents.length > 0) await store.rehearseDeletion([...rows, ...dependents]);
+      await unfinished.insertMany(notes);
+      return write().catch(async (error) => {
+        if (error instanceof AuthError && error.status < 500)
+          for (const { id } of notes) await unfinished.delete({ id });
+        throw error;
+      });
+    });
+
+    const goneIds = new Set(gone.map(({ id }) => id));
+    try {
+      await cacheInvalidation.publish([...leaving]);
+    } finally {
+      for (const note of notes) await (goneIds.has(note.userId) ? finish(note) : withdraw(note));
+      for (const record of gone) await removed.emit({ user: users.user(record), erased: how.erase });
+    }
+    return gone;
+  };
 
   return {
     events: { 'user.removed': removed },
-    finishInterrupted,
+    perform,
+
+    async finishInterrupted() {
+      for await (const note of scan(unfinished, { startedAt: new Match({ upTo: new Date(now() - 60_000) }) }))
+        await finish(note);
+    },
+
     async remove(record, { erase = options.deletion === 'erase', onlyIf, by } = {}) {
-      for (const rulesOf of extensions().removalRules) await (await rulesOf())?.check(record);
-      const note = { id: store.newId(), userId: record.id, startedAt: new Date(now()) };
-      await unfinished.insert(note);
-      const gone = erase
-        ? (await users.collection.delete({ id: record.id, ...onlyIf })) > 0 && record
-        : await users.save(record.id, null, {
-            onlyIf: (current) =>
-              !current.deletedAt && Object.entries(onlyIf ?? {}).every(([key, value]) => current[key] === value),
-            by,
-            systemFields: () => ({ deletedAt: note.startedAt }),
-          });
-      await Promise.all([cacheInvalidation.publish([record.id]), finish(note)]);
-      // Of a user who has erased themselves, only the id stays.
-      if (gone && erase)
-        await auditLog.record(
-          'user.removed',
-          record.id,
-          erase && by?.actorId === record.id ? { actorId: record.id } : by,
-        );
-      if (gone) await removed.emit({ user: users.user(gone), erased: erase });
-      return !!gone;
+      const { id } = record;
+      if (!erase && record.deletedAt) return cacheInvalidation.publish([id]).then(() => false);
+
+      async function write(): Promise<UserRecord[]> {
+        if (erase) return (await users.collection.delete({ id, ...onlyIf })) > 0 ? [record] : [];
+        const marked = await users.save(id, null, {
+          onlyIf: (current) =>
+            !current.deletedAt && Object.entries(onlyIf ?? {}).every(([key, value]) => current[key] === value),
+          systemFields: () => ({ deletedAt: new Date(now()) }),
+          by,
+        });
+        return marked ? [marked] : [];
+      }
+      return (await perform([record], { erase, by }, write)).length > 0;
     },
   };
 }

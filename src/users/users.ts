@@ -107,6 +107,7 @@ interface Parts {
   preparation: Preparation;
   cacheInvalidation: CacheInvalidation;
   journal: Journal;
+  removing(record: UserRecord, by: Actor | undefined, write: () => Promise<UserRecord[]>): Promise<UserRecord[]>;
   extensions: () => UserExtensions;
   now: () => number;
 }
@@ -191,7 +192,7 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
     };
   }
 
-  const write: Users['write'] = async (id, values, persist, options = {}) => {
+  const writeThrough: Users['write'] = async (id, values, persist, options = {}) => {
     await refuseShadowing(id, values);
     const written = await persist(commitOf(options)).catch(rethrowAsTaken);
     const after = written && (written.after ?? (await collection.get('id', id)));
@@ -205,6 +206,15 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
       if (!isSilent) await updated.emit({ user: views.user(after), previous: views.user(before) });
     }
     return after;
+  };
+
+  const write: Users['write'] = async (id, values, persist, options = {}) => {
+    const run = () => writeThrough(id, values, persist, options);
+    const current = values?.deletedAt ? await collection.get('id', id) : null;
+    if (!current || current.deletedAt) return run();
+    // Setting `deletedAt` is a removal, by whichever call it is done.
+    const [marked = null] = await parts.removing(current, options.by, async () => [(await run()) ?? []].flat());
+    return marked;
   };
 
   return {

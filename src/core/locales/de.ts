@@ -188,6 +188,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'email_change.notice_subject': 'Ihre Adresse wurde geändert',
   'email_change.notice_body': 'Ihr Konto bei {site} wurde von dieser Adresse auf {address} umgestellt.',
 
+  'error.still_referenced':
+    'Andere Daten hängen noch davon ab, daher kann es nicht gelöscht werden. Es wurde nichts geändert.',
   'error.malformed_request': 'Die Anfrage konnte nicht gelesen werden.',
   'error.token_invalid': 'Der Link ist unvollständig oder nicht mehr gültig. Fordern Sie einen neuen an.',
   'error.unauthenticated': 'Melden Sie sich an, um fortzufahren.',
@@ -443,6 +445,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'tenants.mail_subject': 'Eine Einladung bei {site}',
   'tenants.mail_body': '{inviter} lädt Sie ein, „{tenant}“ bei {site} beizutreten.',
 
+  'title.still_referenced': 'Noch in Gebrauch',
   'title.malformed_request': 'Fehlerhafte Anfrage',
   'title.token_invalid': 'Dieser Link funktioniert nicht',
   'title.unauthenticated': 'Nicht angemeldet',

@@ -185,6 +185,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'email_change.notice_subject': 'Tu dirección ha cambiado',
   'email_change.notice_body': 'Tu cuenta en {site} ha pasado de esta dirección a {address}.',
 
+  'error.still_referenced': 'Otros datos aún dependen de esto, así que no se puede eliminar. No se ha cambiado nada.',
   'error.malformed_request': 'No se ha podido leer la solicitud.',
   'error.token_invalid': 'El enlace está incompleto o ya no es válido. Pide uno nuevo.',
   'error.unauthenticated': 'Inicia sesión para continuar.',
@@ -435,6 +436,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'tenants.mail_subject': 'Una invitación en {site}',
   'tenants.mail_body': '{inviter} te invita a unirte a «{tenant}» en {site}.',
 
+  'title.still_referenced': 'Todavía en uso',
   'title.malformed_request': 'Solicitud mal formada',
   'title.token_invalid': 'Este enlace no funciona',
   'title.unauthenticated': 'Sesión no iniciada',

@@ -187,6 +187,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'email_change.notice_subject': 'Votre adresse a été modifiée',
   'email_change.notice_body': 'Votre compte sur {site} est passé de cette adresse à {address}.',
 
+  'error.still_referenced':
+    'D’autres données en dépendent encore, la suppression est donc impossible. Rien n’a été modifié.',
   'error.malformed_request': 'La requête n’a pas pu être lue.',
   'error.token_invalid': 'Le lien est incomplet ou n’est plus valable. Demandez-en un nouveau.',
   'error.unauthenticated': 'Connectez-vous pour continuer.',
@@ -438,6 +440,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'tenants.mail_subject': 'Une invitation sur {site}',
   'tenants.mail_body': '{inviter} vous invite à rejoindre « {tenant} » sur {site}.',
 
+  'title.still_referenced': 'Encore utilisé',
   'title.malformed_request': 'Requête mal formée',
   'title.token_invalid': 'Ce lien ne fonctionne pas',
   'title.unauthenticated': 'Connexion requise',

@@ -80,7 +80,7 @@ export function userRoutes(context: Context, admin: Admin) {
       path: '/admin/users/:id',
       name: 'adminRemoveUser',
       summary: 'Remove a user',
-      errors: ['not_found', 'reauthentication_required', 'last_admin'],
+      errors: ['not_found', 'reauthentication_required', 'last_admin', 'still_referenced'],
       handle: (request) => admin.remove(request.params.id, request),
     }),
     route({

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { CompletedSignIn } from '../../accounts/sign-ins.js';
 import type { Client } from '../../core/client.js';
-import { isAuthError } from '../../core/errors.js';
+import { AuthError, isAuthError } from '../../core/errors.js';
 import { createEvent } from '../../core/events.js';
 import { readInput, someText } from '../../core/input.js';
+import { loggable } from '../../core/logger.js';
 import { digest } from '../../core/tokens.js';
 import type { SignedIn } from '../../sessions/calls.js';
 import type { Caller } from '../../sessions/session.js';
@@ -31,13 +32,18 @@ export const guestInput = z.object({ deviceToken: someText.min(22).max(512).opti
 const longestMerge = 60_000;
 
 export function createGuests(
-  { collections, store, users, links, removal, signIns, limits, catalogue, now }: Context,
+  { collections, store, users, links, removal, signIns, limits, catalogue, logger, now }: Context,
   idle: number,
 ) {
   const merged = createEvent<GuestEvents<Model>['guest.merged']>();
   const guestRecords = collections.guests;
   const markUsed = (id: string) => guestRecords.update({ id }, { usedAt: new Date(now()) });
-  const erase = (guest: UserRecord) => removal.remove(guest, { erase: true, onlyIf: { guest: true } });
+
+  /** Nobody has asked for it, so a guest who cannot be removed must hold up neither a sign-in nor a sweep. */
+  const erase = (guest: UserRecord) =>
+    removal
+      .remove(guest, { erase: true, onlyIf: { guest: true } })
+      .catch((error) => logger.warn({ userId: guest.id, error: loggable(error) }, 'A guest could not be removed.'));
 
   /** The guest record comes first and names the user's id, so requests that race with one device token make one guest. */
   async function findOrMake(
@@ -105,7 +111,11 @@ export function createGuests(
     const { deviceToken } = readInput(guestInput, input);
     return limits.run('guest', client, async () => {
       const { record, created } = await findOrMake(deviceToken ? digest(deviceToken) : null, client);
-      return { ...(await signIns.complete(record, client)), created };
+      const signedIn = await signIns.complete(record, client).catch(async (error) => {
+        if (created && error instanceof AuthError && error.status < 500 && !error.challenge) await erase(record);
+        throw error;
+      });
+      return { ...signedIn, created };
     });
   }
 

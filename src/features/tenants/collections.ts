@@ -3,7 +3,7 @@ import type { UserDataSpec } from '../../users/user-data.js';
 
 export interface TenantRecord extends Revised {
   name: string;
-  /** In one record, so that one atomic write can refuse to take the last one away. */
+  /** One of these is an owner only while they are a member too. */
   owners: string[];
   createdAt: Date;
 }

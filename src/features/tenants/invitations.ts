@@ -6,10 +6,12 @@ import type { MailTemplate } from '../../core/mail-kinds.js';
 import { holdsLink } from '../../mail/links.js';
 import type { Mail } from '../../mail/mail.js';
 import { loginOf, type UserRecord } from '../../users/record.js';
+import { reportOf } from '../../users/reports.js';
 import type { Authorities, Authority } from './authority.js';
 import type { InvitationRecord } from './collections.js';
 import type { Context } from './index.js';
 import type { Members } from './members.js';
+import { lockOf } from './owners.js';
 import type { Records } from './records.js';
 import { view } from './tenants.js';
 import { texts } from './texts.js';
@@ -40,7 +42,8 @@ export function createInvitations(
     limits,
     memberships,
     withoutEnumeration,
-    auditLog,
+    journal,
+    locks,
     now,
   } = context;
   const {
@@ -99,20 +102,24 @@ export function createInvitations(
           });
         const earlier = await invitations.find({ tenantId, address });
         authority.expectAbove(earlier.flatMap((each) => each.roles));
-        await invitations.insert(Object.assign(invitation, { address }));
         const params = { tenant, inviter: loginOf(fields, inviter) };
-        const sent = await mail.queue(template, inviter, {
-          to: address,
-          params,
-          link: { ttl, data: { invitation: invitation.id } },
-        });
-        for (const { id } of sent ? earlier : [invitation]) await invitations.delete({ id });
+        // The mail first: a link by itself is nothing, while an invitation by itself would be listed and never arrive.
+        const link = { ttl, data: { invitation: invitation.id } };
         // Every address has this limit, with an account or without, so saying so gives nothing away.
-        if (!sent) throw new AuthError('rate_limited');
+        if (!(await mail.queue(template, inviter, { to: address, params, link }))) throw new AuthError('rate_limited');
+
+        const report = reportOf('invite', null, actor, { tenantId, invitationId: invitation.id, roles });
+        await journal.inserting({ collection: invitations, id: invitation.id }, report, () =>
+          invitations.insert(Object.assign(invitation, { address })),
+        );
+        for (const { id } of earlier) await invitations.delete({ id });
       });
-      await auditLog.record('member.invited', null, actor, { tenantId, invitationId: invitation.id, roles });
       return shown(invitation);
     },
+
+    /** The sender's new stamp has ended these already. Deleting them keeps the lists true. */
+    dropEnded: async (before: UserRecord, after: UserRecord) =>
+      before.linkStamp !== after.linkStamp && invitations.delete({ invitedBy: after.id }),
 
     async list(authority: Authority) {
       authority.expect('member:invite');
@@ -123,8 +130,10 @@ export function createInvitations(
       await authority.authorize('withdrawInvitation');
       const tenantId = authority.tenant.id;
       authority.expectAbove((await invitations.find({ id, tenantId })).flatMap((each) => each.roles));
-      if ((await invitations.delete({ id, tenantId })) === 0) throw new AuthError('not_found');
-      await auditLog.record('member.uninvited', null, actor, { tenantId, invitationId: id });
+      const report = reportOf('withdrawInvitation', null, actor, { tenantId, invitationId: id });
+      const remove = () => locks.hold([lockOf(tenantId)], () => invitations.delete({ id, tenantId }));
+      if (!(await journal.deleting({ collection: invitations, id, having: { tenantId } }, report, remove)))
+        throw new AuthError('not_found');
     },
 
     /** It takes both the mailed token and an account with the address that it went to. */
@@ -134,12 +143,16 @@ export function createInvitations(
       const { invitation, authority } = await read(token, actor);
       const addressee = await users.collection.get(contact, invitation.address);
       if (addressee?.id !== record.id) throw new AuthError('forbidden', { detail: texts.other_address });
-      if (!(await invitations.take({ id: invitation.id }))) throw new AuthError('token_invalid');
-
-      const roles = [
-        ...new Set([...((await members.rolesOf(invitation.tenantId, record.id)) ?? []), ...invitation.roles]),
-      ];
-      await members.put(invitation.tenantId, record.id, roles, { mayAdd: true, by: actor });
+      // `put` spends the invitation once the member is stored, so a failure leaves it good for another try.
+      const roles = await members.put(
+        invitation.tenantId,
+        record.id,
+        ['acceptInvitation', actor],
+        async (held = []) => {
+          if (!(await invitations.get('id', invitation.id))) throw new AuthError('token_invalid');
+          return [...new Set([...held, ...invitation.roles])];
+        },
+      );
       return memberships.vouchFor(record.id, { ...view(authority.tenant), roles });
     },
   };

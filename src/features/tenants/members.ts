@@ -3,9 +3,13 @@ import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
 import { revise } from '../../store/revise.js';
+import type { ActName } from '../../users/acts.js';
 import { findPage, type PageOptions } from '../../users/paging.js';
+import { reportOf } from '../../users/reports.js';
 import type { Authority } from './authority.js';
+import type { TenantRecord } from './collections.js';
 import type { Context } from './index.js';
+import { createOwners, lockOf } from './owners.js';
 import { memberId, type Records } from './records.js';
 import { texts } from './texts.js';
 
@@ -19,30 +23,41 @@ export interface Member {
 
 const lastOwner = () => new AuthError('forbidden', { detail: texts.last_owner });
 
-export function createMembers(
-  { fields, users, roles: { inTenant }, cacheInvalidation, auditLog, now }: Context,
-  { tenants, members, invitations, withTenants }: Records,
-) {
+export function createMembers(context: Context, records: Records) {
+  const {
+    fields,
+    users,
+    roles: { inTenant },
+    cacheInvalidation,
+    journal,
+    locks,
+    now,
+  } = context;
+  const { tenants, members, invitations, withTenants } = records;
+  const owners = createOwners(context, records);
   const rolesInput = z.object({ roles: z.array(z.enum(inTenant.names)).transform((list) => [...new Set(list)]) });
   const { contact } = fields;
 
-  /** Says whether it could: the swap refuses to take the last owner away, however many try at once. */
-  async function dropOwner(tenantId: string, userId: string): Promise<boolean> {
-    let isLast = false;
-    await revise(tenants, tenantId, ({ owners }) => {
-      isLast = owners.length === 1 && owners[0] === userId;
-      return isLast || !owners.includes(userId) ? null : { owners: owners.filter((owner) => owner !== userId) };
-    });
-    return !isLast;
+  /** Changes one membership, while nobody changes another of the tenant. `held` is `undefined` for somebody who is no member. */
+  async function change<Result>(
+    tenantId: string,
+    userId: string,
+    work: (tenant: TenantRecord, held: string[] | undefined) => Promise<Result>,
+  ): Promise<Result> {
+    try {
+      return await locks.hold([lockOf(tenantId)], async () => {
+        const tenant = await tenants.get('id', tenantId);
+        if (!tenant) throw new AuthError('not_found');
+        return work(tenant, await rolesOf(tenantId, userId));
+      });
+    } finally {
+      await cacheInvalidation.publish([memberId(tenantId, userId)]);
+    }
   }
 
-  const write = (tenantId: string, userId: string, roles: readonly string[], mayAdd: boolean) =>
-    revise(
-      members,
-      memberId(tenantId, userId),
-      () => ({ roles: roles.filter((role) => role !== 'owner') }),
-      mayAdd ? { tenantId, userId, roles: [], createdAt: new Date(now()) } : undefined,
-    );
+  async function requireAnotherOwner(tenant: TenantRecord, userId: string): Promise<void> {
+    if (!(await owners.canSpare(tenant, userId))) throw lastOwner();
+  }
 
   async function rolesOf(tenantId: string, userId: string): Promise<string[] | undefined> {
     return (await withTenants(await members.getMany('id', [memberId(tenantId, userId)])))[0]?.roles;
@@ -54,31 +69,37 @@ export function createMembers(
     if (typeof address === 'string') await invitations.delete({ tenantId, address });
   }
 
-  /** Gives a user exactly these roles. Rights go before they come, so a crash leaves fewer and never more. */
-  async function put(
+  /** Gives a user exactly the roles that `rolesFor` makes of those that they hold. It may refuse by throwing. */
+  function put(
     tenantId: string,
     userId: string,
-    roles: readonly string[],
-    { mayAdd, by }: { mayAdd: boolean; by: Actor },
-  ): Promise<void> {
-    if (!roles.includes('owner') && !(await dropOwner(tenantId, userId))) throw lastOwner();
-    if (!(await write(tenantId, userId, roles, mayAdd))) throw new AuthError('not_found');
-    if (roles.includes('owner')) {
-      await revise(tenants, tenantId, ({ owners }) =>
-        owners.includes(userId) ? null : { owners: [...owners, userId] },
+    [act, by]: [ActName, Actor],
+    rolesFor: (held: string[] | undefined) => string[] | Promise<string[]>,
+  ): Promise<string[]> {
+    return change(tenantId, userId, async (tenant, held) => {
+      const roles = await rolesFor(held);
+      const [wasOwner, isOwner] = [!!held?.includes('owner'), roles.includes('owner')];
+      if (wasOwner && !isOwner) await requireAnotherOwner(tenant, userId);
+
+      // The audit entry goes with the first write that takes effect.
+      const report = reportOf(act, userId, by, { tenantId, roles });
+      const beginsWithOwners = held && wasOwner !== isOwner;
+      await owners.set(tenantId, userId, isOwner, beginsWithOwners ? report : undefined);
+      await revise(
+        members,
+        memberId(tenantId, userId),
+        () => ({ roles: roles.filter((role) => role !== 'owner') }),
+        { tenantId, userId, roles: [], createdAt: new Date(now()) },
+        journal.revising(members, () => (beginsWithOwners ? undefined : report)),
       );
-      // A removal that ran in between must not leave an owner who is no member.
-      if (!(await rolesOf(tenantId, userId)) && !(await dropOwner(tenantId, userId)))
-        await write(tenantId, userId, roles, true);
-    }
-    await Promise.all([cacheInvalidation.publish([memberId(tenantId, userId)]), dropInvitations(tenantId, userId)]);
-    await auditLog.record('member.changed', userId, by, { tenantId, roles });
+      await dropInvitations(tenantId, userId);
+      return roles;
+    });
   }
 
   return {
     rolesInput,
     rolesOf,
-    dropOwner,
     put,
 
     async list(
@@ -119,27 +140,29 @@ export function createMembers(
       const { tenant } = authority;
       await authority.authorize('setMemberRoles', userId);
       const { roles } = readInput(rolesInput, input);
-      authority.expectAbove([...roles, ...((await rolesOf(tenant.id, userId)) ?? [])]);
-      await put(tenant.id, userId, roles, { mayAdd: authority.userId === null, by });
+      await put(tenant.id, userId, ['setMemberRoles', by], (held) => {
+        authority.expectAbove([...roles, ...(held ?? [])]);
+        if (!held && authority.userId !== null) throw new AuthError('not_found');
+        return roles;
+      });
       return { userId, roles };
     },
 
     async remove(authority: Authority, userId: string, by: Actor): Promise<void> {
       const { id: tenantId } = authority.tenant;
-      const roles = await rolesOf(tenantId, userId);
       const act = userId === authority.userId ? 'leaveTenant' : 'removeMember';
       await authority.authorize(act);
-      if (act === 'removeMember') authority.expectAbove(roles ?? []);
-      if (!(await dropOwner(tenantId, userId))) throw lastOwner();
-
-      if (roles) await dropInvitations(tenantId, userId);
-      await members.delete({ id: memberId(tenantId, userId) });
-      // They may have been made an owner in between.
-      const isOut = await dropOwner(tenantId, userId);
-      if (!isOut) await write(tenantId, userId, [], true);
-      await cacheInvalidation.publish([memberId(tenantId, userId)]);
-      if (!isOut || !roles) throw isOut ? new AuthError('not_found') : lastOwner();
-      await auditLog.record('member.removed', userId, by, { tenantId });
+      await change(tenantId, userId, async (tenant, held) => {
+        if (!held) throw new AuthError('not_found');
+        if (act === 'removeMember') authority.expectAbove(held);
+        if (held.includes('owner')) await requireAnotherOwner(tenant, userId);
+        await dropInvitations(tenantId, userId);
+        const id = memberId(tenantId, userId);
+        await journal.deleting({ collection: members, id }, reportOf(act, userId, by, { tenantId }), () =>
+          members.delete({ id }),
+        );
+        await owners.set(tenantId, userId, false);
+      });
     },
   };
 }

@@ -1,6 +1,8 @@
 import type { Actor } from '../../core/client.js';
 import { isCleanText } from '../../core/json.js';
 import { digest } from '../../core/tokens.js';
+import type { Report } from '../../users/reports.js';
+import { reportOf } from '../../users/reports.js';
 import type { MemberRecord, TenantRecord } from './collections.js';
 import type { Context } from './index.js';
 
@@ -14,7 +16,7 @@ export function memberId(tenantId: string, userId: string): string {
   return id.length > 200 ? digest(id) : id;
 }
 
-export function createRecords({ collections, defineLookUp, cacheInvalidation, auditLog }: Context) {
+export function createRecords({ collections, defineLookUp, cacheInvalidation, journal }: Context) {
   const { tenants, members, invitations } = collections;
 
   /** A membership whose tenant is gone counts for nothing. */
@@ -39,9 +41,10 @@ export function createRecords({ collections, defineLookUp, cacheInvalidation, au
 
   const membershipsOf = async (userId: string) => withTenants(await members.find({ userId }));
 
-  /** The tenant goes first, which ends every membership at once. */
-  async function drop(tenantId: string): Promise<void> {
-    await tenants.delete({ id: tenantId });
+  /** The tenant goes first, which ends every membership at once. @throws `still_referenced` */
+  async function drop(tenantId: string, report?: Report): Promise<void> {
+    const remove = () => tenants.delete({ id: tenantId });
+    await (report ? journal.deleting({ collection: tenants, id: tenantId }, report, remove) : remove());
     await Promise.all([
       cacheInvalidation.publish([tenantId]),
       members.delete({ tenantId }),
@@ -49,10 +52,7 @@ export function createRecords({ collections, defineLookUp, cacheInvalidation, au
     ]);
   }
 
-  async function erase(tenantId: string, by?: Actor): Promise<void> {
-    await drop(tenantId);
-    await auditLog.record('tenant.removed', null, by, { tenantId });
-  }
+  const erase = (tenantId: string, by?: Actor) => drop(tenantId, reportOf('removeTenant', null, by, { tenantId }));
 
   const lookUp = defineLookUp<Membership>({
     collection: { getMany: async (_key, ids) => withTenants(await members.getMany('id', ids)) },

@@ -1,10 +1,12 @@
-import { AuthError } from '../../core/errors.js';
+import { AuthError, isAuthError } from '../../core/errors.js';
 import { fill } from '../../core/text.js';
+import type { RecordName } from '../../store/contract.js';
+import { scanPages } from '../../store/scan.js';
 import type { RemovalRules } from '../../users/removal.js';
 import type { TenantRecord } from './collections.js';
 import type { Context } from './index.js';
-import { createMembers } from './members.js';
-import { createRecords, type Membership } from './records.js';
+import { createOwners, lockOf } from './owners.js';
+import { createRecords } from './records.js';
 import { texts } from './texts.js';
 
 const ownsAlone = ({ id, name }: TenantRecord) =>
@@ -12,27 +14,48 @@ const ownsAlone = ({ id, name }: TenantRecord) =>
 
 /** A user who is the last owner of a tenant that others are in cannot go. One that is theirs alone goes with them. */
 export function removalRules(context: Context): RemovalRules {
-  const { fields } = context;
+  const { logger } = context;
   const records = createRecords(context);
-  const { members, invitations, membershipsOf } = records;
-  const { dropOwner } = createMembers(context, records);
-  const isShared = async ({ tenantId }: Membership) => (await members.find({ tenantId }, { limit: 2 })).length > 1;
+  const { tenants, members, invitations, membershipsOf } = records;
+  const owners = createOwners(context, records);
+
+  const ownedBy = async (userId: string) =>
+    (await membershipsOf(userId)).filter(({ roles }) => roles.includes('owner')).map(({ tenant }) => tenant);
+
+  async function hasMembers(tenantId: string, leaving: ReadonlySet<string>): Promise<boolean> {
+    for await (const page of scanPages(members, { tenantId })) {
+      const others = page.map(({ userId }) => userId).filter((userId) => !leaving.has(userId));
+      if ((await owners.present(tenantId, others)).length > 0) return true;
+    }
+    return false;
+  }
+
+  /** The user is gone already, so a row that has come to refer to the tenant since the check can only keep the tenant. */
+  const eraseIfPossible = (tenantId: string) =>
+    records.erase(tenantId).catch((error) => {
+      if (!isAuthError(error, 'still_referenced')) throw error;
+      logger.error({ tenantId }, 'A tenant has lost its last member, but a foreign key keeps it from being removed.');
+    });
 
   return {
-    async check(record) {
-      const owned = (await membershipsOf(record.id)).filter(({ roles }) => roles.includes('owner'));
-      for (const membership of owned)
-        if (membership.tenant.owners.length === 1 && (await isShared(membership))) throw ownsAlone(membership.tenant);
-      for (const membership of owned)
-        if (!(await dropOwner(membership.tenantId, record.id)) && (await isShared(membership)))
-          throw ownsAlone(membership.tenant);
-      const address = fields.contact && record[fields.contact.name];
-      if (typeof address === 'string') await invitations.delete({ address });
+    locksFor: async (userId) => (await members.find({ userId })).map(({ tenantId }) => lockOf(tenantId)),
+
+    async check({ id: userId }, leaving) {
+      const going: RecordName[] = [];
+      for (const tenant of await ownedBy(userId)) {
+        if (await owners.canSpare(tenant, userId, leaving)) continue;
+        if (await hasMembers(tenant.id, leaving)) throw ownsAlone(tenant);
+        going.push({ collection: tenants, id: tenant.id });
+      }
+      return going;
     },
 
-    async erase(userId) {
-      for (const { tenantId } of await membershipsOf(userId))
-        if (!(await dropOwner(tenantId, userId))) await records.erase(tenantId);
+    async erase(userId, address) {
+      for (const { id } of await ownedBy(userId)) {
+        if (!(await hasMembers(id, new Set([userId])))) await eraseIfPossible(id);
+        await owners.set(id, userId, false);
+      }
+      if (address) await invitations.delete({ address });
     },
   };
 }

@@ -67,6 +67,7 @@ export function setup(context: Context, options: Options) {
       ],
     },
     calls: { tenants: calls },
+    afterUserSaved: invitations ? [invitations.dropEnded] : [],
     routes: [
       ...tenantRoutes(tenants, members, authorities),
       ...adminRoutes(tenants, members, authorities),

@@ -8,6 +8,7 @@ import { newStamp } from '../../core/tokens.js';
 import { revise } from '../../store/revise.js';
 import { insertWithinLimit } from '../../store/within-limit.js';
 import type { UserRecord } from '../../users/record.js';
+import { reportOf } from '../../users/reports.js';
 import type { Authority } from './authority.js';
 import type { TenantRecord } from './collections.js';
 import type { Context } from './index.js';
@@ -25,7 +26,7 @@ export const nameInput = z.object({ name: displayName });
 export const view = ({ id, name, createdAt }: TenantRecord): Tenant => ({ id, name, createdAt: new Date(createdAt) });
 
 export function createTenants(
-  { store, authorize, memberships, cacheInvalidation, auditLog, now }: Context,
+  { store, authorize, memberships, cacheInvalidation, journal, now }: Context,
   records: Records,
   maxPerUser: number,
 ) {
@@ -52,13 +53,16 @@ export function createTenants(
     const { name } = readInput(nameInput, input);
 
     const tenant = { id: store.newId(), name, owners: [owner.id], createdAt: new Date(now()), revision: newStamp() };
-    const isInserted = await insertWithinLimit(maxPerUser, {
-      count: () => countOwnedBy(owner.id),
-      insert: () => insert(tenant, owner.id),
-      withdraw: () => records.drop(tenant.id),
-    });
+    const report = reportOf('createTenant', owner.id, by, { tenantId: tenant.id });
+    const isInserted = await journal.inserting({ collection: tenants, id: tenant.id }, report, () =>
+      insertWithinLimit(maxPerUser, {
+        count: () => countOwnedBy(owner.id),
+        insert: () => insert(tenant, owner.id),
+        withdraw: () => records.drop(tenant.id),
+      }),
+    );
     if (!isInserted) throw new AuthError('forbidden', { detail: fill(texts.too_many, { max: maxPerUser }) });
-    await auditLog.record('tenant.created', owner.id, by, { tenantId: tenant.id });
+
     return view(tenant);
   }
 
@@ -78,10 +82,13 @@ export function createTenants(
     async rename(authority: Authority, input: unknown, by: Actor): Promise<Tenant> {
       await authority.authorize('renameTenant');
       const changed = readInput(nameInput, input);
-      const renamed = await revise(tenants, authority.tenant.id, () => changed);
+      const commit = journal.revising<TenantRecord>(tenants, ({ id }) =>
+        reportOf('renameTenant', null, by, { tenantId: id }),
+      );
+      const renamed = await revise(tenants, authority.tenant.id, () => changed, undefined, commit);
       if (!renamed) throw new AuthError('not_found');
       await cacheInvalidation.publish([renamed.after.id]);
-      await auditLog.record('tenant.renamed', null, by, { tenantId: renamed.after.id });
+
       return view(renamed.after);
     },
 

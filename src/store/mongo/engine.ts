@@ -91,6 +91,8 @@ export async function openMongo(database: string | object, { prefix, now, create
     local: false,
     newId: () => new Id().toHexString(),
     has: async () => true,
+    // There are no foreign keys.
+    rehearseDeletion: async () => {},
     async hasMade(spec) {
       // Documents have no schema to go by, but Doorward's indexes have names of their own.
       if (!spec.indexes?.length && !spec.expiry) return true;

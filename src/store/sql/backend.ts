@@ -3,6 +3,7 @@ import { Duplicate, type FindOptions, type Stored, type Where } from '../contrac
 import type { Backend } from '../engine.js';
 import { allOf, following, matching, unexpired } from './conditions.js';
 import type { Driver, Statement } from './driver.js';
+import { rethrowIfReferenced } from './driver.js';
 import type { Table } from './table.js';
 
 /** Below the least that any of the databases allows in one statement. */
@@ -106,11 +107,13 @@ export function createSqlBackend<R extends Stored>(table: Table<R>, driver: Driv
       (await driver.write(driver.sql.updateTable(name).set(table.encode(changes)).where(live(where)).compile())) > 0,
     add: async (id, key, amount) => driver.add(name, table.column(key).name, amount, live({ id } as Where<R>)),
     delete: async (where) =>
-      driver.write(
-        driver.sql
-          .deleteFrom(name)
-          .where(matching(table, where, driver))
-          .compile(),
-      ),
+      driver
+        .write(
+          driver.sql
+            .deleteFrom(name)
+            .where(matching(table, where, driver))
+            .compile(),
+        )
+        .catch(rethrowIfReferenced(driver)),
   };
 }

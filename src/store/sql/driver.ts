@@ -8,7 +8,9 @@ import {
   type SqlBool,
   sql,
 } from 'kysely';
+import { AuthError } from '../../core/errors.js';
 import type { ColumnType } from '../contract.js';
+import { codeOf } from '../engine.js';
 
 export type Statement = Pick<CompiledQuery, 'sql' | 'parameters'>;
 
@@ -58,6 +60,10 @@ export interface Driver {
   /** Adds to a column of the one row that matches, and gives the sum. */
   add(table: string, column: string, amount: number, where: Expression<SqlBool>): Promise<number | undefined>;
 
+  /** Runs statements in a transaction that is rolled back. It rejects as committing them would. */
+  rehearse(statements: readonly Statement[]): Promise<void>;
+  /** The codes of the errors by which a foreign key refuses a deletion. */
+  readonly foreignKeyCodes: readonly string[];
   describe(table: string): Promise<Existing | null>;
   /** Runs work for start-up while no other process does, with no limit on its time. Where it can, it undoes work that fails. */
   exclusively(work: () => Promise<void>): Promise<void>;
@@ -79,6 +85,13 @@ export function createBuilder(adapter: DialectAdapter, compiler: QueryCompiler):
     },
   });
 }
+
+/** For a deletion's error. */
+export const rethrowIfReferenced =
+  (driver: Driver) =>
+  (error: unknown): never => {
+    throw driver.foreignKeyCodes.includes(codeOf(error)) ? new AuthError('still_referenced', { cause: error }) : error;
+  };
 
 export const same = (value: unknown) => value;
 

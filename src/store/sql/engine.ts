@@ -7,6 +7,7 @@ import { createSqlBackend } from './backend.js';
 import { matching } from './conditions.js';
 import { fillTwin } from './data.js';
 import type { Driver } from './driver.js';
+import { rethrowIfReferenced } from './driver.js';
 import { planTable } from './schema.js';
 import { defineTable, type Table } from './table.js';
 
@@ -45,6 +46,11 @@ export function createSqlEngine(driver: Driver, { prefix, now }: EngineOptions):
       tables.push(table as Table);
       return createSqlBackend(table, driver, now);
     },
+    rehearseDeletion: (rows) =>
+      driver
+        .rehearse(rows.map(({ table, id }) => driver.sql.deleteFrom(table).where('id', '=', id).compile()))
+        .catch(rethrowIfReferenced(driver)),
+
     async plan() {
       const steps: Step[] = [];
       for (const table of tables) steps.push(...(await planTable(table, driver)));

@@ -149,6 +149,8 @@ export async function openMysql(database: string | object): Promise<Driver> {
       return existingOf(columns, indexes, (name) => name.toLowerCase());
     },
     exclusively: runner.exclusively,
+    rehearse: runner.rehearse,
+    foreignKeyCodes: ['ER_ROW_IS_REFERENCED', 'ER_ROW_IS_REFERENCED_2'],
     close,
   };
 }

@@ -41,11 +41,11 @@ export function createRunner<Result>({ borrow, judge, lock }: PoolRules<Result>)
     }
   }
 
-  async function runOnce(statement: Statement, deadline: number): Promise<Result> {
+  async function runOnce<Outcome>(work: (lent: Lent<Result>) => Promise<Outcome>, deadline: number): Promise<Outcome> {
     const lent = await borrowInTime();
     let broken = false;
     try {
-      return await inTime(lent.run(statement), Math.max(1, Math.round(deadline - performance.now())));
+      return await inTime(work(lent), Math.max(1, Math.round(deadline - performance.now())));
     } catch (error) {
       broken = judge(error) === 'unavailable';
       throw error;
@@ -54,16 +54,29 @@ export function createRunner<Result>({ borrow, judge, lock }: PoolRules<Result>)
     }
   }
 
-  return {
-    async run(statement: Statement): Promise<Result> {
-      for (const deadline = performance.now() + patience; ; ) {
-        try {
-          return await (pinned ? pinned.run(statement) : runOnce(statement, deadline));
-        } catch (error) {
-          if (pinned || judge(error) !== 'retry' || performance.now() > deadline) throw translate(error);
-        }
+  async function onConnection<Outcome>(work: (lent: Lent<Result>) => Promise<Outcome>): Promise<Outcome> {
+    for (const deadline = performance.now() + patience; ; ) {
+      try {
+        return await (pinned ? work(pinned) : runOnce(work, deadline));
+      } catch (error) {
+        if (pinned || judge(error) !== 'retry' || performance.now() > deadline) throw translate(error);
       }
-    },
+    }
+  }
+
+  return {
+    run: (statement: Statement) => onConnection((lent) => lent.run(statement)),
+
+    /** Runs statements in a transaction that is rolled back. */
+    rehearse: (statements: readonly Statement[]) =>
+      onConnection(async (lent) => {
+        await lent.run({ sql: 'begin', parameters: [] });
+        try {
+          for (const statement of statements) await lent.run(statement);
+        } finally {
+          await lent.run({ sql: 'rollback', parameters: [] });
+        }
+      }),
 
     /** For start-up only: whatever runs meanwhile runs on the connection that holds the lock. */
     async exclusively(work: () => Promise<void>): Promise<void> {

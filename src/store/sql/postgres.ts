@@ -101,6 +101,9 @@ export async function openPostgres(database: string | object): Promise<Driver> {
       return existingOf(columns, indexes, String);
     },
     exclusively: runner.exclusively,
+    rehearse: (statements) =>
+      runner.rehearse([{ sql: 'set constraints all immediate', parameters: [] }, ...statements]),
+    foreignKeyCodes: ['23503', '23001'],
     close,
   };
 }

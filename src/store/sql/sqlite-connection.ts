@@ -6,12 +6,14 @@ import { makePrivateFolder } from '../../core/data-folder.js';
 import { SetupError } from '../../core/errors.js';
 import { Duplicate } from '../contract.js';
 import { codeOf, patience, unavailable } from '../engine.js';
+import type { Driver, Statement } from './driver.js';
 
 type Use<T> = (prepared: Libsql.Statement<unknown[]>) => T;
 
 export interface Connection {
   read<T>(sql: string, use: Use<T>): Promise<T>;
   write<T>(sql: string, use: Use<T>): Promise<T>;
+  rehearse: Driver['rehearse'];
   /** For start-up only: there is one connection, so whatever runs meanwhile joins the transaction. */
   transaction(work: () => Promise<void>): Promise<void>;
   close(): void;
@@ -56,6 +58,25 @@ export async function connect(path: string): Promise<Connection> {
     }
   }
 
+  /** Only a commit checks a deferred foreign key, so the rows that would break one are counted. */
+  function countDeferredViolations(): number {
+    const sql = `select count(*) from sqlite_master as each, pragma_foreign_key_check(each.name)
+      where each.type = 'table' and each.sql like '%initially%deferred%'`;
+    return run(sql, (statement) => (statement.all([]) as [number][])[0]?.[0] ?? 0);
+  }
+
+  function runAndRollBack(statements: readonly Statement[]): void {
+    db.exec('begin immediate');
+    try {
+      const violations = countDeferredViolations();
+      for (const { sql, parameters } of statements) run(sql, (statement) => statement.run(parameters));
+      if (countDeferredViolations() > violations)
+        throw Object.assign(new Error('FOREIGN KEY constraint failed'), { code: 'SQLITE_CONSTRAINT_FOREIGNKEY' });
+    } finally {
+      if (db.inTransaction) db.exec('rollback');
+    }
+  }
+
   async function operate<T>(operation: () => T, wait = patience): Promise<T> {
     try {
       return await whenFree(() => {
@@ -73,6 +94,8 @@ export async function connect(path: string): Promise<Connection> {
   return {
     read: (sql, use) => operate(() => run(sql, use)),
     write: (sql, use) => operate(() => runAndCommit(sql, use)),
+    rehearse: (statements) => operate(() => runAndRollBack(statements)),
+
     async transaction(work) {
       await operate(() => db.exec('begin immediate'), startUpPatience);
       try {

@@ -48,6 +48,9 @@ export async function openSqlite(path: string): Promise<Driver> {
       return existingOf(columns, indexes, (name) => name.toLowerCase());
     },
     exclusively: connection.transaction,
+    rehearse: connection.rehearse,
+    // ON DELETE RESTRICT is a trigger to SQLite.
+    foreignKeyCodes: ['SQLITE_CONSTRAINT_FOREIGNKEY', 'SQLITE_CONSTRAINT_TRIGGER'],
     close: async () => connection.close(),
   };
 }
