@@ -425,6 +425,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'sign_up.welcome_subject': 'Willkommen bei {site}',
   'sign_up.welcome_body': 'Ihre Adresse ist bestätigt und Ihr Konto ist bereit.',
 
+  'tenants.mail_body_unnamed': 'Sie sind eingeladen, „{tenant}“ bei {site} beizutreten.',
   'tenants.title': 'Organisationen',
   'tenants.leave': 'Verlassen',
   'tenants.last_owner':

@@ -417,6 +417,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'sign_up.welcome_subject': 'Te damos la bienvenida a {site}',
   'sign_up.welcome_body': 'Tu dirección está confirmada y tu cuenta está lista.',
 
+  'tenants.mail_body_unnamed': 'Has recibido una invitación para unirte a «{tenant}» en {site}.',
   'tenants.title': 'Organizaciones',
   'tenants.leave': 'Salir',
   'tenants.last_owner': 'Una organización no puede quedarse sin propietario. Nombra primero a otro, o elimínala.',

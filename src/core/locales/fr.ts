@@ -420,6 +420,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'sign_up.welcome_subject': 'Bienvenue sur {site}',
   'sign_up.welcome_body': 'Votre adresse est confirmée et votre compte est prêt.',
 
+  'tenants.mail_body_unnamed': 'Vous avez reçu une invitation à rejoindre « {tenant} » sur {site}.',
   'tenants.title': 'Organisations',
   'tenants.leave': 'Quitter',
   'tenants.last_owner':

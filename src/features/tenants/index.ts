@@ -9,8 +9,11 @@ import type { Tenant } from './tenants.js';
 import { texts } from './texts.js';
 
 export interface TenantOptions {
-  /** Organizations with members. A user may own `maxPerUser` (default 100); an invitation lasts `invitationTtl` (default `'7d'`). */
-  tenants?: boolean | { maxPerUser?: number; invitationTtl?: Duration };
+  /**
+   * Organizations with members. A user may own `maxPerUser` (default 100); an invitation lasts `invitationTtl` (default `'7d'`).
+   * A user may send `invitationsPerDay` (default 500), and a tenant's members twice that together.
+   */
+  tenants?: boolean | { maxPerUser?: number; invitationTtl?: Duration; invitationsPerDay?: number };
 }
 
 type RoleIn<M extends Model> = M['role'] | 'owner';
@@ -51,12 +54,17 @@ declare module '../feature.js' {
 export const tenants = defineFeature({
   name: 'tenants',
   options: switchable(
-    group({ maxPerUser: z.int().min(1).default(100), invitationTtl: duration.prefault('7d') }),
+    group({
+      maxPerUser: z.int().min(1).default(100),
+      invitationTtl: duration.prefault('7d'),
+      invitationsPerDay: z.int().min(1).default(500),
+    }),
     'off',
   ),
   needs: [
     'authorize',
     'cacheInvalidation',
+    'counters',
     'defineLookUp',
     'edition',
     'fields',

@@ -2,41 +2,32 @@ import type { Owner } from '../../accounts/authorize.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError, isAuthError } from '../../core/errors.js';
 import { readInput, readObject } from '../../core/input.js';
-import type { MailTemplate } from '../../core/mail-kinds.js';
 import { holdsLink } from '../../mail/links.js';
 import type { Mail } from '../../mail/mail.js';
-import { loginOf, type UserRecord } from '../../users/record.js';
+import type { UserRecord } from '../../users/record.js';
 import { reportOf } from '../../users/reports.js';
 import type { Authorities, Authority } from './authority.js';
 import type { InvitationRecord } from './collections.js';
-import type { Context } from './index.js';
+import type { Context, Options } from './index.js';
+import { createSendInvitation } from './invitation-mail.js';
 import type { Members } from './members.js';
 import { lockOf } from './owners.js';
 import type { Records } from './records.js';
 import { view } from './tenants.js';
 import { texts } from './texts.js';
 
-export const acceptPath = '/ui/invitations/accept';
-
-const template: MailTemplate = {
-  kind: 'invitation',
-  subject: texts.mail_subject,
-  body: texts.mail_body,
-  action: { label: texts.see, page: acceptPath },
-};
-
 export function createInvitations(
   context: Context,
   mail: Mail,
   parts: { records: Records; members: Members; authorities: Authorities },
-  ttl: number,
+  options: Options,
 ) {
+  const send = createSendInvitation(context, mail, options);
   const {
     edition,
     confirmation,
     authorize,
     store,
-    fields,
     users,
     links,
     limits,
@@ -84,7 +75,7 @@ export function createInvitations(
       const { roles } = readInput(members.rolesInput, { ...rest, roles: rest.roles ?? [] });
       authority.expectAbove(roles);
 
-      const { id: tenantId, name: tenant } = authority.tenant;
+      const tenantId = authority.tenant.id;
       const invitation = {
         id: store.newId(),
         tenantId,
@@ -92,7 +83,7 @@ export function createInvitations(
         roles,
         invitedBy: inviter.id,
         createdAt: new Date(now()),
-        expiresAt: new Date(now() + ttl),
+        expiresAt: new Date(now() + options.invitationTtl),
       };
       await withoutEnumeration(typed, actor, async (owner, address) => {
         if (owner && (await members.rolesOf(tenantId, owner.id)))
@@ -102,15 +93,13 @@ export function createInvitations(
           });
         const earlier = await invitations.find({ tenantId, address });
         authority.expectAbove(earlier.flatMap((each) => each.roles));
-        const params = { tenant, inviter: loginOf(fields, inviter) };
+        invitation.address = address;
         // The mail first: a link by itself is nothing, while an invitation by itself would be listed and never arrive.
-        const link = { ttl, data: { invitation: invitation.id } };
-        // Every address has this limit, with an account or without, so saying so gives nothing away.
-        if (!(await mail.queue(template, inviter, { to: address, params, link }))) throw new AuthError('rate_limited');
+        await send(inviter, authority.tenant, invitation);
 
         const report = reportOf('invite', null, actor, { tenantId, invitationId: invitation.id, roles });
         await journal.inserting({ collection: invitations, id: invitation.id }, report, () =>
-          invitations.insert(Object.assign(invitation, { address })),
+          invitations.insert(invitation),
         );
         for (const { id } of earlier) await invitations.delete({ id });
       });

@@ -17,8 +17,7 @@ export function setup(context: Context, options: Options) {
   const authorities = createAuthorities(context, records);
   const members = createMembers(context, records);
   const tenants = createTenants(context, records, options.maxPerUser);
-  const invitations =
-    mail && createInvitations(context, mail, { records, members, authorities }, options.invitationTtl);
+  const invitations = mail && createInvitations(context, mail, { records, members, authorities }, options);
 
   async function membership(tenantId: string, userId: string) {
     const found = await records.membership(tenantId, userId);

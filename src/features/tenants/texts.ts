@@ -19,4 +19,5 @@ export const texts = defineTexts('tenants', {
   see: 'See the invitation',
   mail_subject: 'An invitation at {site}',
   mail_body: '{inviter} invites you to join “{tenant}” at {site}.',
+  mail_body_unnamed: 'You are invited to join “{tenant}” at {site}.',
 });
