@@ -27,6 +27,8 @@ export interface SessionEvents<M extends Model> {
 export interface SessionExtensions {
   /** Called when a session's last use is written, which is seldom. */
   afterSessionUsed: readonly ((caller: Caller) => Promise<unknown>)[];
+  /** Called when some of a user's sessions have been ended, to free what hung on them. */
+  afterSessionsEnded: readonly ((userId: string) => Promise<unknown>)[];
   /** Signing everyone out replaces no user's stamp, so whatever else could still become a session is ended by these. */
   beforeRevokingEveryone: readonly (() => Promise<unknown>)[];
 }
@@ -106,18 +108,23 @@ export function createSessions(
   };
   const [byToken, byId] = [defineLookUp({ ...kind, by: 'tokenHash' }), defineLookUp({ ...kind, by: 'id' })];
 
+  async function noteEnded(userId: string): Promise<void> {
+    for (const follow of extensions().afterSessionsEnded) await follow(userId);
+  }
+
   /** Even with nothing left to delete it publishes and waits: whoever deleted first may not have yet. */
   async function revoke(
     where: Where<SessionRecord>,
     names: Names,
     reportOn?: (one: SessionRecord) => Report,
   ): Promise<boolean> {
-    const [one] = reportOn ? await collection.find(where, { limit: 1 }) : [];
+    const [one] = await collection.find(where, { limit: 1 });
     const remove = () => collection.delete(where);
     const deleted = await (one && reportOn
       ? journal.deleting({ collection, id: one.id }, reportOn(one), remove)
       : remove());
     await cacheInvalidation.publish(names);
+    if (one) await noteEnded(one.userId);
     return deleted > 0;
   }
 
@@ -153,6 +160,7 @@ export function createSessions(
     if (before.sessionStamp === after.sessionStamp) return;
     if (after.keptSessionId) await collection.update({ id: after.keptSessionId }, { stamp: after.sessionStamp });
     await collection.delete({ userId: after.id, stamp: before.sessionStamp });
+    await noteEnded(after.id);
   }
 
   return {

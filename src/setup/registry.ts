@@ -25,6 +25,7 @@ export interface Contribution extends Additions, Partial<RemovalExtensions> {
 const noExtensions: Record<keyof Lists, []> = {
   afterUserSaved: [],
   afterSessionUsed: [],
+  afterSessionsEnded: [],
   beforeRevokingEveryone: [],
   passwordMiddleware: [],
   mailFilters: [],

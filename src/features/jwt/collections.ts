@@ -13,6 +13,8 @@ export interface Chain extends Revised {
   current: string;
   /** The hashes of the tokens before it that are still in their grace time, each with when it was used. */
   recent: Record<string, number>;
+  /** When it was begun or last refreshed. */
+  usedAt: Date | null;
   expiresAt: Date;
 }
 
@@ -25,6 +27,7 @@ export const refreshTokensSpec: UserDataSpec<Chain> = {
     scopes: 'json',
     current: 'text',
     recent: 'json',
+    usedAt: { type: 'time', mayBeMissing: true },
     expiresAt: 'time',
     revision: 'text',
   },

@@ -3,6 +3,7 @@ import { createEvent } from '../../core/events.js';
 import { kindOfToken, tokenPrefixes } from '../../core/token-kinds.js';
 import { digest, isSame, newToken } from '../../core/tokens.js';
 import type { Caller } from '../../sessions/session.js';
+import { Match } from '../../store/contract.js';
 import { revise } from '../../store/revise.js';
 import type { Model } from '../../users/user.js';
 import type { Chain } from './collections.js';
@@ -16,6 +17,8 @@ export interface JwtEvents<M extends Model> {
 /** The prefix, the chain's name, this link's own part, and a MAC by which a token from long ago is told from a mistyped one. */
 const shape = /^\w{4}([\w-]{22})([\w-]{43})([\w-]{22})$/;
 const maxRecent = 20;
+/** Past this many, a session loses the chain that has gone unused for longest. */
+const maxPerSession = 50;
 
 export function createRefreshTokens({ collections, cipher, users, sessions, now }: Context, grace: number) {
   const reused = createEvent<JwtEvents<Model>['token.reused']>();
@@ -33,8 +36,24 @@ export function createRefreshTokens({ collections, cipher, users, sessions, now 
 
   const inGrace = ({ recent }: Chain) => Object.entries(recent).filter(([, usedAt]) => now() - usedAt <= grace);
 
+  async function drop(ended: readonly Chain[]): Promise<void> {
+    for (let start = 0; start < ended.length; start += 500)
+      await chains.delete({ id: new Match({ oneOf: ended.slice(start, start + 500).map(({ id }) => id) }) });
+  }
+
   return {
     reused,
+
+    /** A chain is worth nothing without its session. Deleting it only frees the space. */
+    async dropOrphans(userId: string): Promise<void> {
+      // The chains first, so that the session of each is older than the list.
+      const all = await chains.find({ userId });
+      const record = all.length > 0 && (await users.get(userId));
+      const live = new Set((record ? await sessions.list(record) : []).map(({ id }) => id));
+      await drop(all.filter(({ sessionId }) => !live.has(sessionId)));
+    },
+
+    dropAll: () => chains.delete({}),
 
     /** The chain of a token that Doorward made, whether or not it has been used. */
     async find(token: string): Promise<{ chain: Chain; isCurrent: boolean } | undefined> {
@@ -60,9 +79,12 @@ export function createRefreshTokens({ collections, cipher, users, sessions, now 
         scopes: scopes && [...scopes],
         current: digest(token),
         recent: {},
+        usedAt: new Date(now()),
         expiresAt,
         revision: '',
       });
+      const all = await chains.find({ userId, sessionId }, { sort: 'usedAt', descending: true });
+      await drop(all.slice(maxPerSession));
       return token;
     },
 
@@ -79,6 +101,7 @@ export function createRefreshTokens({ collections, cipher, users, sessions, now 
         chain.current === hash
           ? {
               current: digest(successors[0] as string),
+              usedAt: new Date(now()),
               recent: Object.fromEntries([
                 ...inGrace(chain)
                   .sort(([, a], [, b]) => a - b)

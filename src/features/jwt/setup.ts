@@ -30,6 +30,8 @@ export function setup(context: Context, settings: Options) {
     calls: { jwt: calls },
     provides: { accessTokens: access },
     events: { 'token.reused': refresh.reused },
+    afterSessionsEnded: [refresh.dropOrphans],
+    beforeRevokingEveryone: [refresh.dropAll],
     housekeeping: [keys.retireOthers],
     routes: tokenRoutes(context, grants, keys, settings.passwordGrant),
   } satisfies Additions;
