@@ -1,7 +1,7 @@
 import type { Identities } from '../access/identity.js';
 import type { Catalogue } from '../core/catalogue.js';
 import { type Actor, type Client, type RequestInfo, requestInfoOf } from '../core/client.js';
-import { AuthError } from '../core/errors.js';
+import { AuthError, isAuthError } from '../core/errors.js';
 import type { Text } from '../core/text.js';
 import type { Fields } from '../fields/fields.js';
 import type { SignedIn } from '../sessions/calls.js';
@@ -44,6 +44,11 @@ export interface SignIns {
   check(record: UserRecord, client: Client): Promise<void>;
   /** `record` is the user as they were when proved: a reset or a ban since then refuses the sign-in. @throws `second_factor_required`, `step_required` */
   complete(record: UserRecord, client: Client, how?: { secondFactor: boolean }): Promise<SignedIn>;
+  /**
+   * `complete`, where signing in also spends a link or changes the account. `commit` does that once nothing has refused
+   * `expected`, the user as they will be, and gives them as they are.
+   */
+  completeAfter(expected: UserRecord, client: Client, commit: () => Promise<UserRecord>): Promise<SignedIn>;
   /** Whose sign-in waits at a step, and at which. @throws `token_invalid`, `token_expired` */
   waitingAt(challenge: string | undefined): Promise<{ record: UserRecord; step: string }>;
   /** Answers that step, and goes on. @throws `step_required` for the next one */
@@ -170,6 +175,14 @@ export function createSignIns(parts: Parts): SignIns {
       await admitAndAudit(proved, client, progress);
       return startSession(proved, client, progress);
     },
+    async completeAfter(expected, client, commit) {
+      await admitAndAudit(expected, client, atStart).catch(async (error) => {
+        if (isAuthError(error, 'second_factor_required')) await commit();
+        throw error;
+      });
+      return startSession(await commit(), client, atStart);
+    },
+
     async resume(challenge, answer, client) {
       const waiting = await steps.waiting(challenge);
       // Minutes may have passed, and the answer may come from elsewhere.

@@ -24,6 +24,7 @@ export const magicLink = defineFeature({
     'limits',
     'links',
     'mail',
+    'now',
     'signIns',
     'verifyEmailAndRevoke',
     'withoutEnumeration',

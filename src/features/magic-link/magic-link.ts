@@ -6,6 +6,7 @@ import { holdsLink } from '../../mail/links.js';
 import type { Mail } from '../../mail/mail.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { SignedIn } from '../../sessions/calls.js';
+import type { UserRecord } from '../../users/record.js';
 import { isActive } from '../../users/record.js';
 import type { AnyModel, Model } from '../../users/user.js';
 import type { Context } from './index.js';
@@ -29,7 +30,7 @@ const template: MailTemplate = {
 };
 
 export function createMagicLinks(
-  { links, limits, withoutEnumeration, authenticators, verifyEmailAndRevoke, signIns }: Context,
+  { links, limits, withoutEnumeration, authenticators, verifyEmailAndRevoke, signIns, now }: Context,
   mail: Mail,
   ttl: number,
 ) {
@@ -46,14 +47,20 @@ export function createMagicLinks(
 
     async signInWithMagicLink(token, client = {}) {
       const { link, record } = await read(token, client);
-      if (!(await links.spend(link))) throw new AuthError('token_invalid');
       // Until the second factor is passed, the mailbox alone changes nothing.
-      const owner =
-        record.confirmedAt || (await authenticators.factorsDemanded(record.id)).length > 0
-          ? record
-          : await verifyEmailAndRevoke(record, { onlyIf: (current) => holdsLink(current, link), by: client });
-      if (!owner) throw new AuthError('token_invalid');
-      return signIns.complete(owner, client);
+      const confirms = !record.confirmedAt && (await authenticators.factorsDemanded(record.id)).length === 0;
+      return signIns.completeAfter(
+        confirms ? { ...record, confirmedAt: new Date(now()) } : record,
+        client,
+        async () => {
+          const onlyIf = (current: UserRecord) => holdsLink(current, link);
+          const owner =
+            (await links.spend(link)) &&
+            (confirms ? await verifyEmailAndRevoke(record, { onlyIf, by: client }) : record);
+          if (!owner) throw new AuthError('token_invalid');
+          return owner;
+        },
+      );
     },
   };
 

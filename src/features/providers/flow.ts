@@ -5,6 +5,7 @@ import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
 import { isSame, newToken } from '../../core/tokens.js';
+import type { SignedIn } from '../../sessions/calls.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Identities } from './identities.js';
 import type { Context } from './index.js';
@@ -28,7 +29,8 @@ export interface Authorization extends Attempt {
 export const returnWithin = 15 * 60_000;
 
 export function createFlow(context: Context, identities: Identities) {
-  const { site, fields, users, sessions, authenticators, authorize, verifyEmailAndRevoke, limits } = context;
+  const { site, fields, users, sessions, authenticators, authorize, verifyEmailAndRevoke, limits, signIns, now } =
+    context;
   const authorizations = context.defineFlowTokens<Authorization>('provider journey', returnWithin);
 
   async function depart(provider: Provider, wanted: unknown, more: Partial<Authorization>) {
@@ -74,18 +76,20 @@ export function createFlow(context: Context, identities: Identities) {
   }
 
   /** Joins the account that has the address, on the provider's word alone. */
-  async function join(provider: Provider, subject: string, found: UserRecord, client: Client): Promise<UserRecord> {
+  async function join(provider: Provider, subject: string, found: UserRecord, client: Client): Promise<SignedIn> {
     const refusal = new AuthError('taken', { detail: provider.say(texts.address_taken) });
     if (!provider.settings.trustEmail || found.deletedAt) throw refusal;
     if (found.disabledAt) throw new AuthError('disabled');
     // The provider's word would add a way in to an account whose owner has asked for more than one proof.
     if ((await authenticators.factorsDemanded(found.id)).length > 0) throw refusal;
-    const onlyIf = (current: UserRecord) => current.linkStamp === found.linkStamp;
-    const record = found.confirmedAt ? found : await verifyEmailAndRevoke(found, { onlyIf, by: client });
-    if (!record) throw refusal;
-    // It is refused if the account has another identity there, as when the provider has given the address to someone new.
-    await identities.link(provider, subject, record, client);
-    return record;
+    return signIns.completeAfter({ ...found, confirmedAt: found.confirmedAt ?? new Date(now()) }, client, async () => {
+      const onlyIf = (current: UserRecord) => current.linkStamp === found.linkStamp;
+      const record = found.confirmedAt ? found : await verifyEmailAndRevoke(found, { onlyIf, by: client });
+      if (!record) throw refusal;
+      // It is refused if the account has another identity there, as when the provider has given the address to someone new.
+      await identities.link(provider, subject, record, client);
+      return record;
+    });
   }
 
   return {
@@ -123,13 +127,13 @@ export function createFlow(context: Context, identities: Identities) {
       return data;
     },
 
-    /** Gives the user to sign in, somebody who has no account, or neither where the request was to link or to reauthenticate. */
+    /** Gives the sign-in of a user, somebody who has no account, or neither where the request was to link or to reauthenticate. */
     async arrive(
       provider: Provider,
       authorization: Authorization,
       query: URLSearchParams,
       client: Client,
-    ): Promise<{ record?: UserRecord; newUser?: NewUser }> {
+    ): Promise<{ signIn?: () => Promise<SignedIn>; newUser?: NewUser }> {
       const profile = await limits.run('token', client, () => provider.profileOf(query, authorization));
       const { subject } = profile;
       if (authorization.reauthenticate)
@@ -137,10 +141,10 @@ export function createFlow(context: Context, identities: Identities) {
       if (authorization.linkTo) return link(provider, profile, authorization.linkTo, client).then(() => ({}));
 
       const record = await identities.use(provider, subject);
-      if (record) return { record };
+      if (record) return { signIn: () => signIns.complete(record, client) };
       const vouched = await vouchedAddress(fields, profile);
       const found = vouched && fields.contact && (await users.collection.get(fields.contact.name, vouched));
-      if (found) return { record: await join(provider, subject, found, client) };
+      if (found) return { signIn: () => join(provider, subject, found, client) };
       return { newUser: { provider, subject, vouched, values: await valuesOf(fields, provider, profile) } };
     },
   };

@@ -9,6 +9,7 @@ import { ButtonLink, forwardScreen } from '../../pages/layout.js';
 import { destination, enter, linkToken, onward, toSignIn } from '../../pages/navigation.js';
 import { type Page, page, type View } from '../../pages/page.js';
 import { pageTexts } from '../../pages/texts.js';
+import type { SignedIn } from '../../sessions/calls.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Context } from './index.js';
 import { confirmPath, finishWithin, type NewUser } from './new-users.js';
@@ -51,10 +52,12 @@ export function signInPages(context: Context, { named, flow, newUsers }: Provide
     return newUser;
   }
 
-  function admit(view: View, record: UserRecord): Promise<Reply> {
+  function enterBy(view: View, signIn: () => Promise<SignedIn>): Promise<Reply> {
     if (cookieOf(view).read()) cookieOf(view).clear();
-    return enter(view, () => signIns.complete(record, view.client));
+    return enter(view, signIn);
   }
+
+  const admit = (view: View, record: UserRecord) => enterBy(view, () => signIns.complete(record, view.client));
 
   /** Makes the account at once if the provider has given all that it takes. */
   async function welcome(view: View, newUser: NewUser): Promise<Reply> {
@@ -107,9 +110,9 @@ export function signInPages(context: Context, { named, flow, newUsers }: Provide
           value: (name) => (name === 'returnTo' && authorization.returnTo) || '',
         };
 
-        const { record, newUser } = await flow.arrive(provider, authorization, view.query, client);
-        const reply = record
-          ? await admit(view, record)
+        const { signIn, newUser } = await flow.arrive(provider, authorization, view.query, client);
+        const reply = signIn
+          ? await enterBy(view, signIn)
           : newUser
             ? await welcome(view, newUser)
             : redirect(destination(view));
