@@ -1,3 +1,4 @@
+import { counted } from '../core/counted.js';
 import { withDeadline } from '../core/deadline.js';
 import { editionAdvice, whatIsLooser } from '../core/edition.js';
 import { AuthError, SetupError } from '../core/errors.js';
@@ -8,7 +9,6 @@ import { findExported } from '../transfer/export.js';
 import { prefixOf, schemeNames } from '../users/old-hashes/index.js';
 import { loadConfig } from './config.js';
 import { printable } from './log.js';
-import { counted } from './progress.js';
 
 /** A problem keeps somebody from signing in or getting mail. A note is worth knowing. */
 type Finding = [level: 'ok' | 'note' | 'problem', what: string, advice?: string];

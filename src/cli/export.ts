@@ -1,4 +1,5 @@
 import { pipeline } from 'node:stream/promises';
+import { counted } from '../core/counted.js';
 import { SetupError } from '../core/errors.js';
 import { consoleLogger } from '../core/logger.js';
 import { assemble } from '../setup/assemble.js';
@@ -6,7 +7,6 @@ import { exportAll, exportSheet } from '../transfer/export.js';
 import { loadConfig } from './config.js';
 import { isTooLong } from './files/lines.js';
 import { printable } from './log.js';
-import { counted } from './progress.js';
 
 const formats = { jsonl: exportAll, csv: exportSheet };
 

@@ -1,6 +1,7 @@
 import { createReadStream, existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
+import { counted } from '../core/counted.js';
 import { SetupError } from '../core/errors.js';
 import type { Core } from '../features/services.js';
 import { assemble } from '../setup/assemble.js';
@@ -11,7 +12,7 @@ import { openRows } from './files/index.js';
 import type { RowFile } from './files/lines.js';
 import { createRejects } from './files/rejects.js';
 import { printable } from './log.js';
-import { counted, createProgress } from './progress.js';
+import { createProgress } from './progress.js';
 
 type TextFlag =
   | 'config'

@@ -1,7 +1,6 @@
-const width = 30;
+import { counted } from '../core/counted.js';
 
-export const counted = (count: number, noun: string) =>
-  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+const width = 30;
 
 /** A bar on the last line of a terminal. Anywhere else it prints nothing. */
 export function createProgress(stream: NodeJS.WriteStream) {
