@@ -97,6 +97,12 @@ const outbox: Examine = async function* ({ core: { outbox, site } }) {
   if (failed + queued === 0) yield ['ok', 'No mail is waiting or has failed.'];
 };
 
+const secrets: Examine = async function* ({ secretRotation }) {
+  const findings = await secretRotation.review();
+  for (const { level, what, advice } of findings) yield [level, what, advice];
+  if (findings.length === 0) yield ['ok', 'The secret opens all that is encrypted.'];
+};
+
 const hashes: Examine = async function* ({ core: { users }, settings: { password } }) {
   const beginning = (start: string) => users.collection.count({ password: new Match({ startsWith: start }) });
   const all = await users.collection.count({ password: new Match({ above: '' }) });
@@ -138,7 +144,7 @@ const database: Examine = async function* (assembly) {
   }
   await core.store.prepare({ migrate: false });
   yield ['ok', 'The schema is up to date.'];
-  for (const examine of [data, outbox, hashes]) yield* examine(assembly);
+  for (const examine of [data, outbox, secrets, hashes]) yield* examine(assembly);
 };
 
 /** Such an error says what to do, or names what cannot be reached. */

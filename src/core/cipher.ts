@@ -1,10 +1,14 @@
 import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes } from 'node:crypto';
 
 export interface Cipher {
+  /** How many secrets are listed. */
+  readonly secretCount: number;
   /** Encrypts under the first secret. The result opens only for the same `purpose`. */
   seal(plain: string, purpose: string): string;
   /** Tries every secret; `null` if none opens it. */
   open(sealed: string, purpose: string): string | null;
+  /** Which of the secrets opens it, from 0; -1 if none does. */
+  secretOf(sealed: string, purpose: string): number;
   /** A name for a guessable value, such as an address, that tells nothing without the secret. */
   pseudonym(value: string): string;
   /** The value's pseudonym under each secret, the first secret's first. Nobody else can make one, so it serves as a MAC. */
@@ -33,6 +37,7 @@ export function createCipher(secrets: readonly [string, ...string[]]): Cipher {
   }
 
   return {
+    secretCount: secrets.length,
     seal(plain, purpose) {
       const iv = randomBytes(ivLength);
       const cipher = createCipheriv('aes-256-gcm', sealingKey, iv, { authTagLength }).setAAD(Buffer.from(purpose));
@@ -41,6 +46,10 @@ export function createCipher(secrets: readonly [string, ...string[]]): Cipher {
     open(sealed, purpose) {
       const bytes = Buffer.from(sealed, 'base64url');
       return openingKeys.map((key) => openWith(key, bytes, purpose)).find((plain) => plain !== null) ?? null;
+    },
+    secretOf(sealed, purpose) {
+      const bytes = Buffer.from(sealed, 'base64url');
+      return openingKeys.findIndex((key) => openWith(key, bytes, purpose) !== null);
     },
     pseudonym: (value) => name(namingKeys[0] as Buffer, value),
     pseudonyms: (value) => namingKeys.map((key) => name(key, value)),

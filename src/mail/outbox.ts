@@ -30,6 +30,8 @@ export interface Queued {
   forgetAt: Date | null;
 }
 
+const purposeOf = (id: string) => `outbox:${id}`;
+
 export const outboxSpec: UserDataSpec<Queued> = {
   name: 'outbox',
   userKeys: ['userId'],
@@ -46,6 +48,7 @@ export const outboxSpec: UserDataSpec<Queued> = {
   },
   indexes: [{ keys: ['state', 'dueAt'] }, { keys: ['userId'] }],
   expiry: 'forgetAt',
+  sealed: { noun: 'unsent mail', column: 'sealed', purposeOf },
 };
 
 export type Unsent = Omit<Queued, 'sealed' | 'dueAt' | 'forgetAt'> & { to: string | null };
@@ -86,12 +89,12 @@ export function createOutbox({
 
   const after = (ms: number) => new Date(now() + ms);
   const unseal = ({ id, sealed }: Pick<Queued, 'id' | 'sealed'>) =>
-    sealed ? cipher.open(sealed, `outbox:${id}`) : null;
+    sealed ? cipher.open(sealed, purposeOf(id)) : null;
   const unchanged = ({ id, attempts }: Queued) => ({ id, attempts, state: 'queued' });
 
   return {
     async add(message, userId, id = store.newId()) {
-      const sealed = cipher.seal(JSON.stringify(message), `outbox:${id}`);
+      const sealed = cipher.seal(JSON.stringify(message), purposeOf(id));
       const times = { queuedAt: after(0), dueAt: after(0), forgetAt: null };
       await insertIfNew(collection, {
         id,

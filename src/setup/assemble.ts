@@ -1,6 +1,7 @@
 import { createAccessCalls } from '../access/calls.js';
 import { createOn } from '../core/events.js';
 import { createHousekeeping } from '../core/housekeeping.js';
+import type { Logger } from '../core/logger.js';
 import type { FeatureCalls } from '../features/feature.js';
 import type { Core } from '../features/services.js';
 import { createFieldCalls } from '../fields/calls.js';
@@ -12,6 +13,7 @@ import { createSessionCalls } from '../sessions/calls.js';
 import type { Store } from '../store/contract.js';
 import { openStore } from '../store/open.js';
 import { createUserCalls } from '../users/calls.js';
+import type { SecretRotation } from '../users/secret-rotation.js';
 import type { AnyModel } from '../users/user.js';
 import type { Auth } from './auth.js';
 import { type Base, createBase, createCore } from './core.js';
@@ -25,6 +27,7 @@ export interface Assembly {
   readonly core: Core;
   readonly settings: Settings;
   readonly transport: Transport | undefined;
+  readonly secretRotation: SecretRotation;
   /** Prepares the schema, and starts the work in the background. If that fails, it closes the store. */
   start(options?: { background: boolean }): Promise<Auth<AnyModel>>;
 }
@@ -48,7 +51,7 @@ const members: Record<keyof CoreCalls, true> = {
 
 async function build(settings: Settings, base: Base, store: Store): Promise<Assembly> {
   const registry = createRegistry();
-  const { core, web, mailWorker, own } = createCore(settings, base, store, registry);
+  const { core, web, mailWorker, secretRotation, own } = createCore(settings, base, store, registry);
   const plugins =
     settings.plugins.length > 0
       ? (await import('./plugins.js')).configurePlugins(settings, core, Object.keys(members))
@@ -86,15 +89,22 @@ async function build(settings: Settings, base: Base, store: Store): Promise<Asse
     core,
     settings,
     transport: base.sending?.transport,
+    secretRotation,
     async start({ background } = { background: true }) {
       await closingOnFailure(store, () => store.prepare(settings));
       if (background) {
+        await closingOnFailure(store, () => reportSecrets(secretRotation, core.logger));
         housekeeping.start();
         mailWorker.start();
       }
       return attachHosting(Object.assign(calls, ...features.map((each) => each.calls)) as Auth<AnyModel>, hosting);
     },
   };
+}
+
+async function reportSecrets(secretRotation: SecretRotation, logger: Logger): Promise<void> {
+  for (const { level, what, advice } of await secretRotation.review())
+    logger[level === 'problem' ? 'error' : 'info']({}, `${what} ${advice}`);
 }
 
 async function closingOnFailure<Result>(store: Store, work: () => Result | Promise<Result>): Promise<Result> {

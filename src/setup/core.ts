@@ -47,6 +47,7 @@ import { createPreparation } from '../users/prepare.js';
 import { reservedNames } from '../users/record.js';
 import type { Removal } from '../users/removal.js';
 import { createRemoval } from '../users/removal.js';
+import { createSecretRotation } from '../users/secret-rotation.js';
 import type { UserDataSpec } from '../users/user-data.js';
 import type { Users } from '../users/users.js';
 import { createUsers } from '../users/users.js';
@@ -134,6 +135,7 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     leavesNotices: !!settings.isCommand && settings.mail !== false,
   });
   const nonces = createNonces(store);
+  const secretRotation = createSecretRotation(parts);
   const accounts = {
     ...parts,
     sessions,
@@ -175,8 +177,8 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     userData: [sessionsSpec, linksSpec, outboxSpec] as UserDataSpec[],
     afterUserSaved: [sessions.dropEnded],
     beforeRevokingEveryone: [core.signIns.endWaiting],
-    housekeeping: [removal.finishInterrupted, journal.finishInterrupted],
+    housekeeping: [removal.finishInterrupted, journal.finishInterrupted, secretRotation.reseal],
     ...extensionsOf(settings.hooks),
   };
-  return { core, web, mailWorker, own };
+  return { core, web, mailWorker, secretRotation, own };
 }

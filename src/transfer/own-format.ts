@@ -8,6 +8,7 @@ import { type ColumnType, formatVersion, maxIndexedLength } from '../store/contr
 import { columnsOf } from '../store/engine.js';
 import type { Prepared } from '../users/prepare.js';
 import { baseColumns, type UserRecord } from '../users/record.js';
+import { opens } from '../users/secret-rotation.js';
 import type { Values } from '../users/user.js';
 import { type KnownCollection, userKeyOf } from '../users/user-data.js';
 import type { Candidate, RelatedRecord } from './candidate.js';
@@ -98,7 +99,7 @@ export function createOwnReader(
     if (user ? userKey !== userKeyOf(spec, user.id) : !spec.exported?.unowned || userKey)
       throw new Rejection(`${name}: it belongs to another user`);
     const relatedRecord = { spec, record: record as RelatedRecord['record'] };
-    if (spec.exported?.opens?.(relatedRecord.record, cipher) === false)
+    if (!opens(spec, relatedRecord.record, cipher))
       throw new Rejection(`${name}: it is encrypted under another secret; add the exporting side’s to "secret"`);
     return relatedRecord;
   }

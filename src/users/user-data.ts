@@ -1,4 +1,3 @@
-import type { Cipher } from '../core/cipher.js';
 import type { CollectionSpec, Key, Store, Stored, Where } from '../store/contract.js';
 
 /** A collection beside the users. What it says here holds also while its feature is off. */
@@ -9,14 +8,21 @@ export interface UserDataSpec<R extends Stored = Stored & Record<string, unknown
   keyOf?(userId: string): string;
   /** Each record signs its user in by itself, so one that a stranger has left must go when the account's owner takes it. */
   readonly signsIn?: boolean;
+  /** What it keeps encrypted for longer than minutes. Housekeeping moves that to a new secret. */
+  readonly sealed?: {
+    /** What the log and `doorward doctor` call one record. */
+    readonly noun: string;
+    readonly column: Key<R>;
+    purposeOf(id: string): string;
+    /** The column `sealedUnder` holds this name's pseudonym, so that counting opens nothing. */
+    readonly markedAs?: string;
+  };
   /** Left out: it stays behind when the users are exported. */
   readonly exported?: {
     /** The records that belong to no user. */
     readonly unowned?: Where<R>;
     /** Which records are worth taking. */
     only?(record: R): boolean;
-    /** Whether what is encrypted in a record opens under these secrets. */
-    opens?(record: R, cipher: Cipher): boolean;
   };
 }
 

@@ -12,7 +12,7 @@ const finding = (status, pattern) => ({ status, stderr: '', stdout: expect.strin
 test('a sound setup has nothing but ok', async () => {
   const smtp = await startSmtp({ login: { user: 'app', pass: 'smtp password' } });
   const { db } = await startAuth({ users: [{ ...ada, roles: ['admin'] }] });
-  expect(await doctor({ ...db.options, mail: { transport: smtp.url } })).toEqual(finding(0, /^(ok .*\n){6}$/));
+  expect(await doctor({ ...db.options, mail: { transport: smtp.url } })).toEqual(finding(0, /^(ok .*\n){7}$/));
   expect(smtp.attempts).toBe(0);
 
   const refused = await doctor({ ...db.options, mail: { transport: smtp.url.replace('password', 'wrongword') } });
@@ -73,4 +73,17 @@ test('secret prints a new one each time, which the options accept', async () => 
   const [one, other] = [await doorward('secret'), await doorward('secret')];
   expect([one.stdout, one.stdout === other.stdout]).toEqual([expect.stringMatching(/^[\w-]{43}\n$/), false]);
   expect(await doctor({ secret: one.stdout.trim() })).toEqual(finding(0, /options are valid/));
+});
+
+test('it says what still needs an old secret, and what no secret opens, also of a feature that is off', async () => {
+  const { auth, db, users } = await startAuth({ users: [ada], totp: true });
+  await auth.totp.import(users[0].id, 'GEZDGNBVGY3TQOJQ');
+  const next = 'the next secret, which is long enough';
+
+  expect(await doctor({ ...db.options, secret: [next, secret] })).toEqual(
+    finding(0, /note +Secret 2 is still needed by 1 TOTP seed\./),
+  );
+  expect(await doctor({ ...db.options, secret: next })).toEqual(
+    finding(1, /problem +1 TOTP seed cannot be opened .*\n +List the earlier secret again/),
+  );
 });

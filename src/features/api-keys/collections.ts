@@ -1,6 +1,11 @@
 import type { UserDataSpec } from '../../users/user-data.js';
 import type { KeyRecord } from './key.js';
 
+/** What a key's secret is sealed for, so that it opens for no other key. */
+export const purposeOf = (id: string) => `api-key:${id}`;
+
+export const secretMark = 'api key';
+
 export const keysSpec: UserDataSpec<KeyRecord> = {
   name: 'api_keys',
   columns: {
@@ -22,11 +27,6 @@ export const keysSpec: UserDataSpec<KeyRecord> = {
   indexes: [{ keys: ['keyHash'], unique: true }, { keys: ['userId'] }, { keys: ['sealedUnder'] }],
   expiry: 'expiresAt',
   userKeys: ['userId'],
-  exported: {
-    unowned: { userId: null },
-    opens: ({ id, sealed }, cipher) => sealed === null || cipher.open(sealed, purposeOf(id)) !== null,
-  },
+  sealed: { noun: 'signing API key', column: 'sealed', purposeOf, markedAs: secretMark },
+  exported: { unowned: { userId: null } },
 };
-
-/** What a key's secret is sealed for, so that it opens for no other key. */
-export const purposeOf = (id: string) => `api-key:${id}`;

@@ -8,12 +8,11 @@ import { fill } from '../../core/text.js';
 import { kindOfToken, tokenPrefixes } from '../../core/token-kinds.js';
 import { digest, newToken } from '../../core/tokens.js';
 import type { WithUser } from '../../sessions/look-ups.js';
-import { scan } from '../../store/scan.js';
 import { insertWithinLimit } from '../../store/within-limit.js';
 import { isActive, type UserRecord } from '../../users/record.js';
 import type { Done } from '../../users/reports.js';
 import { reportOf } from '../../users/reports.js';
-import { purposeOf } from './collections.js';
+import { purposeOf, secretMark } from './collections.js';
 import type { Context } from './index.js';
 import { type ApiKey, isAllowedFrom, type KeyRecord, type keyInput, view } from './key.js';
 import { texts } from './texts.js';
@@ -30,10 +29,10 @@ export function createKeys(
   const kind = { collection, isGood, namesOf: ({ id }: KeyRecord) => [id] };
   const [byHash, byId] = [defineLookUp({ ...kind, by: 'keyHash' }), defineLookUp({ ...kind, by: 'id' })];
 
-  const [currentSecret, ...olderSecrets] = cipher.pseudonyms('api key');
+  const currentSecret = cipher.pseudonym(secretMark);
   const seal = (id: string, secret: string) => ({
     sealed: cipher.seal(secret, purposeOf(id)),
-    sealedUnder: currentSecret as string,
+    sealedUnder: currentSecret,
   });
   const secretOf = ({ id, sealed }: KeyRecord) => sealed && cipher.open(sealed, purposeOf(id));
 
@@ -75,18 +74,10 @@ export function createKeys(
     if (before.keyStamp !== after.keyStamp) await collection.delete({ userId: after.id, stamp: before.keyStamp });
   }
 
-  /** Moves signing keys to the first secret, so that an old one can be dropped. */
-  async function reseal(): Promise<void> {
-    for (const sealedUnder of olderSecrets) {
-      for await (const key of scan(collection, { sealedUnder }))
-        await collection.update({ id: key.id }, seal(key.id, secretOf(key) as string));
-    }
-  }
-
   return {
     list,
     dropEnded,
-    reseal,
+
     identityOf,
 
     /** A key that was sent itself. A signing key never is, and so is not found here. */

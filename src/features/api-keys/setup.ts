@@ -59,7 +59,7 @@ export function setup(context: Context, { maxPerUser }: Options) {
     provides: { apiKeys: keys },
     schemes: [headerScheme(keys), signatureScheme(context, keys, nonces), digestScheme(context, keys, nonces)],
     afterUserSaved: [keys.dropEnded],
-    housekeeping: [keys.reseal],
+
     routes: [...keyRoutes(acts), ...admin.routes],
     pages: [...keyPages(context, acts), ...admin.pages],
     slots: {

@@ -21,6 +21,8 @@ export interface TotpRecord extends Revised {
 
 export const purposeOf = (id: string) => `totp:${id}`;
 
+export const secretMark = 'totp';
+
 export const totpSpec: UserDataSpec<TotpRecord> = {
   name: 'totp',
   columns: {
@@ -36,8 +38,6 @@ export const totpSpec: UserDataSpec<TotpRecord> = {
   },
   indexes: [{ keys: ['sealedUnder'] }],
   userKeys: ['id'],
-  exported: {
-    only: ({ seed }) => seed !== null,
-    opens: ({ id, seed }, cipher) => cipher.open(seed ?? '', purposeOf(id)) !== null,
-  },
+  sealed: { noun: 'TOTP seed', column: 'seed', purposeOf, markedAs: secretMark },
+  exported: { only: ({ seed }) => seed !== null },
 };

@@ -1,7 +1,6 @@
 import { type Revised, revise } from '../../store/revise.js';
-import { scan } from '../../store/scan.js';
 import type { Report } from '../../users/reports.js';
-import { purposeOf, type TotpRecord } from './collections.js';
+import { purposeOf, secretMark, type TotpRecord } from './collections.js';
 import type { Context } from './index.js';
 
 const blank: Omit<TotpRecord, keyof Revised> = {
@@ -20,7 +19,7 @@ type Edit = (current: TotpRecord) => Partial<TotpRecord> | null;
 
 export function createRecords({ collections, cipher, journal, logger }: Context) {
   const collection = collections.totp;
-  const [currentSecret = null, ...olderSecrets] = cipher.pseudonyms('totp');
+  const currentSecret = cipher.pseudonym(secretMark);
   const seal = (id: string, seed: string) => ({ seed: cipher.seal(seed, purposeOf(id)), sealedUnder: currentSecret });
   const commitOf = (reportOn?: ReportOn) => reportOn && journal.revising(collection, reportOn);
   const drop = (id: string) => collection.delete({ id });
@@ -32,19 +31,9 @@ export function createRecords({ collections, cipher, journal, logger }: Context)
     return seed;
   }
 
-  /** Moves seeds to the first secret, so that an old one can be dropped. */
-  async function reseal(): Promise<void> {
-    for (const sealedUnder of olderSecrets)
-      for await (const { id } of scan(collection, { sealedUnder }))
-        await revise(collection, id, (current) => {
-          const seed = open(id, current.seed);
-          return seed ? seal(id, seed) : null;
-        });
-  }
-
   return {
     seal,
-    reseal,
+
     open,
     drop,
     get: (id: string) => collection.get('id', id),

@@ -27,7 +27,7 @@ export function setup(context: Context, { issuer }: Options) {
   return {
     calls: { totp: calls },
     authenticatorKinds: [{ name: 'totp', order: 10, of: totp.of, factor }],
-    housekeeping: [totp.reseal],
+
     routes: totpRoutes(context, totp),
     pages: totpPages(context, totp),
     slots: {

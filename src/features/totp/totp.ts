@@ -92,7 +92,7 @@ export function createTotp(context: Context, issuer: string) {
 
   return {
     status,
-    reseal: records.reseal,
+
     pendingEnrollment,
     of: async (userId: string) => ((await status(userId)).active ? [authenticatorOf(userId)] : []),
 
