@@ -3,6 +3,8 @@ import type { Core } from '../features/services.js';
 import type { Field } from '../fields/field.js';
 import { assemble } from '../setup/assemble.js';
 import type { Auth } from '../setup/auth.js';
+import type { Settings } from '../setup/options.js';
+import { requireRemovalOptions } from '../setup/removal-options.js';
 import { loginOf } from '../users/record.js';
 import { searchUsers } from '../users/search.js';
 import type { AnyModel, User } from '../users/user.js';
@@ -23,6 +25,7 @@ export interface UserFlags {
 interface Context {
   auth: Auth<AnyModel>;
   core: Core;
+  settings: Settings;
   flags: UserFlags;
 }
 
@@ -158,17 +161,21 @@ export const commands = {
     () => 'has no authenticator app or passkey, and is signed out',
   ),
   remove: change(
-    ({ auth }, id) => auth.users.remove({ id }).then(() => undefined),
+    async ({ auth, core, settings }, id) => {
+      await requireRemovalOptions(core, settings);
+      await auth.users.remove({ id });
+      return undefined;
+    },
     () => 'has been removed',
   ),
 };
 
 /** Writes as a server would, and so waits until every running one has heard of the change. */
 export async function runUsersCommand(name: keyof typeof commands, args: string[], flags: UserFlags): Promise<void> {
-  const { core, start } = await assemble(await loadConfig(flags.config, process.env), { isCommand: true });
+  const { core, settings, start } = await assemble(await loadConfig(flags.config, process.env), { isCommand: true });
   const auth = await start({ background: false });
   try {
-    const [json, lines] = await commands[name]({ auth, core, flags }, ...(args as [string, string]));
+    const [json, lines] = await commands[name]({ auth, core, settings, flags }, ...(args as [string, string]));
     console.log(flags.json ? printableJson(json, 2) : lines.map(printable).join('\n'));
   } finally {
     await auth.close();

@@ -21,6 +21,7 @@ import { configureBuiltIn, setUpFeatures } from './features.js';
 import { createHosting } from './hosting.js';
 import { readSettings, type Settings, systemClock } from './options.js';
 import { createRegistry } from './registry.js';
+import { noteRemovalOptions } from './removal-options.js';
 
 /** An instance that has been put together, and has not touched the database's schema yet. */
 export interface Assembly {
@@ -93,7 +94,9 @@ async function build(settings: Settings, base: Base, store: Store): Promise<Asse
     async start({ background } = { background: true }) {
       await closingOnFailure(store, () => store.prepare(settings));
       if (background) {
-        await closingOnFailure(store, () => reportSecrets(secretRotation, core.logger));
+        await closingOnFailure(store, () =>
+          Promise.all([noteRemovalOptions(core, settings), reportSecrets(secretRotation, core.logger)]),
+        );
         housekeeping.start();
         mailWorker.start();
       }

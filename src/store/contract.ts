@@ -112,7 +112,14 @@ export interface RecordName {
   readonly id: string;
 }
 
+/** A fact about the database as a whole, such as its format. */
+export interface Note {
+  id: string;
+  value: string;
+}
+
 export interface Store {
+  readonly notes: Collection<Note>;
   /** Whether the database is a file on this machine, and so quick enough to read at every request. */
   readonly local: boolean;
   /** Whether volatile collections live apart from the database. */

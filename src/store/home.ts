@@ -1,13 +1,8 @@
 import { SetupError } from '../core/errors.js';
 import { newStamp } from '../core/tokens.js';
-import type { Collection, Stored } from './contract.js';
+import type { Collection, Note, Stored } from './contract.js';
 import type { BaseEngine } from './engine.js';
 import { insertIfNew } from './revise.js';
-
-export interface Note {
-  id: string;
-  value: string;
-}
 
 export interface RedisEngine extends BaseEngine {
   /** Its host, port and database number, as this process knows them. */

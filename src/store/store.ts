@@ -1,9 +1,9 @@
 import { SetupError } from '../core/errors.js';
 import { createCollection } from './collection.js';
-import type { Column, ColumnType } from './contract.js';
+import type { Column, ColumnType, Note } from './contract.js';
 import { type Collection, type CollectionSpec, formatVersion, type Store, type Stored } from './contract.js';
 import { columnsOf, type Engine, type EngineOptions, type Step, tableOf, twinOf } from './engine.js';
-import { type Note, type RedisEngine, settleHome } from './home.js';
+import { type RedisEngine, settleHome } from './home.js';
 import { insertIfNew } from './revise.js';
 
 /** A database, with Redis beside it for what is volatile if there is one. */
@@ -71,6 +71,7 @@ export function createStore(engine: Engine, redis: RedisEngine | undefined, { pr
     found,
     undeclared,
     plan,
+    notes,
     local: engine.local,
     split: redis !== undefined,
     newId: engine.newId,

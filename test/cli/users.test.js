@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { ada, bob } from '../support/app.js';
+import { ada, bob, startAuth } from '../support/app.js';
 import { temporaryFolder } from '../support/folders.js';
 import { cli, launch, run, serve } from '../support/processes.js';
 import { findProgram } from '../support/servers.js';
@@ -145,4 +145,28 @@ test('reset-factors removes a lost app, and says so if no factor is on', async (
   const plain = project();
   await plain.users(`add ${ada.email}`, ada.password);
   expect(await plain.users(`reset-factors ${ada.email}`)).toEqual(refusal('totp'));
+});
+
+test('remove keeps the rules of features that it was not told of', async () => {
+  const { auth, db, users: added } = await startAuth({ users: [ada, bob], tenants: true, totp: true });
+  const tenant = await auth.tenants.create(added[0].id, { name: 'Acme' });
+  await auth.tenants.setMember(tenant.id, added[1].id, []);
+  await auth.totp.import(added[1].id, 'GEZDGNBVGY3TQOJQ');
+  const { users } = project(db.options);
+
+  expect(await users(`remove ${ada.email}`)).toEqual(refusal('would be left without an owner'));
+  expect(await users(`remove ${bob.email}`)).toMatchObject({ status: 0 });
+  expect(await db.dump()).toMatchObject({ auth_totp: [], auth_members: [{}] });
+});
+
+test('remove refuses while it lacks an option by which the application removes users', async () => {
+  const { auth, db } = await startAuth({ users: [ada], deletion: 'keep', hooks: { beforeRemove() {} } });
+  expect(await project(db.options).users(`remove ${ada.email}`)).toEqual(
+    refusal('"deletion" and "hooks.beforeRemove".*--config'),
+  );
+  expect(await auth.users.get({ email: ada.email })).toMatchObject({ deletedAt: null });
+
+  await startAuth({ db, deletion: 'keep' });
+  expect(await project({ ...db.options, deletion: 'keep' }).users(`remove ${ada.email}`)).toMatchObject({ status: 0 });
+  expect(await auth.users.get({ email: ada.email })).toMatchObject({ deletedAt: expect.any(Date) });
 });
