@@ -38,6 +38,8 @@ export interface SaveOptions {
   notices?: (before: UserRecord, after: UserRecord) => readonly Notice[];
   /** Who does it, for the audit log. */
   by?: Actor | undefined;
+  /** The user as they were before a write that went round this path. The save then stands for that write too. */
+  since?: UserRecord;
   /** The one session that outlives this write, if it was alive before it. A successor takes its place. */
   keepSession?: { id: string; stamp: string; successorId?: string };
 }
@@ -158,7 +160,7 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
 
   function amend(current: UserRecord, values: Partial<UserRecord>, options: SaveOptions = {}): Partial<UserRecord> {
     const { ends = [], keepSession } = options;
-    const done = differencesOf(fields, current, { ...current, ...values });
+    const done = differencesOf(fields, options.since ?? current, { ...current, ...values });
     const ended = new Set([...ends, ...done.flatMap(([act]) => acts[act].ends ?? [])]);
     const isKept = keepSession && holdsSession(current, keepSession);
     return {
@@ -173,7 +175,7 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
     };
   }
 
-  function commitOf({ by, alsoDone, notices }: SaveOptions): Parameters<Persist>[0] {
+  function commitOf({ by, alsoDone, notices, since }: SaveOptions): Parameters<Persist>[0] {
     const more = alsoDone ? [alsoDone] : [];
     return {
       insert(record, write) {
@@ -186,7 +188,7 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
         );
       },
       change: journal.revising(collection, (before, after) => {
-        const done = [...differencesOf(fields, before, after), ...more];
+        const done = [...differencesOf(fields, since ?? before, after), ...more];
         return { userId: after.id, by, done, notices: notices?.(before, after) };
       }),
     };
@@ -237,7 +239,7 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
     },
 
     save(id, values, saveOptions = {}) {
-      const { onlyIf, systemFields } = saveOptions;
+      const { onlyIf, systemFields, since } = saveOptions;
       const persist: Persist = async (commit) => {
         let exists = false;
         const edit = (current: UserRecord) => {
@@ -248,7 +250,7 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
         const saved = await revise(collection, id, edit, undefined, commit.change);
         // Whoever removed the user may not have published that yet.
         if (!exists) await cacheInvalidation.publish([id]);
-        return saved && { ...saved, isSilent: !values && !systemFields };
+        return saved && { ...saved, before: since ?? saved.before, isSilent: !values && !systemFields && !since };
       };
       return write(id, values, persist, saveOptions);
     },

@@ -239,6 +239,86 @@ describe.runIf(hasServer('mongodb')).each([
     expect(JSON.stringify(await stored())).not.toContain(bob.password);
   });
 
+  test('a bulk write stores hashes, and no password in the clear', async () => {
+    const { User, stored } = await startModel();
+    const { id, local: hashed } = await User.create(local());
+    await expect(User.insertMany([local(bob)])).rejects.toThrow(/in the clear/);
+    for (const operation of [
+      { insertOne: { document: local(bob) } },
+      { updateOne: { filter: { _id: id }, update: { $set: { 'local.password': bob.password } } } },
+    ])
+      await expect(User.bulkWrite([operation])).rejects.toThrow(/in the clear/);
+    expect(JSON.stringify(await stored())).not.toContain(bob.password);
+
+    await User.insertMany([local({ email: bob.email, password: hashed.password })]);
+    await User.bulkSave([new User(local({ ...bob, email: 'cy@example.com' }))]);
+    expect(await (await User.findOne({ 'local.email': bob.email })).comparePassword(ada.password)).toBe(true);
+    expect(await (await User.findOne({ 'local.email': 'cy@example.com' })).comparePassword(bob.password)).toBe(true);
+  });
+
+  test.each([
+    ['a new address', { 'local.email': bob.email }, 'address.changed'],
+    ['a ban', { $set: { disabledAt: new Date() } }, 'user.disabled'],
+    ['deletedAt', { deletedAt: new Date() }, 'user.removed'],
+  ])('%s by a query ends sessions and links at once, and is audited', async (_, update, kind) => {
+    const { User, auth, tokenOf } = await startModel();
+    const { id } = await User.create(local());
+    const { token } = await auth.sessions.create(id);
+    await auth.forgotPassword(ada.email);
+    const link = await tokenOf('reset_password');
+    await User.updateMany({}, { 'local.email': ada.email, plan: 'pro' });
+    expect(await auth.authenticate(token)).not.toBeNull();
+
+    await User.findOneAndUpdate({ 'local.email': ada.email }, update);
+    expect(await auth.authenticate(token)).toBeNull();
+    await User.collection.updateOne({}, { $set: { 'local.email': ada.email, disabledAt: null, deletedAt: null } });
+    await expect(auth.resetPassword({ token: link, password: bob.password })).rejects.toFailWith('token_invalid');
+    expect((await auth.audit.find({ kind })).events).toMatchObject([{ userId: id }]);
+  });
+
+  test('a role that a query gives shows at once, and an upsert still inserts', async () => {
+    const { User, auth } = await startModel();
+    const { id } = await User.create(local());
+    const { token } = await auth.sessions.create(id);
+    await auth.authenticate(token);
+    await User.updateOne({ _id: id }, { roles: ['admin'] });
+    expect((await auth.authenticate(token)).user.roles).toEqual(['admin']);
+    expect((await auth.audit.find({ kind: 'roles.changed' })).events).toHaveLength(1);
+
+    await User.updateOne({ name: 'Bob' }, { 'local.email': bob.email }, { upsert: true });
+    expect(await User.countDocuments()).toBe(2);
+  });
+
+  test.each([
+    ['deleteOne', (User, _id) => User.deleteOne({ _id })],
+    ['deleteMany', (User, _id) => User.deleteMany({ _id: { $in: [_id] } })],
+    ['findByIdAndDelete', (User, id) => User.findByIdAndDelete(id)],
+    ['doc.deleteOne', async (User, id) => (await User.findById(id)).deleteOne()],
+    ['setting deletedAt', (User, _id) => User.updateOne({ _id }, { deletedAt: new Date() })],
+  ])('%s keeps the rules of removal', async (_, remove) => {
+    const asked = [];
+    const hooks = { beforeRemove: ({ email }) => asked.push(email) };
+    const { User, auth, db } = await startModel({ tenants: true, totp: true, hooks });
+    const [owner, member] = [await User.create(local()), await User.create(local(bob))];
+    await auth.tenants.setMember((await auth.tenants.create(owner.id, { name: 'Acme' })).id, member.id, []);
+    await auth.totp.import(member.id, 'GEZDGNBVGY3TQOJQ');
+
+    await expect(remove(User, owner.id)).rejects.toFailWith('forbidden');
+    await remove(User, member.id);
+    expect(asked).toEqual([bob.email]);
+    expect((await auth.users.find({ deletedAt: null })).users).toMatchObject([{ id: owner.id }]);
+    expect(await db.dump()).toMatchObject({ auth_totp: [], auth_members: [{}], auth_locks: [] });
+  });
+
+  test('deleteMany takes an owner together with the members, and counts them', async () => {
+    const { User, auth, db } = await startModel({ tenants: true });
+    const [owner, member] = [await User.create(local()), await User.create(local(bob))];
+    await auth.tenants.setMember((await auth.tenants.create(owner.id, { name: 'Acme' })).id, member.id, []);
+    expect(await User.deleteMany({})).toMatchObject({ deletedCount: 2 });
+    expect(await User.deleteMany({})).toMatchObject({ deletedCount: 0 });
+    expect(await db.dump()).toMatchObject({ members: [], auth_tenants: [], auth_members: [] });
+  });
+
   test('the statics and methods take a user through their whole life', async () => {
     const { User, auth, tokenOf } = await startModel({ lockout: { attempts: 2 } });
     for (const extra of [{ roles: ['admin'] }, { confirmedAt: new Date() }])

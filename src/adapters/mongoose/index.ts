@@ -9,6 +9,7 @@ import type { ModelOf } from '../../users/user.js';
 import { addCalls, type DoorwardMethods, type DoorwardStatics } from './calls.js';
 import { type Instance, startInstance, type UserModel } from './instance.js';
 import { layOut } from './paths.js';
+import { watchQueries } from './queries.js';
 import { joinWritePath } from './saving.js';
 
 type ModelFor<Options> = Options extends AuthOptions<infer Fields, infer Role> ? ModelOf<Fields, Role> : never;
@@ -53,6 +54,7 @@ export function doorward(
   }
 
   joinWritePath(schema, layout, async (document) => (await instanceOf(document.constructor as UserModel)).core);
+  watchQueries(schema, layout, async (model) => (await instanceOf(model)).core);
   addCalls(schema, layout, instanceOf);
   schema.static('auth', async function (this: UserModel) {
     return (await instanceOf(this)).auth;

@@ -1,15 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Document, Query, Schema } from 'mongoose';
+import type { Document, Schema } from 'mongoose';
 import { SetupError } from '../../core/errors.js';
-import { isPlainObject } from '../../core/json.js';
 import type { Core } from '../../features/services.js';
 import { nextRevision } from '../../store/revise.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Values } from '../../users/user.js';
 import type { Layout } from './paths.js';
-
-/** Says that Mongoose has stored the document or failed to, and waits for the rest of the write path. */
-type Finish = (error?: Error) => Promise<unknown>;
+import type { Finish } from './pausing.js';
+import { pausing } from './pausing.js';
 
 /** What the hooks remember of one document. */
 interface State {
@@ -94,17 +92,8 @@ export function joinWritePath(
       return { before, after };
     }
 
-    // Mongoose stores the document between two hooks, so the write pauses there.
-    return new Promise((resolve, reject) => {
-      const paused = () =>
-        new Promise<void>((resume, fail) =>
-          resolve((error) => {
-            if (error) fail(error);
-            else resume();
-            return writing;
-          }),
-        );
-      const writing = users.write(held.id, values, async (commit) => {
+    return pausing((paused) =>
+      users.write(held.id, values, async (commit) => {
         const { before, after } = await stage();
         if (!before) await commit.insert(after, paused);
         else
@@ -113,9 +102,8 @@ export function joinWritePath(
             return paused().then(() => true);
           });
         return { before };
-      });
-      writing.catch(reject);
-    });
+      }),
+    );
   }
 
   schema.pre('save', async function (this: Document) {
@@ -159,26 +147,4 @@ export function joinWritePath(
       { suppressWarning: true },
     );
   }
-
-  const hashedPaths = hashedFields.map((field) => field.column);
-  const reaches = (update: unknown, prefix = ''): boolean =>
-    (Array.isArray(update) || isPlainObject(update)) &&
-    Object.entries(update).some(([key, value]) => {
-      const path = key.startsWith('$') || Array.isArray(update) ? prefix : `${prefix}${key}.`;
-      return hashedPaths.includes(path.slice(0, -1)) || reaches(value, path);
-    });
-
-  schema.pre(
-    ['updateOne', 'updateMany', 'findOneAndUpdate', 'replaceOne', 'findOneAndReplace'],
-    async function (this: Query<unknown, unknown>) {
-      if (reaches(this.getUpdate()))
-        throw new SetupError('A query would store a password in the clear. Use doc.save() or auth.users.update().');
-    },
-  );
-
-  schema.pre('deleteOne', { document: true, query: false }, async function (this: Document) {
-    const { users, removal } = await coreOf(this);
-    const record = await users.get(String(this._id));
-    if (record) await removal.remove(record, { erase: true });
-  });
 }

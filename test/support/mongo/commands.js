@@ -77,9 +77,10 @@ export function createCommands() {
       });
       return { ...result, nModified };
     },
-    findAndModify({ query, update, new: wantsNew }, namespace) {
+    findAndModify({ query, update, remove, new: wantsNew }, namespace) {
       const [before] = readable(namespace).find(query, { limit: 1 });
-      const after = before && readable(namespace).modify(before, update);
+      if (before && remove) readable(namespace).remove([before]);
+      const after = before && !remove && readable(namespace).modify(before, update);
       return { value: (wantsNew ? after : before) ?? null, lastErrorObject: { n: before ? 1 : 0 } };
     },
   };
