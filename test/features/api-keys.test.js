@@ -122,7 +122,7 @@ test.each([
     401,
     async ({ auth, mailbox }) =>
       (await auth.forgotPassword(ada.email)) ??
-      auth.resetPassword({ token: (await mailbox.next(ada.email)).token, password: bob.password }),
+      auth.resetPassword({ token: (await mailbox.next(ada.email, 'reset_password')).token, password: bob.password }),
   ],
   [
     'dies at a ban, for good',

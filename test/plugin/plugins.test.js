@@ -62,11 +62,12 @@ test('an action’s demand for reauthentication holds on its route, its page and
   clock.advance(minutes(11));
   expect((await asAda.get('/ui/probe/7')).headers.get('location')).toContain('/ui/reauthenticate');
   expect(await statuses(asAda)).toEqual({ route: 422, page: 303, call: 422 });
-  expect(await statuses(asAda, { password: bob.password })).toEqual(refused(401));
+  expect(await statuses(asAda, { password: bob.password })).toEqual({ route: 401, page: 303, call: 401 });
   expect(await statuses(client.bearing((await asAda.post('/token/exchange')).body.access_token), proof)).toEqual(
     refused(403),
   );
   expect(runs).toEqual([]);
+  await asAda.post('/reauthenticate', proof);
   expect(await statuses(asAda, proof)).toEqual(done);
   expect(runs.map(({ input }) => input)).toEqual([{}, {}, {}]);
 

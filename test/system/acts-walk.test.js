@@ -1,0 +1,261 @@
+import { describe, expect, test } from 'vitest';
+import { ada, bob, minutes, startApp } from '../support/app.js';
+import { createAuthenticator } from '../support/authenticator.js';
+import { everything } from '../support/everything.js';
+import { startIssuer } from '../support/issuer.js';
+import { codeAt } from '../support/totp.js';
+import { createVisitor } from '../support/visitor.js';
+
+// The caller is an admin who owns a tenant, so that only their credential can be why they are refused.
+// This table is written by hand. It must never be made from the one in the source.
+
+const credentials = ['fresh', 'stale', 'stale with a factor', 'JWT', 'key', 'guest', 'none'];
+const [ok, prove, no, who] = ['ok', 'reauthentication_required', 'forbidden', 'unauthenticated'];
+
+// biome-ignore format: the columns are those of `credentials`
+const rules = {
+  anyToken:          [ok, ok,    ok,    ok, no, no, who],
+  guestsToo:         [ok, ok,    ok,    ok, no, ok, who],
+  session:           [ok, ok,    ok,    no, no, no, who],
+  password:          [ok, ok,    ok,    ok, no, no, who],
+  passwordAndFactor: [ok, ok,    prove, ok, no, no, who],
+  sessionAndProof:   [ok, ok,    prove, no, no, no, who],
+  factor:            [ok, prove, prove, no, no, no, who],
+  freshIfFactor:     [ok, ok,    prove, no, no, no, who],
+  fresh:             [ok, prove, prove, no, no, no, who],
+  inTenant:          [ok, ok,    ok,    ok, no, 'not_found', who],
+  inTenantBySession: [ok, ok,    ok,    no, no, 'not_found', who],
+};
+const byEdition = (first, second) => ({ 1: first, 2: second });
+const forGuests = (outcomes) => outcomes.with(credentials.indexOf('guest'), ok);
+const forAdmins = byEdition(rules.freshIfFactor, rules.fresh);
+const forKeys = byEdition(rules.session, rules.fresh);
+
+const { password } = ada;
+const seed = 'GEZDGNBVGY3TQOJQ';
+
+/** What they prove is in their body, and a credential beside it makes no difference. */
+const open = [
+  ...['/guest', '/sign-up', '/sign-in', '/sign-in/second-factor', '/sign-in/step', '/confirm', '/confirm/resend'],
+  ...['/unlock', '/unlock/resend', '/password/forgot', '/password/reset', '/email/confirm'],
+  ...['/token', '/token/revoke', '/token/introspect', '/magic-link', '/magic-link/redeem'],
+  ...['/passkeys/sign-in', '/passkeys/sign-in/options'],
+].map((path) => `POST ${path}`);
+
+/** Each row: the route, the outcomes, the audit entry, and what sets the request up and gives its body. */
+const table = [
+  ['PATCH /me', rules.guestsToo, 'user.updated', () => ({ locale: 'fr' })],
+  [
+    'DELETE /me',
+    byEdition(forGuests(rules.password), forGuests(rules.passwordAndFactor)),
+    'user.removed',
+    ({ auth, tenant }) => auth.tenants.remove(tenant.id).then(() => ({ password })),
+  ],
+  [
+    'POST /password/change',
+    byEdition(rules.password, rules.passwordAndFactor),
+    'password.changed',
+    () => ({ currentPassword: password, password: bob.password }),
+  ],
+  ['POST /email/change', rules.sessionAndProof, null, ({ me }) => ({ email: `new.${me.email}`, password })],
+  [
+    'POST /reauthenticate',
+    rules.session,
+    'session.reauthenticated',
+    (world) => () => (world.hasFactor ? { code: world.code(seed) } : { password }),
+  ],
+  ['POST /reauthenticate/link', [ok, ok, no, no, no, no, who], null, (world) => world.dropPassword()],
+  ['POST /sign-out', rules.guestsToo, 'session.ended'],
+  ['DELETE /sessions/{id}', rules.guestsToo, 'session.ended', (world) => world.addSession(world.me)],
+  ['POST /token/exchange', forGuests(rules.session), null],
+
+  ['POST /api-keys', forKeys, 'key.created', () => ({ name: 'CI' })],
+  ['DELETE /api-keys/{id}', rules.anyToken, 'key.revoked', (world) => world.addKey(world.me)],
+  ['POST /totp/enroll', rules.sessionAndProof, null, () => ({ password })],
+  ['POST /totp/activate', rules.session, 'factor.added', (world) => world.enroll()],
+  ['POST /totp/recovery-codes', rules.factor, 'codes.renewed', (world) => world.addFactor()],
+  ['DELETE /totp', rules.factor, 'factor.removed', (world) => world.addFactor()],
+  ['POST /passkeys/options', rules.sessionAndProof, null, () => ({ password })],
+  ['POST /passkeys', rules.session, 'factor.added', (world) => world.makePasskey()],
+  ['PATCH /passkeys/{id}', rules.anyToken, null, (world) => world.addPasskey({ name: 'Laptop' })],
+  ['DELETE /passkeys/{id}', rules.sessionAndProof, 'factor.removed', (world) => world.addPasskey({ password })],
+  ['POST /providers/{name}/link', rules.sessionAndProof, null, () => ({ password })],
+  ['DELETE /providers/{name}', rules.sessionAndProof, 'provider.unlinked', (world) => world.link()],
+
+  ['POST /tenants', rules.anyToken, 'tenant.created', () => ({ name: 'Mine' })],
+  ['PATCH /tenants/{id}', rules.inTenant, 'tenant.renamed', () => ({ name: 'Ours' })],
+  ['DELETE /tenants/{id}', rules.inTenant, 'tenant.removed'],
+  ['PATCH /tenants/{id}/members/{userId}', rules.inTenantBySession, 'member.changed', () => ({ roles: ['owner'] })],
+  ['DELETE /tenants/{id}/members/{userId}', rules.inTenant, 'member.removed'],
+  [
+    'POST /tenants/{id}/invitations',
+    rules.inTenantBySession,
+    'member.invited',
+    ({ me }) => ({ email: `guest.of.${me.email}` }),
+  ],
+  ['DELETE /tenants/{id}/invitations/{invitationId}', rules.inTenant, 'member.uninvited', (world) => world.invite()],
+  ['POST /invitations/accept', rules.anyToken, 'member.changed', (world) => world.getInvited()],
+
+  ['POST /admin/users', rules.session, 'user.created', ({ me }) => ({ email: `made.by.${me.email}`, password })],
+  [
+    'POST /admin/users',
+    forAdmins,
+    'user.created',
+    ({ me }) => ({ email: `made.by.${me.email}`, password, roles: ['admin'] }),
+  ],
+  ['PATCH /admin/users/{id}', rules.session, 'user.disabled', () => ({ disabled: true })],
+  ['PATCH /admin/users/{id}', forAdmins, 'roles.changed', () => ({ roles: ['admin'] })],
+  ['PATCH /admin/users/{id}', forAdmins, 'password.changed', () => ({ password: bob.password })],
+  ['PATCH /admin/users/{id}', forAdmins, 'address.changed', ({ other }) => ({ email: `new.${other.email}` })],
+  ['DELETE /admin/users/{id}', forAdmins, 'user.removed'],
+  ['POST /admin/users/{id}/unlock', rules.session, 'user.unlocked', ({ auth, other }) => auth.lockout.lock(other.id)],
+  [
+    'DELETE /admin/users/{id}/second-factors',
+    rules.fresh,
+    'factor.reset',
+    ({ auth, other }) => auth.totp.import(other.id, seed),
+  ],
+  ['DELETE /admin/users/{id}/sessions', rules.anyToken, 'sessions.ended'],
+  [
+    'DELETE /admin/users/{id}/sessions/{sessionId}',
+    rules.anyToken,
+    'session.ended',
+    (world) => world.addSession(world.other),
+  ],
+  ['DELETE /admin/users/{id}/api-keys/{keyId}', rules.anyToken, 'key.revoked', (world) => world.addKey(world.other)],
+  ['POST /admin/client-keys', forKeys, 'key.created', () => ({ name: 'App' })],
+  ['DELETE /admin/client-keys/{keyId}', rules.anyToken, 'key.revoked', (world) => world.addClientKey()],
+  ['PATCH /admin/tenants/{id}/members/{userId}', forAdmins, 'member.changed', () => ({ roles: ['owner'] })],
+  ['DELETE /admin/tenants/{id}', forAdmins, 'tenant.removed'],
+  ['POST /admin/outbox/{id}/retry', rules.anyToken.map((each) => (each === ok ? 'not_found' : each)), null],
+  ['DELETE /admin/sessions', rules.anyToken, 'sessions.ended'],
+];
+
+/** New users for one request, with a session that has just been made, and what a row may add to that. */
+async function createWorld({ auth, clock, mailbox, origin, issuer }, number) {
+  const add = (name, more) => auth.users.add({ email: `${name}${number}@example.com`, password, ...more });
+  const [me, other] = [await add('me', { roles: ['admin'] }), await add('other')];
+  const tenant = await auth.tenants.create(me.id, { name: 'Acme' });
+  await auth.tenants.setMember(tenant.id, other.id, []);
+  const ids = { users: other.id, members: other.id, tenants: tenant.id, providers: 'corp', outbox: 'none' };
+  const tokenOf = async ({ id }) => (await auth.sessions.create(id, { fresh: true })).token;
+
+  const world = {
+    auth,
+    me,
+    other,
+    tenant,
+    ids,
+    token: await tokenOf(me),
+    code: (secret) => codeAt(secret, clock.now()),
+    async addFactor() {
+      if (!world.hasFactor) await auth.totp.import(me.id, seed);
+      if (!world.hasFactor) await auth.reauthenticate(world.token, { code: world.code(seed) });
+      world.hasFactor = true;
+      return { password };
+    },
+    async dropPassword() {
+      const email = `linked.${me.email}`;
+      await auth.import([{ email }]);
+      world.me = await auth.users.update({ email }, { confirmedAt: new Date() });
+      world.token = await tokenOf(world.me);
+      if (world.hasFactor) await auth.totp.import(world.me.id, seed);
+    },
+    addSession: async ({ id }) => void (ids.sessions = (await auth.sessions.create(id)).session.id),
+    addKey: async ({ id }) => void (ids['api-keys'] = (await auth.apiKeys.create(id, { name: 'CI' })).apiKey.id),
+    addClientKey: async () => void (ids['client-keys'] = (await auth.clientKeys.create({ name: 'App' })).apiKey.id),
+    async enroll() {
+      const { secret } = await auth.totp.enroll(world.token, { password });
+      return () => ({ code: world.code(secret) });
+    },
+    async makePasskey() {
+      // Its challenge lasts ten minutes, and is asked for while the proof is still fresh.
+      clock.advance(minutes(9));
+      world.age = minutes(2);
+      return {
+        credential: createAuthenticator(origin).create(await auth.passkeys.creationOptions(world.token, { password })),
+      };
+    },
+    async addPasskey(body) {
+      const credential = createAuthenticator(origin).create(
+        await auth.passkeys.creationOptions(world.token, { password }),
+      );
+      ids.passkeys = (await auth.passkeys.add(world.token, { credential })).id;
+      return body;
+    },
+    async link() {
+      const visitor = createVisitor(`${origin}/auth`);
+      visitor.cookies.set('doorward_session', world.token);
+      issuer.person = { sub: me.id };
+      await visitor.submit('/ui/providers/corp/link', { password });
+      return { password };
+    },
+    async invite() {
+      ids.invitations = (await auth.tenants.invite(world.token, { tenantId: tenant.id, email: `to.${me.email}` })).id;
+    },
+    async getInvited() {
+      const { id: tenantId } = await auth.tenants.create(other.id, { name: 'Other' });
+      await auth.tenants.invite(await tokenOf(other), { tenantId, email: me.email });
+      return { token: (await mailbox.next(me.email, 'invitation')).token };
+    },
+  };
+  return world;
+}
+
+async function present(credential, { auth, client, clock }, { me, token, ids, age = minutes(11) }) {
+  if (credential.startsWith('stale')) clock.advance(age);
+  if (credential === 'none') return client;
+  if (credential === 'JWT') return client.bearing((await auth.jwt.exchange(token)).access_token);
+  if (credential === 'key') return client.bearing((await auth.apiKeys.create(me.id, { name: 'Own' })).key);
+  if (credential !== 'guest') return client.bearing(token);
+  const guest = await auth.signInAsGuest();
+  ids.sessions = (await auth.sessions.create(guest.user.id)).session.id;
+  return client.bearing(guest.token);
+}
+
+test('every route that writes is in the table', async () => {
+  const { client } = await startApp(everything);
+  const routes = Object.entries((await client.get('/openapi.json')).body.paths).flatMap(([path, methods]) =>
+    Object.keys(methods).flatMap((method) => (method === 'get' ? [] : `${method.toUpperCase()} ${path}`)),
+  );
+  expect(routes.sort()).toEqual([...new Set([...open, ...table.map(([route]) => route)])].sort());
+});
+
+describe.each([1, 2])('in edition %i', (edition) => {
+  test.each(credentials)(
+    'each act takes or refuses the credential “%s”, and is audited once or not at all',
+    async (credential) => {
+      const issuer = await startIssuer();
+      const started = await startApp({
+        ...everything,
+        edition,
+        rateLimit: false,
+        providers: { corp: issuer.settings },
+      });
+      const app = { ...started, issuer };
+      issuer.admit(`${app.origin}/auth/providers/corp/callback`);
+      const recentEntries = async () => (await app.auth.audit.find({ limit: 10 })).events;
+
+      for (const [number, [route, outcomes, kind, prepare]] of table.entries()) {
+        const world = await createWorld(app, number);
+
+        if (credential === 'stale with a factor') await world.addFactor();
+        const body = await prepare?.(world);
+        const caller = await present(credential, app, world);
+        const [method, template] = route.split(' ');
+        const path = template.replace(/([\w-]+)\/\{\w+\}/g, (_, name) => `${name}/${world.ids[name]}`);
+        const [newest] = await recentEntries();
+
+        const response = await caller.request(method, path, body instanceof Function ? body() : body);
+        const expected = (Array.isArray(outcomes) ? outcomes : outcomes[edition])[credentials.indexOf(credential)];
+        const entries = (await recentEntries()).filter(({ id }) => id > newest.id).map((entry) => entry.kind);
+        expect
+          .soft(
+            [response.status < 300 ? ok : (response.body.code ?? response.body.error), entries],
+            `${route} (${kind})`,
+          )
+          .toEqual([expected, expected === ok && kind ? [kind] : []]);
+      }
+    },
+  );
+});
