@@ -105,3 +105,18 @@ browserTest('a visitor asks for a link, sees whose it is, and lands where they w
   await press(tab, 'Sign in');
   expect(tab.url()).toBe(`${origin}/hello`);
 });
+
+test('a sign-in that the hook refuses spends no link and confirms nobody', async () => {
+  let isOpen = false;
+  const { auth, mailbox } = await startApp({
+    users: [{ ...ada, confirmedAt: null }],
+    magicLink: true,
+    hooks: { beforeSignIn: () => isOpen },
+  });
+  await auth.sendMagicLink(ada.email);
+  const { token } = await mailbox.next(ada.email, 'magic_link');
+  await expect(auth.signInWithMagicLink(token)).rejects.toFailWith('forbidden');
+  expect(await auth.users.get(ada)).toMatchObject({ confirmedAt: null });
+  isOpen = true;
+  expect((await auth.signInWithMagicLink(token)).user.confirmedAt).not.toBeNull();
+});

@@ -385,3 +385,14 @@ test('a user with no password reauthenticates at their provider, as the identity
   expect((await confirm()).body.user.email).toBe(ada.email);
   expect(await auth.sessions.count()).toBe(2);
 });
+
+test('a trusted provider’s sign-in that the hook refuses links nothing and tells nobody', async () => {
+  const { auth, arrive, users, mailbox } = await start({
+    users: [{ ...ada, confirmedAt: null }],
+    corp: { trustEmail: true },
+    hooks: { beforeSignIn: () => false },
+  });
+  expect((await arrive(person)).page).toHaveStatus(403);
+  expect(await auth.providers.list(users[0].id)).toMatchObject([{ linkedAt: null }]);
+  expect([await auth.users.get(ada), await mailbox.drain()]).toMatchObject([{ confirmedAt: null }, []]);
+});

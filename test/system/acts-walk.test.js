@@ -161,9 +161,15 @@ async function createWorld({ auth, clock, mailbox, origin, issuer }, number) {
       world.token = await tokenOf(world.me);
       if (world.hasFactor) await auth.totp.import(world.me.id, seed);
     },
-    addSession: async ({ id }) => void (ids.sessions = (await auth.sessions.create(id)).session.id),
-    addKey: async ({ id }) => void (ids['api-keys'] = (await auth.apiKeys.create(id, { name: 'CI' })).apiKey.id),
-    addClientKey: async () => void (ids['client-keys'] = (await auth.clientKeys.create({ name: 'App' })).apiKey.id),
+    async addSession({ id }) {
+      ids.sessions = (await auth.sessions.create(id)).session.id;
+    },
+    async addKey({ id }) {
+      ids['api-keys'] = (await auth.apiKeys.create(id, { name: 'CI' })).apiKey.id;
+    },
+    async addClientKey() {
+      ids['client-keys'] = (await auth.clientKeys.create({ name: 'App' })).apiKey.id;
+    },
     async enroll() {
       const { secret } = await auth.totp.enroll(world.token, { password });
       return () => ({ code: world.code(secret) });
