@@ -8,6 +8,7 @@ import { codeAt, step } from './totp.js';
 //   retry   what a person does next, if that is more than to do it again
 //   safe    what must hold however it was cut
 //   done    what must hold in the end
+//   told    the audit entry and the notice that the change gets, and how to see that it `isStored`
 
 const [password, next] = [ada.password, bob.password];
 const outcome = (work) =>
@@ -16,7 +17,7 @@ const outcome = (work) =>
     ({ code }) => code,
   );
 
-export function flowsFor({ auth, mailbox, clock }, email) {
+export function flowsFor({ auth, mailbox, clock, origin }, email) {
   const opens = async (typed, login = email) => (await outcome(auth.signIn({ login, password: typed }))) === 'ok';
   const isLive = async (token) => (await auth.authenticate(token)) !== null;
   const tokenOf = async (kind, to = email) => (await mailbox.next(to, kind)).token;
@@ -47,6 +48,7 @@ export function flowsFor({ auth, mailbox, clock }, email) {
       await auth.signUp({ email, password });
       const token = await tokenOf('confirm');
       return {
+        told: { entry: 'user.created', isStored: () => opens(password) },
         act: () => auth.confirm(token),
         done: async () => expect([await opens(password), await auth.users.count({ email })]).toEqual([true, 1]),
       };
@@ -60,11 +62,16 @@ export function flowsFor({ auth, mailbox, clock }, email) {
     },
     async 'sign-out'() {
       const { token } = await member();
-      return { act: () => auth.signOut(token), done: async () => expect(await isLive(token)).toBe(false) };
+      return {
+        told: { entry: 'session.ended', isStored: async () => !(await isLive(token)) },
+        act: () => auth.signOut(token),
+        done: async () => expect(await isLive(token)).toBe(false),
+      };
     },
     async 'a ban'() {
       const { id, token } = await member();
       return {
+        told: { entry: 'user.disabled', isStored: async () => !(await isLive(token)) },
         act: () => auth.users.disable({ id }),
         safe: async () => expect(await isLive(token)).toBe(await opens(password)),
         done: async () => expect([await isLive(token), await opens(password)]).toEqual([false, false]),
@@ -87,6 +94,7 @@ export function flowsFor({ auth, mailbox, clock }, email) {
       const token = await tokenOf('reset_password');
       const state = async () => [await opens(next), await opens(password), await isLive(session), await isLive(key)];
       return {
+        told: { entry: 'password.changed', notice: 'password_changed', isStored: () => opens(next) },
         act: () => auth.resetPassword({ token, password: next }),
         safe: async () =>
           expect([
@@ -109,6 +117,7 @@ export function flowsFor({ auth, mailbox, clock }, email) {
       const { id, token } = await member();
       const other = (await auth.sessions.create(id)).token;
       return {
+        told: { entry: 'password.changed', notice: 'password_changed', isStored: () => opens(next) },
         act: () => auth.changePassword(token, { currentPassword: password, password: next }),
         safe: async () => expect([await isLive(other), await isLive(token)]).toEqual([await opens(password), true]),
         done: async () => expect([await opens(next), await isLive(other)]).toEqual([true, false]),
@@ -119,6 +128,7 @@ export function flowsFor({ auth, mailbox, clock }, email) {
       await auth.changeEmail(token, { email: `new.${email}`, password });
       const link = await tokenOf('change_email', `new.${email}`);
       return {
+        told: { entry: 'address.changed', notice: 'email_changed', isStored: async () => !(await isLive(token)) },
         act: () => auth.confirmEmail(link),
         safe: async () => expect(await isLive(token)).toBe(await opens(password)),
         done: async () => expect([await opens(password), await opens(password, `new.${email}`)]).toEqual([false, true]),
@@ -128,6 +138,7 @@ export function flowsFor({ auth, mailbox, clock }, email) {
       await auth.lockout.lock((await member()).id, { duration: false });
       const token = await tokenOf('unlock');
       return {
+        told: { entry: 'user.unlocked', isStored: () => opens(password) },
         act: () => auth.unlock(token),
         done: async () => expect(await opens(password)).toBe(true),
       };
@@ -136,6 +147,7 @@ export function flowsFor({ auth, mailbox, clock }, email) {
       const { id, token } = await member();
       const { key } = await auth.apiKeys.create(id, { name: 'ci' });
       return {
+        told: { entry: 'user.removed', isStored: async () => !(await isLive(token)) },
         act: () => auth.deleteAccount(token, { password }),
         safe: async () => expect(await isLive(key)).toBe(await isLive(token)),
         async done() {
@@ -165,6 +177,7 @@ export function flowsFor({ auth, mailbox, clock }, email) {
       const token = await auth.sendMagicLink(email).then(() => tokenOf('magic_link'));
       const isConfirmed = async () => (await auth.users.get({ id })).confirmedAt !== null;
       return {
+        told: { entry: 'user.confirmed', notice: 'security_notice', isStored: isConfirmed },
         act: () => use(token),
         retry: () => use(),
         safe: async () => expect(await isLive(strangers)).toBe(!(await isConfirmed())),
@@ -173,7 +186,11 @@ export function flowsFor({ auth, mailbox, clock }, email) {
     },
     async 'revoking a key'() {
       const { apiKey, key } = await auth.apiKeys.create((await member()).id, { name: 'ci' });
-      return { act: () => auth.apiKeys.revoke(apiKey.id), done: async () => expect(await isLive(key)).toBe(false) };
+      return {
+        told: { entry: 'key.revoked', isStored: async () => !(await isLive(key)) },
+        act: () => auth.apiKeys.revoke(apiKey.id),
+        done: async () => expect(await isLive(key)).toBe(false),
+      };
     },
     async 'a refresh'() {
       const { refresh_token } = await auth.jwt.exchange((await member()).token);
@@ -186,6 +203,11 @@ export function flowsFor({ auth, mailbox, clock }, email) {
       const { id, token, code } = await withApp();
       const other = (await auth.sessions.create(id)).token;
       return {
+        told: {
+          entry: 'factor.added',
+          notice: 'security_notice',
+          isStored: async () => (await auth.totp.status(id)).active,
+        },
         act: () => auth.totp.activate(token, { code: code() }),
         safe: async () => expect([await isLive(other), (await auth.totp.status(id)).active]).not.toEqual([true, true]),
         async done() {
@@ -219,12 +241,54 @@ export function flowsFor({ auth, mailbox, clock }, email) {
         done: async () => expect(await state()).toEqual([false, false]),
       };
     },
+    async 'removing an authenticator app'() {
+      const { id, token, code } = await withApp();
+      await auth.totp.activate(token, { code: code() });
+      const isStored = async () => !(await auth.totp.status(id)).active;
+      return {
+        told: { entry: 'factor.removed', notice: 'security_notice', isStored },
+        act: () => auth.totp.remove(token, { password }),
+        done: async () => expect(await isStored()).toBe(true),
+      };
+    },
+
+    async 'new recovery codes'() {
+      const { token, code } = await withApp();
+      let shown = (await auth.totp.activate(token, { code: code() })).recoveryCodes;
+      async function expectShownCodeWorks() {
+        const { challenge } = await auth.signIn({ email, password }).catch((error) => error);
+        expect(await outcome(auth.signInWithSecondFactor({ challenge, code: shown.pop() }))).toBe('ok');
+      }
+      return {
+        async act() {
+          shown = (await auth.totp.renewRecoveryCodes(token, { password })).recoveryCodes;
+        },
+        safe: expectShownCodeWorks,
+        done: expectShownCodeWorks,
+      };
+    },
+
+    async 'a lock'() {
+      const { id } = await member();
+      const isStored = () => auth.lockout.isLocked(id);
+      return {
+        told: { entry: 'user.locked', notice: 'unlock', isStored },
+        act: async () => (await isStored()) || auth.lockout.lock(id, { duration: false }),
+        done: async () => expect(await opens(password)).toBe(false),
+      };
+    },
+
     async 'adding a passkey'() {
       const { id, token } = await member();
       const make = async () =>
-        createAuthenticator('http://localhost:3000').create(await auth.passkeys.creationOptions(token, { password }));
+        createAuthenticator(origin).create(await auth.passkeys.creationOptions(token, { password }));
       const credential = await make();
       return {
+        told: {
+          entry: 'factor.added',
+          notice: 'security_notice',
+          isStored: async () => (await auth.passkeys.list(id)).length,
+        },
         act: () => auth.passkeys.add(token, { credential }),
         retry: async () => auth.passkeys.add(token, { credential: await make() }),
         done: async () => expect(await auth.passkeys.list(id)).not.toEqual([]),
@@ -235,6 +299,7 @@ export function flowsFor({ auth, mailbox, clock }, email) {
       const areOwned = async () =>
         expect((await auth.tenants.list(id)).filter(({ roles }) => !roles.includes('owner'))).toEqual([]);
       return {
+        told: { entry: 'tenant.created', isStored: async () => (await auth.tenants.list(id)).length },
         act: () => auth.tenants.create(id, { name: 'Acme' }),
         safe: areOwned,
         done: async () => expect(await auth.tenants.list(id)).not.toEqual([]),
@@ -260,6 +325,7 @@ export function flowsFor({ auth, mailbox, clock }, email) {
       const { id, tenant, roles } = await inTenant();
       await auth.tenants.setMember(tenant.id, id, ['owner']);
       return {
+        told: { entry: 'member.removed', isStored: async () => !(await roles()) },
         act: () => auth.tenants.removeMember(tenant.id, id),
         done: async () => expect(await roles()).toBeUndefined(),
       };

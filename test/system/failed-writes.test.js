@@ -1,23 +1,31 @@
 /** @module-tag kills */
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
-import { ada, startApp, startAuth } from '../support/app.js';
+import { ada, startApp } from '../support/app.js';
 import { createClient } from '../support/client.js';
 import { freshDatabase, hasServer } from '../support/databases.js';
 import { everything } from '../support/everything.js';
+import { federatedFlowsFor } from '../support/federated-flows.js';
 import { flowsFor } from '../support/flows.js';
 import { temporaryFolder } from '../support/folders.js';
+import { startIssuer } from '../support/issuer.js';
 import { cli, launch, serve } from '../support/processes.js';
 
-/** A real pool, whose write after `plan.skip` others fails: before it has reached the database, or after. */
+/**
+ * A real pool, whose write after `plan.skip` others fails: before it has reached the database, or after. In a crash,
+ * every later statement fails too.
+ */
 function faultyPool(connectionString, plan) {
   const pool = new pg.Pool({ connectionString }).on('connect', (client) => {
     const query = client.query.bind(client);
     client.query = async (statement) => {
-      // The mail worker's writes are no part of a flow.
-      if (!/^(insert|delete|update(?! "auth_outbox"))/.test(statement.text) || plan.skip-- !== 0)
-        return query(statement);
-      if (plan.isStored) await query(statement);
+      // The mail worker is no part of a flow.
+      if (/^(update|select .* from) "auth_outbox"/.test(statement.text)) return query(statement);
+      if (!plan.isDown) {
+        if (!/^(insert|delete|update)/.test(statement.text) || plan.skip-- !== 0) return query(statement);
+        plan.isDown = plan.isCrash;
+        if (plan.isStored) await query(statement);
+      }
       throw new Error('The connection broke.');
     };
   });
@@ -25,44 +33,69 @@ function faultyPool(connectionString, plan) {
   return pool;
 }
 
-test.skipIf(!hasServer('postgres')).each(Object.keys(flowsFor({})))(
-  '%s is safe whichever write fails, and a retry completes it',
-  { timeout: 120_000 },
+const allFlowsFor = (app, email) => ({ ...flowsFor(app, email), ...federatedFlowsFor(app, email) });
+const faults = [false, true].flatMap((isStored) => [false, true].map((isCrash) => ({ isStored, isCrash })));
+
+/** Gives a check that, since this call, a change has had one audit entry and one notice if it is stored, and else none. */
+async function watch({ auth, db, mailbox, clock }, { entry, notice, isStored }) {
+  async function counts() {
+    await auth.mail.flush();
+    const [{ count }] = await db.query(`select count(*)::int from auth_audit where kind = '${entry}'`);
+    return [count, mailbox.received.filter(({ kind }) => kind === notice).length];
+  }
+  const before = await counts();
+  return async () => {
+    clock.advance(61_000);
+    await auth.sweep();
+    const [entries, notices] = (await counts()).map((count, at) => count - before[at]);
+    const expected = Number(await isStored());
+    expect({ entries, notices }).toEqual({ entries: expected, notices: notice ? expected : 0 });
+  };
+}
+
+test.skipIf(!hasServer('postgres')).each(Object.keys(allFlowsFor({})))(
+  '%s is safe whichever write fails, is told once if it is stored, and a retry completes it',
+  { timeout: 300_000 },
   async (name) => {
-    const [db, plan] = [await freshDatabase('postgres'), { skip: -1 }];
-    const password = { argon2: { memoryCost: 64, timeCost: 1 } };
-    // With the cache, a writer that fails before it publishes shows only after ten seconds.
-    const app = await startAuth({
+    const [db, issuer, plan] = [await freshDatabase('postgres'), await startIssuer(), { skip: -1 }];
+    const started = await startApp({
       ...everything,
       db,
       database: faultyPool(db.options.database, plan),
-      password,
+      providers: { corp: { ...issuer.settings, trustEmail: true } },
+      rateLimit: false,
+      // With the cache, a writer that fails before it publishes shows only after ten seconds.
       session: { cache: false },
     });
+    const app = { ...started, issuer };
+    issuer.admit(`${app.origin}/auth/providers/corp/callback`);
 
     let writes = 0;
     for (let hasFailed = true; hasFailed; writes++)
-      for (const isStored of [false, true]) {
-        const { act, retry = act, safe, done } = await flowsFor(app, `user${writes}.${isStored}@example.com`)[name]();
-        Object.assign(plan, { skip: writes, isStored });
+      for (const [position, fault] of faults.entries()) {
+        const flow = await allFlowsFor(app, `user${writes}.${position}@example.com`)[name]();
+        const { act, retry = act, safe, done, told } = flow;
+        const expectTold = told && (await watch(app, told));
+        Object.assign(plan, { skip: writes, ...fault });
         const error = await act().then(
           () => undefined,
           (thrown) => thrown,
         );
         hasFailed = plan.skip < 0;
-        plan.skip = -1;
+        Object.assign(plan, { skip: -1, isDown: false });
         if (error) expect(error).toFailWith('unavailable');
         try {
           await safe?.();
+          // After a crash, housekeeping comes before the retry. Otherwise the retry comes first.
+          if (fault.isCrash) await expectTold?.();
           // It may find its work done.
           if (error) await retry().catch(() => {});
+          await expectTold?.();
           await done();
         } catch (cause) {
-          throw new Error(
-            `Write ${writes + 1} failed ${isStored ? 'after' : 'before'} it was stored: ${cause.message}`,
-            { cause },
-          );
+          throw new Error(`Write ${writes + 1}, ${JSON.stringify(fault)}: ${cause.message}`, { cause });
         }
+        if (!hasFailed) break;
       }
     expect(writes).toBeGreaterThan(1);
   },
