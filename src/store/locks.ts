@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { withDeadline } from '../core/deadline.js';
 import { AuthError } from '../core/errors.js';
 import { digest, newStamp } from '../core/tokens.js';
 import type { Store } from './contract.js';
@@ -13,6 +14,8 @@ export interface Locks {
   /** Runs work while nobody else, in any process, holds one of these. @throws `unavailable` if the wait is too long */
   hold<Result>(names: readonly string[], work: () => Promise<Result>): Promise<Result>;
 }
+
+const tooBusy = () => new AuthError('unavailable', { retryAfter: 2 });
 
 export function createLocks({ store, now }: { store: Store; now: () => number }): Locks {
   const collection = store.collection<{ id: string; holder: string; expiresAt: Date }>({
@@ -35,13 +38,15 @@ export function createLocks({ store, now }: { store: Store; now: () => number })
         return;
       await sleep(pause * Math.random());
     }
-    throw new AuthError('unavailable', { retryAfter: 2 });
+    throw tooBusy();
   }
 
   function holdOne<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
     const id = digest(name);
     const deadline = performance.now() + patience;
-    const result = (lines.get(id) ?? Promise.resolve()).then(async () => {
+    const previous = lines.get(id);
+    const turn = previous ? withDeadline(previous, patience, tooBusy) : Promise.resolve();
+    const result = turn.then(async () => {
       await take(id, deadline);
       try {
         return await work();
@@ -50,7 +55,9 @@ export function createLocks({ store, now }: { store: Store; now: () => number })
         await collection.delete({ id, holder }).catch(() => {});
       }
     });
-    const end: Promise<unknown> = result.catch(() => {}).then(() => lines.get(id) === end && lines.delete(id));
+    const end: Promise<unknown> = Promise.allSettled([previous, result]).then(
+      () => lines.get(id) === end && lines.delete(id),
+    );
     lines.set(id, end);
     return result;
   }

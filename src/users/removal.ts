@@ -16,7 +16,7 @@ import type { UserRecord } from './record.js';
 import type { Model } from './user.js';
 import type { UserDataSpec } from './user-data.js';
 import { eraseUserData } from './user-data.js';
-import type { Users } from './users.js';
+import type { Defer, Users } from './users.js';
 
 export interface RemovalEvents<M extends Model> {
   /** `erased` is false where `deletion: 'keep'` left the row. */
@@ -57,7 +57,11 @@ export interface Removal {
     options?: Partial<How> & { onlyIf?: { guest: true } | { sessionStamp: string } },
   ): Promise<boolean>;
   /** Everything around a write that deletes or marks these users. `write` gives those whom it has removed. */
-  perform(records: readonly UserRecord[], how: How, write: () => Promise<UserRecord[]>): Promise<UserRecord[]>;
+  perform(
+    records: readonly UserRecord[],
+    how: How,
+    write: (defer: Defer) => Promise<UserRecord[]>,
+  ): Promise<UserRecord[]>;
 }
 
 /** The user goes first, which ends all access at once. This note lets the rest follow even after a crash. */
@@ -152,12 +156,13 @@ export function createRemoval(options: { deletion: 'erase' | 'keep' }, parts: Pa
 
     const notes = records.map((record) => noteOf(record, how));
 
+    const deferred: (() => Promise<unknown>)[] = [];
     const gone = await locks.hold(await fromEach((rules, { id }) => rules.locksFor(id)), async () => {
       const dependents = await check();
       const rows = how.erase ? records.map(({ id }) => ({ collection: users.collection, id })) : [];
       if (dependents.length > 0) await store.rehearseDeletion([...rows, ...dependents]);
       await unfinished.insertMany(notes);
-      return write().catch(async (error) => {
+      return write((raise) => deferred.push(raise)).catch(async (error) => {
         if (error instanceof AuthError && error.status < 500)
           for (const { id } of notes) await unfinished.delete({ id });
         throw error;
@@ -168,6 +173,7 @@ export function createRemoval(options: { deletion: 'erase' | 'keep' }, parts: Pa
     try {
       await cacheInvalidation.publish([...leaving]);
     } finally {
+      for (const raise of deferred) await raise();
       for (const note of notes) await (goneIds.has(note.userId) ? finish(note) : withdraw(note));
       for (const record of gone) await removed.emit({ user: users.user(record), erased: how.erase });
     }
@@ -187,13 +193,14 @@ export function createRemoval(options: { deletion: 'erase' | 'keep' }, parts: Pa
       const { id } = record;
       if (!erase && record.deletedAt) return cacheInvalidation.publish([id]).then(() => false);
 
-      async function write(): Promise<UserRecord[]> {
+      async function write(defer: Defer): Promise<UserRecord[]> {
         if (erase) return (await users.collection.delete({ id, ...onlyIf })) > 0 ? [record] : [];
         const marked = await users.save(id, null, {
           onlyIf: (current) =>
             !current.deletedAt && Object.entries(onlyIf ?? {}).every(([key, value]) => current[key] === value),
           systemFields: () => ({ deletedAt: new Date(now()) }),
           by,
+          defer,
         });
         return marked ? [marked] : [];
       }

@@ -27,7 +27,11 @@ export interface UserEvents<M extends Model> {
 /** What Doorward itself sets, which needs no validation. */
 export type SystemFields = Partial<Omit<BaseUser, 'id'>>;
 
+/** Takes the raising of an event, to run it later. A listener must not run under a lock that it may need itself. */
+export type Defer = (raise: () => Promise<unknown>) => void;
+
 export interface SaveOptions {
+  defer?: Defer;
   /** The write happens only if this holds at the moment of writing. */
   onlyIf?: (current: UserRecord) => boolean;
   systemFields?: (current: UserRecord) => SystemFields;
@@ -68,7 +72,7 @@ export interface Users extends Preparation, Views {
     id: string,
     values: Prepared | null,
     persist: Persist,
-    options?: Pick<SaveOptions, 'by' | 'alsoDone' | 'notices'>,
+    options?: Pick<SaveOptions, 'by' | 'alsoDone' | 'notices' | 'defer'>,
   ): Promise<UserRecord | null>;
   /** A new user's record, with its defaults and stamps. */
   draft(values: Prepared | null, systemFields?: SystemFields & { id?: string }): Promise<UserRecord>;
@@ -109,7 +113,11 @@ interface Parts {
   preparation: Preparation;
   cacheInvalidation: CacheInvalidation;
   journal: Journal;
-  removing(record: UserRecord, by: Actor | undefined, write: () => Promise<UserRecord[]>): Promise<UserRecord[]>;
+  removing(
+    record: UserRecord,
+    by: Actor | undefined,
+    write: (defer: Defer) => Promise<UserRecord[]>,
+  ): Promise<UserRecord[]>;
   extensions: () => UserExtensions;
   now: () => number;
 }
@@ -205,17 +213,20 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
     else {
       const following = extensions().afterUserSaved.map((follow) => follow(before, after));
       await Promise.all([cacheInvalidation.publish([id]), ...following]);
-      if (!isSilent) await updated.emit({ user: views.user(after), previous: views.user(before) });
+      const raise = () => updated.emit({ user: views.user(after), previous: views.user(before) });
+      if (!isSilent) await (options.defer ? options.defer(raise) : raise());
     }
     return after;
   };
 
   const write: Users['write'] = async (id, values, persist, options = {}) => {
-    const run = () => writeThrough(id, values, persist, options);
+    const run = (defer = options.defer) => writeThrough(id, values, persist, { ...options, defer });
     const current = values?.deletedAt ? await collection.get('id', id) : null;
     if (!current || current.deletedAt) return run();
     // Setting `deletedAt` is a removal, by whichever call it is done.
-    const [marked = null] = await parts.removing(current, options.by, async () => [(await run()) ?? []].flat());
+    const [marked = null] = await parts.removing(current, options.by, async (defer) =>
+      [(await run(defer)) ?? []].flat(),
+    );
     return marked;
   };
 

@@ -48,6 +48,13 @@ describe.each(Object.entries(waysIn))('by %s', (_, remove) => {
   });
 });
 
+test('a listener may change the tenant of a user who is being marked as deleted', async () => {
+  const { auth, tenant, member, users, rolesOf } = await start({ deletion: 'keep' });
+  auth.on('user.updated', () => auth.tenants.setMember(tenant.id, users[2].id, ['admin']));
+  await auth.users.remove({ id: member.id });
+  expect(await rolesOf(users[2])).toEqual(['admin']);
+});
+
 test('an owner who cannot sign in is no successor', async () => {
   const { auth, signIn, tenant, member } = await start();
   await auth.tenants.setMember(tenant.id, member.id, ['owner']);

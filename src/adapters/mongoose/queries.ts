@@ -4,6 +4,7 @@ import { isPlainObject } from '../../core/json.js';
 import type { Core } from '../../features/services.js';
 import { differencesOf } from '../../users/differences.js';
 import type { UserRecord } from '../../users/record.js';
+import type { Defer } from '../../users/users.js';
 import type { UserModel } from './instance.js';
 import type { Layout } from './paths.js';
 import type { Finish } from './pausing.js';
@@ -82,7 +83,7 @@ export function watchQueries(
   const finishes = new WeakMap<object, Finish>();
 
   /** Gives the users whom the query has marked as deleted. */
-  async function catchUp(core: Core, targets: readonly UserRecord[]): Promise<UserRecord[]> {
+  async function catchUp(core: Core, targets: readonly UserRecord[], defer?: Defer): Promise<UserRecord[]> {
     const marked: UserRecord[] = [];
     for (const batch of batchesOf(targets)) {
       const current = await read(
@@ -93,7 +94,7 @@ export function watchQueries(
         batch.map(async (since) => {
           const after = current.find(({ id }) => id === since.id);
           if (!after || differencesOf(fields, since, after).length === 0) return;
-          await core.users.save(since.id, null, { since });
+          await core.users.save(since.id, null, { since, defer });
           if (after.deletedAt && !since.deletedAt) marked.push(after);
         }),
       );
@@ -111,7 +112,7 @@ export function watchQueries(
     const targets = await pinTargets(query, core, name === 'updateMany');
     const removes = assignments.some(([path, value]) => path === pathOf('deletedAt') && value);
     return pausing((paused) => {
-      const write = () => paused().then(() => catchUp(core, targets));
+      const write = (defer?: Defer) => paused().then(() => catchUp(core, targets, defer));
       const leaving = targets.filter(({ deletedAt }) => !deletedAt);
       return removes ? core.removal.perform(leaving, { erase: false }, write) : write();
     });
