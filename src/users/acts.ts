@@ -71,8 +71,13 @@ const table = {
   restoreUser: { ends: everything },
   upgradeGuest: { ends: ['sessions', 'links'] },
   lock: { tells: 'user', audit: 'user.locked' },
-  unlock: { admin: {}, audit: 'user.unlocked' },
-  removeUser: { user: { ...byPassword, guests: true }, admin: adminProof, ends: everything, audit: 'user.removed' },
+  unlock: { admin: anyToken, audit: 'user.unlocked' },
+  removeUser: {
+    user: { ...byPassword, guests: true },
+    admin: { ...adminProof, jwt: true },
+    ends: everything,
+    audit: 'user.removed',
+  },
 
   // The password and the email address
   changePassword: {
@@ -113,7 +118,7 @@ const table = {
   // Tenants
   createTenant: { user: anyToken, audit: 'tenant.created' },
   renameTenant: { user: { ...anyToken, permission: 'tenant:update' }, audit: 'tenant.renamed' },
-  removeTenant: { user: anyToken, admin: adminProof, audit: 'tenant.removed' },
+  removeTenant: { user: anyToken, admin: { ...adminProof, jwt: true }, audit: 'tenant.removed' },
   invite: { user: { permission: 'member:invite' }, audit: 'member.invited' },
   withdrawInvitation: { user: { ...anyToken, permission: 'member:invite' }, audit: 'member.uninvited' },
   acceptInvitation: { user: anyToken, audit: 'member.changed' },

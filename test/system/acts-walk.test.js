@@ -29,6 +29,7 @@ const rules = {
 const byEdition = (first, second) => ({ 1: first, 2: second });
 const forGuests = (outcomes) => outcomes.with(credentials.indexOf('guest'), ok);
 const forAdmins = byEdition(rules.freshIfFactor, rules.fresh);
+const forErasing = byEdition(rules.freshIfFactor.with(credentials.indexOf('JWT'), ok), rules.fresh);
 const forKeys = byEdition(rules.session, rules.fresh);
 
 const { password } = ada;
@@ -107,8 +108,8 @@ const table = [
   ['PATCH /admin/users/{id}', forAdmins, 'roles.changed', () => ({ roles: ['admin'] })],
   ['PATCH /admin/users/{id}', forAdmins, 'password.changed', () => ({ password: bob.password })],
   ['PATCH /admin/users/{id}', forAdmins, 'address.changed', ({ other }) => ({ email: `new.${other.email}` })],
-  ['DELETE /admin/users/{id}', forAdmins, 'user.removed'],
-  ['POST /admin/users/{id}/unlock', rules.session, 'user.unlocked', ({ auth, other }) => auth.lockout.lock(other.id)],
+  ['DELETE /admin/users/{id}', forErasing, 'user.removed'],
+  ['POST /admin/users/{id}/unlock', rules.anyToken, 'user.unlocked', ({ auth, other }) => auth.lockout.lock(other.id)],
   [
     'DELETE /admin/users/{id}/second-factors',
     rules.fresh,
@@ -126,7 +127,7 @@ const table = [
   ['POST /admin/client-keys', forKeys, 'key.created', () => ({ name: 'App' })],
   ['DELETE /admin/client-keys/{keyId}', rules.anyToken, 'key.revoked', (world) => world.addClientKey()],
   ['PATCH /admin/tenants/{id}/members/{userId}', forAdmins, 'member.changed', () => ({ roles: ['owner'] })],
-  ['DELETE /admin/tenants/{id}', forAdmins, 'tenant.removed'],
+  ['DELETE /admin/tenants/{id}', forErasing, 'tenant.removed'],
   ['POST /admin/outbox/{id}/retry', rules.anyToken.map((each) => (each === ok ? 'not_found' : each)), null],
   ['DELETE /admin/sessions', rules.anyToken, 'sessions.ended'],
 ];
