@@ -27,6 +27,8 @@ interface Sending {
   link?: { ttl: number; data?: Record<string, string> };
   /** Names the message, so that a flow that is repeated does not send it twice. */
   once?: string;
+  /** Whom it is sent for, where nobody else can use it. Default: the user, if the address is not theirs. */
+  senderId?: string;
   /** The act that it is the notice of. */
   act?: ActName;
 }
@@ -107,7 +109,7 @@ export function createMail(
         to,
         act,
         proved: isOwn && !!user.confirmedAt,
-        senderId: isOwn ? undefined : user.id,
+        senderId: sending.senderId ?? (isOwn ? undefined : user.id),
         ttl: link?.ttl,
       };
       for (const passes of extensions().mailFilters) if (!(await passes(envelope))) return false;

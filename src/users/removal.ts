@@ -107,7 +107,8 @@ export function createRemoval(options: { deletion: 'erase' | 'keep' }, parts: Pa
     return {
       id: store.newId(),
       userId,
-      address: (fields.contact && (record[fields.contact.name] as string | null)) ?? null,
+      // Anyone can sign up with an address, and must not take along what was sent to its owner.
+      address: (record.confirmedAt && fields.contact && (record[fields.contact.name] as string | null)) ?? null,
       entries: erase ? auditLog.draft(acts.removeUser.audit as AuditKind, userId, actor) : null,
       startedAt: new Date(now()),
     };

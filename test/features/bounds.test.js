@@ -97,3 +97,12 @@ test.each([true, false])('with apiKeys: %s, the mail about a new password says t
   await (await signIn(ada)).post('/password/change', { currentPassword: ada.password, password: bob.password });
   expect((await mailbox.next(ada.email, 'password_changed')).text.includes('API keys go on working')).toBe(apiKeys);
 });
+
+test('a stranger who signs up with an invited address and leaves does not take the invitation along', async () => {
+  const { client, signIn, invite, db } = await withTenant({ confirmation: 'optional' });
+  const stranger = { email: 'dee@example.org', password: 'silver meadow 58' };
+  await invite(await signIn(ada), stranger.email);
+  const { token } = (await client.post('/sign-up', stranger)).body;
+  expect(await client.bearing(token).delete('/me', { password: stranger.password })).toHaveStatus(204);
+  expect((await db.dump()).auth_invitations).toHaveLength(1);
+});

@@ -396,3 +396,13 @@ test('a trusted provider’s sign-in that the hook refuses links nothing and tel
   expect(await auth.providers.list(users[0].id)).toMatchObject([{ linkedAt: null }]);
   expect([await auth.users.get(ada), await mailbox.drain()]).toMatchObject([{ confirmedAt: null }, []]);
 });
+
+test('a stranger’s sign-ups through a provider use up nobody else’s confirmation mail', async () => {
+  const { arrive, client, mailbox } = await start();
+  const stranger = await arrive({ sub: 'stranger' });
+  for (let tried = 0; tried < 6; tried++) await stranger.submit('/ui/providers/finish', { email: ada.email });
+  expect(await mailbox.drain()).toHaveLength(5);
+  await client.post('/sign-up', ada);
+  await (await arrive({ sub: 'ada' })).submit('/ui/providers/finish', { email: ada.email });
+  expect(await mailbox.drain()).toHaveLength(2);
+});

@@ -93,7 +93,8 @@ export function createNewUsers(context: Context, identities: Identities) {
   }
 
   async function askForProof(newUser: NewUser, values: Prepared, returnTo: string | undefined, client: Client) {
-    const application = pendingSignUps.issue({ identity: idOf(newUser.provider, newUser.subject), values, returnTo });
+    const identity = idOf(newUser.provider, newUser.subject);
+    const application = pendingSignUps.issue({ identity, values, returnTo });
     const id = (await guestOf(client)) ?? store.newId();
     const sending = { locale: client.locale, params: { provider: newUser.provider.label } };
     await withoutEnumeration(values[contact], client, async (owner) => {
@@ -102,7 +103,7 @@ export function createNewUsers(context: Context, identities: Identities) {
         await (mail as Mail).queue(
           template,
           { ...values, id },
-          { ...sending, link: { ttl: finishWithin, data: { application } } },
+          { ...sending, senderId: identity, link: { ttl: finishWithin, data: { application } } },
         );
     });
   }
