@@ -406,3 +406,12 @@ test('a stranger’s sign-ups through a provider use up nobody else’s confirma
   await (await arrive({ sub: 'ada' })).submit('/ui/providers/finish', { email: ada.email });
   expect(await mailbox.drain()).toHaveLength(2);
 });
+
+test('a provider does not reauthenticate a user who has a password', async () => {
+  const { signedIn, link, clock } = await start({ users: [ada], edition: 2, apiKeys: true });
+  const visitor = await signedIn(ada);
+  await link(visitor, person, ada);
+  clock.advance(minutes(11));
+  await visitor.submit('/ui/providers/corp/reauthenticate');
+  expect((await visitor.open('/ui/email')).url).toContain('/ui/reauthenticate');
+});

@@ -64,8 +64,9 @@ export function createFlow(context: Context, identities: Identities) {
     const owner = await sessions.checkId(sessionId, client);
     if (!owner) throw new AuthError('unauthenticated');
     const { record, session } = owner;
-    // A provider is no second factor.
-    if ((await authenticators.factorsDemanded(record.id)).length > 0) throw new AuthError('reauthentication_required');
+    // A provider stands in for neither a password nor a second factor.
+    if (record.password !== null || (await authenticators.factorsDemanded(record.id)).length > 0)
+      throw new AuthError('reauthentication_required');
     if ((await identities.use(provider, subject))?.id !== record.id)
       throw new AuthError('forbidden', { detail: provider.say(texts.other_identity) });
     await sessions.markAuthenticated(
