@@ -168,3 +168,6 @@ export class SetupError extends Error {
 export class Rejection extends Error {
   override readonly name = 'Rejection';
 }
+
+/** Whether an act was refused, and so stored nothing. After any other error it may have. */
+export const isRefusal = (error: unknown): error is AuthError => error instanceof AuthError && error.status < 500;

@@ -101,6 +101,7 @@ const table = {
   // Second factors, passkeys and providers
   beginAuthenticator: { user: fullProof },
   addFactor: { user: {}, ends: ['sessions'], tells: 'user', audit: 'factor.added' },
+  replaceFactor: { user: {}, ends: ['sessions'], tells: 'always', audit: 'factor.added' },
   addPasskey: { user: {}, tells: 'user', audit: 'factor.added' },
   renamePasskey: { user: anyToken },
   removeFactor: { user: fullProof, tells: 'always', audit: 'factor.removed' },

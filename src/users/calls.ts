@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { AuthError } from '../core/errors.js';
+import { AuthError, isRefusal } from '../core/errors.js';
 import { faults, invalid, readInput, readObject } from '../core/input.js';
 import type { Fields } from '../fields/fields.js';
 import { scan } from '../store/scan.js';
@@ -137,7 +137,7 @@ export function createUserCalls({
         try {
           count += Number(await removal.remove(record, { erase }));
         } catch (error) {
-          if (!(error instanceof AuthError) || error.status >= 500) throw error;
+          if (!isRefusal(error)) throw error;
           refusals.push(error);
         }
       }

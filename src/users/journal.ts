@@ -1,5 +1,5 @@
 import { withDeadline } from '../core/deadline.js';
-import { AuthError } from '../core/errors.js';
+import { isRefusal } from '../core/errors.js';
 import type { Logger } from '../core/logger.js';
 import { loggable } from '../core/logger.js';
 import type { Fields } from '../fields/fields.js';
@@ -146,8 +146,7 @@ export function createJournal({ store, fields, auditLog, deliver, logger, now }:
     const earlier = await begin(intent);
 
     const result = await write(intent.id).catch(async (error) => {
-      const isRefusal = error instanceof Duplicate || (error instanceof AuthError && error.status < 500);
-      await (isRefusal ? discard() : recoverSoon(intent));
+      await (error instanceof Duplicate || isRefusal(error) ? discard() : recoverSoon(intent));
       throw error;
     });
     if (result === false || result === null || result === 0) await discard();

@@ -1,5 +1,5 @@
 import type { Actor } from '../core/client.js';
-import { AuthError } from '../core/errors.js';
+import { isRefusal } from '../core/errors.js';
 import type { Events } from '../core/events.js';
 import { createEvent } from '../core/events.js';
 import { type Logger, loggable } from '../core/logger.js';
@@ -164,8 +164,7 @@ export function createRemoval(options: { deletion: 'erase' | 'keep' }, parts: Pa
       if (dependents.length > 0) await store.rehearseDeletion([...rows, ...dependents]);
       await unfinished.insertMany(notes);
       return write((raise) => deferred.push(raise)).catch(async (error) => {
-        if (error instanceof AuthError && error.status < 500)
-          for (const { id } of notes) await unfinished.delete({ id });
+        if (isRefusal(error)) for (const { id } of notes) await unfinished.delete({ id });
         throw error;
       });
     });

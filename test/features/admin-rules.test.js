@@ -81,3 +81,9 @@ test('of two admins who step down at once in two processes, one stays, and serve
   for (const { id } of first.users) await first.auth.users.removeRole({ id }, 'admin');
   expect(await first.auth.users.count({ roles: 'admin' })).toBe(0);
 });
+
+test('a reset of factors is audited also where the user had none, since it ends their sessions and keys', async () => {
+  const { auth, users } = await startApp({ totp: true, users: [ada] });
+  await auth.resetSecondFactors(users[0].id);
+  expect((await auth.audit.find({ kind: 'factor.reset' })).events).toMatchObject([{ userId: users[0].id }]);
+});

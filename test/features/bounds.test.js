@@ -106,3 +106,10 @@ test('a stranger who signs up with an invited address and leaves does not take t
   expect(await client.bearing(token).delete('/me', { password: stranger.password })).toHaveStatus(204);
   expect((await db.dump()).auth_invitations).toHaveLength(1);
 });
+
+test('the notice of an authenticator app that has replaced another is never held back', async () => {
+  const app = await startApp({ users: [ada], totp: true });
+  const asAda = await app.signIn(ada);
+  for (let round = 0; round < 7; round++) await setUpApp(app, asAda, ada);
+  expect(await app.mailbox.drain()).toHaveLength(7);
+});

@@ -88,3 +88,14 @@ test.each([false, true])('doorward/client reauthenticates, and stays signed in (
   await client.reauthenticate({ password: bob.password });
   expect(await client.createApiKey({ name: 'CI' })).toHaveProperty('key');
 });
+
+test('a failure after the renewal still hands over the token and recovery codes that work', async () => {
+  const app = await startApp({ edition: 2, totp: true, users: [ada] });
+  await app.db.query(
+    `create trigger fails before update on auth_totp when new.seed is not null and new.pending is null
+     begin select raise(abort, 'The disk failed.'); end`,
+  );
+  const { client, recoveryCodes } = await setUpApp(app, await app.signIn(ada), ada);
+  await app.db.query('drop trigger fails');
+  expect(await client.post('/reauthenticate', { code: recoveryCodes[0] })).toHaveStatus(204);
+});

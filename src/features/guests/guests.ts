@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { CompletedSignIn } from '../../accounts/sign-ins.js';
 import type { Client } from '../../core/client.js';
-import { AuthError, isAuthError } from '../../core/errors.js';
+import { isAuthError, isRefusal } from '../../core/errors.js';
 import { createEvent } from '../../core/events.js';
 import { readInput, someText } from '../../core/input.js';
 import { loggable } from '../../core/logger.js';
@@ -112,7 +112,7 @@ export function createGuests(
     return limits.run('guest', client, async () => {
       const { record, created } = await findOrMake(deviceToken ? digest(deviceToken) : null, client);
       const signedIn = await signIns.complete(record, client).catch(async (error) => {
-        if (created && error instanceof AuthError && error.status < 500 && !error.challenge) await erase(record);
+        if (created && isRefusal(error) && !error.challenge) await erase(record);
         throw error;
       });
       return { ...signedIn, created };

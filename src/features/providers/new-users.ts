@@ -1,7 +1,7 @@
 import { stepIsOver } from '../../accounts/flow-tokens.js';
 import { accountExists, accountTexts } from '../../accounts/notices.js';
 import type { Client } from '../../core/client.js';
-import { AuthError, isAuthError } from '../../core/errors.js';
+import { AuthError, isAuthError, isRefusal } from '../../core/errors.js';
 import type { MailTemplate } from '../../core/mail-kinds.js';
 import type { Field } from '../../fields/field.js';
 import { mustBeGiven } from '../../fields/validate.js';
@@ -75,8 +75,8 @@ export function createNewUsers(context: Context, identities: Identities) {
       return record;
     } catch (error) {
       // After any other failure the user may exist all the same.
-      const isRefusal = error instanceof AuthError && error.status < 500;
-      if (isRefusal || !(await identities.ownerOf(identity))) await identities.authenticatorOf(identity).drop();
+
+      if (isRefusal(error) || !(await identities.ownerOf(identity))) await identities.authenticatorOf(identity).drop();
       if (!isAuthError(error, 'taken') || !error.fields?.[contact]) throw error;
       throw new AuthError('taken', { detail: provider.say(texts.address_taken) });
     }

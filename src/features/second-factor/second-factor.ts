@@ -7,6 +7,7 @@ import { faults, invalid, readInput, someText } from '../../core/input.js';
 import { fill } from '../../core/text.js';
 import type { SignedIn } from '../../sessions/calls.js';
 import { acts } from '../../users/acts.js';
+import type { SaveOptions } from '../../users/users.js';
 import type { Context } from './index.js';
 import { texts } from './texts.js';
 
@@ -21,8 +22,8 @@ export function createSecondFactor({ users, authenticators, signIns, authorize, 
   async function reset(userId: string, by: Client = {}): Promise<void> {
     const held = (await Promise.all(kinds().map((kind) => kind.of(userId)))).flat();
     // Whoever has the lost device may be signed in on it. Before, in case of a crash, and after, for a sign-in in between.
-    const signOut = () => users.save(userId, null, { ends: acts.resetFactors.ends });
-    const record = await signOut();
+    const signOut = (told?: SaveOptions) => users.save(userId, null, { ends: acts.resetFactors.ends, ...told });
+    const record = await signOut(held.length === 0 ? { alsoDone: ['resetFactors'], by } : {});
     if (!record) throw new AuthError('not_found', { detail: 'There is no user with this id.' });
 
     const [first, ...others] = held;

@@ -5,7 +5,7 @@ import { proofInput } from '../../accounts/authorize.js';
 import { stepIsOver } from '../../accounts/flow-tokens.js';
 import { addedReport, securityReport } from '../../accounts/notices.js';
 import type { Actor } from '../../core/client.js';
-import { AuthError } from '../../core/errors.js';
+import { AuthError, isRefusal } from '../../core/errors.js';
 import { faults, invalid, readInput, readText, someText } from '../../core/input.js';
 import { fill } from '../../core/text.js';
 import { loginOf, type UserRecord } from '../../users/record.js';
@@ -123,12 +123,16 @@ export function createTotp(context: Context, issuer: string) {
       };
       await attempt(record, actor, judge, (before, after) => {
         const isRetry = records.open(record.id, before.seed) === records.open(record.id, after.seed);
-        return isRetry ? undefined : addedReport(record, ['addFactor', about], texts.label, actor);
+        const act = before.seed ? 'replaceFactor' : 'addFactor';
+        return isRetry ? undefined : addedReport(record, [act, about], texts.label, actor);
       });
 
       // If the session has just ended, the app stays: dropping it would leave no factor where there may have been one.
       const renewed = await authenticators.added(owner, { ...authenticatorOf(record.id), drop: async () => 0 });
-      await handOver(record.id, unshownHashes, { pending: null });
+      await handOver(record.id, unshownHashes, { pending: null }).catch((error) => {
+        // A session that has been renewed cannot try again. The codes work as they are.
+        if (!renewed || isRefusal(error)) throw error;
+      });
       return { recoveryCodes, renewed };
     },
 
