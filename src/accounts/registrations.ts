@@ -1,11 +1,13 @@
+import type { Identities } from '../access/identity.js';
 import type { Roles } from '../access/roles.js';
-import type { Actor } from '../core/client.js';
+import type { Actor, Client } from '../core/client.js';
 import type { Fields } from '../fields/fields.js';
 import type { Prepared } from '../users/prepare.js';
 import { isActive, type UserRecord } from '../users/record.js';
 import type { Notice } from '../users/reports.js';
 import type { Values } from '../users/user.js';
 import type { SaveOptions, SystemFields, Users } from '../users/users.js';
+import type { Authorize } from './authorize.js';
 import { type HookExtensions, runHooks, withoutHashed } from './hooks.js';
 
 /** Somebody's request for an account, checked and hashed. */
@@ -31,6 +33,8 @@ export interface Confirmation {
 export interface Registrations {
   /** Whether visitors may make accounts. */
   readonly isOpen: boolean;
+  /** The guest whom this request would make a user. @throws `forbidden` for a guest's access token */
+  guestOf(client: Client): Promise<string | undefined>;
   /** Lets the application refuse. */
   check(values: Values, actor: Actor): Promise<void>;
   /** Makes the user. Gives `null` if the guest to upgrade is one no longer. @throws `taken` */
@@ -43,11 +47,24 @@ export interface Registrations {
 
 export function createRegistrations(
   options: { signUp: boolean },
-  parts: { fields: Fields; users: Users; roles: Roles; extensions: () => HookExtensions },
+  parts: {
+    fields: Fields;
+    users: Users;
+    roles: Roles;
+    identities: Identities;
+    authorize: Authorize;
+    extensions: () => HookExtensions;
+  },
 ): Registrations {
-  const { fields, users, roles, extensions } = parts;
+  const { fields, users, roles, identities, authorize, extensions } = parts;
   return {
     isOpen: options.signUp,
+    async guestOf(client) {
+      const caller = await identities.callerOf(client.token, client);
+      if (!caller?.record.guest) return undefined;
+      await authorize.user('upgradeGuest', caller);
+      return caller.record.id;
+    },
     check: (values, actor) => runHooks(extensions().beforeSignUp, () => withoutHashed(fields, values), actor),
     register({ userId, upgrade, values }, by, { systemFields, ...told } = {}) {
       if (!upgrade) return users.insert(values, { ...systemFields, id: userId }, { by, ...told });

@@ -151,6 +151,7 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
   const web = createWeb(settings, accounts);
 
   const signIns = createSignIns(accounts);
+  const authorize = createAuthorize(accounts);
   const core: Core = {
     ...accounts,
     removal,
@@ -163,8 +164,8 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     counters: createCounters(parts),
     signIns,
     keepAnAdmin: createKeepAnAdmin({ ...accounts, signIns }),
-    registrations: createRegistrations(settings, parts),
-    authorize: createAuthorize(accounts),
+    registrations: createRegistrations(settings, { ...accounts, authorize }),
+    authorize,
     verifyEmailAndRevoke: createVerifyEmailAndRevoke(accounts),
     withoutEnumeration: createWithoutEnumeration(accounts),
     hasPages: settings.pages !== false,

@@ -69,7 +69,7 @@ const table = {
   disable: { admin: {}, ends: everything, audit: 'user.disabled' },
   enable: { admin: {}, ends: everything, audit: 'user.enabled' },
   restoreUser: { ends: everything },
-  upgradeGuest: { ends: ['sessions', 'links'] },
+  upgradeGuest: { user: { guests: true }, ends: ['sessions', 'links'] },
   lock: { tells: 'user', audit: 'user.locked' },
   unlock: { admin: anyToken, audit: 'user.unlocked' },
   removeUser: {

@@ -175,3 +175,11 @@ test('of a guest’s sign-ups that run at once, one link works', async () => {
   const pages = await Promise.all((await mailbox.drain()).map(({ url }) => client.get(url)));
   expect(tally(pages)[200]).toBe(1);
 });
+
+test('a guest’s access token cannot give the account a password', async () => {
+  const { auth, client } = await startApp({ guests: true, jwt: true, confirmation: false });
+  const { token } = await auth.signInAsGuest();
+  const { access_token } = await auth.jwt.exchange(token);
+  expect(await client.bearing(access_token).post('/sign-up', ada)).toFailWith('forbidden');
+  expect(await client.bearing(token).post('/sign-up', ada)).toHaveStatus(201);
+});

@@ -52,16 +52,11 @@ export function createNewUsers(context: Context, identities: Identities) {
       throw new AuthError('forbidden', { detail: provider.say(texts.closed) });
   }
 
-  async function guestOf(client: Client): Promise<string | undefined> {
-    const record = (await context.identities.callerOf(client.token, client))?.record;
-    return record?.guest ? record.id : undefined;
-  }
-
   /** The identity comes first: by itself it is nothing, while a user by themselves would have no way to sign in. */
   async function create(newUser: NewUser, values: Prepared, isProved: boolean, client: Client): Promise<UserRecord> {
     const { provider, subject } = newUser;
     expectOpen(newUser);
-    const guestId = await guestOf(client);
+    const guestId = await registrations.guestOf(client);
     const userId = guestId ?? store.newId();
     const identity = await identities.claim(provider, subject, userId);
     try {
@@ -95,7 +90,7 @@ export function createNewUsers(context: Context, identities: Identities) {
   async function askForProof(newUser: NewUser, values: Prepared, returnTo: string | undefined, client: Client) {
     const identity = idOf(newUser.provider, newUser.subject);
     const application = pendingSignUps.issue({ identity, values, returnTo });
-    const id = (await guestOf(client)) ?? store.newId();
+    const id = (await registrations.guestOf(client)) ?? store.newId();
     const sending = { locale: client.locale, params: { provider: newUser.provider.label } };
     await withoutEnumeration(values[contact], client, async (owner) => {
       if (owner) await mail?.queue(accountExists(owner), owner, sending);

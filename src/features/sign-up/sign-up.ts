@@ -7,7 +7,7 @@ import { taken } from '../../users/users.js';
 import type { Context } from './index.js';
 
 export function createSignUp(context: Context) {
-  const { store, fields, catalogue, users, identities, registrations, signIns, limits, confirmation } = context;
+  const { store, fields, catalogue, users, registrations, signIns, limits, confirmation } = context;
 
   // Saying that a private value is taken would tell a stranger that somebody has it. That waits for the link.
   const publicUniques = fields.indexes
@@ -34,10 +34,10 @@ export function createSignUp(context: Context) {
     if (locale) values.locale = locale;
     await registrations.check(values, client);
 
-    const current = (await identities.callerOf(client.token, client))?.record;
-    const userId = current?.guest ? current.id : store.newId();
+    const guestId = await registrations.guestOf(client);
+    const userId = guestId ?? store.newId();
     await refuseTakenPublicValues(values, userId);
-    const registration = { userId, upgrade: userId === current?.id, values: await users.hash(values, 'user') };
+    const registration = { userId, upgrade: !!guestId, values: await users.hash(values, 'user') };
 
     if (confirmation?.isRequired) {
       await confirmation.hold(registration, client);
