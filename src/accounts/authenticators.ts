@@ -37,6 +37,8 @@ export interface AuthenticatorKind {
   readonly factor?: {
     readonly input: string;
     readonly schema: z.ZodType;
+    /** Whether any user has to pass it. */
+    isInUse(): Promise<boolean>;
     verify(record: UserRecord, answer: never, actor: Actor): Promise<void>;
   };
 }

@@ -44,8 +44,8 @@ export interface Authorize {
   form(act: ActOf<'user'>, owner: Owner): Promise<void>;
   /** `target` is the user who is acted on. */
   admin(act: ActOf<'admin'>, admin: Owner, target?: UserRecord): Promise<void>;
-  /** Refuses roles and permissions that the admin may not give. */
-  giving(admin: Owner, rights: Rights): void;
+  /** Holds the admin to what it takes to give these roles and permissions. */
+  giving(admin: Owner, rights: Rights): Promise<void>;
   /** A wrong one counts toward the lockout. */
   password(owner: Owner, given: GivenPassword, actor: Actor): Promise<void>;
 }
@@ -60,6 +60,10 @@ interface Parts {
 
 export function createAuthorize({ edition, roles, credentials, authenticators, now }: Parts): Authorize {
   const hasFactor = async ({ id }: UserRecord) => (await authenticators.factorsDemanded(id)).length > 0;
+  /** A new admin's session is fresh, and so could reset a second factor that this admin's may not. */
+  const leadsToFactors = async ({ roles: held }: Rights) =>
+    roles.countsAs(held, 'admin') &&
+    (await Promise.all(authenticators.factorKinds().map((kind) => kind.isInUse()))).includes(true);
   const proofFor = ({ proof, stricter }: Demands) => (stricter && edition[stricter[0]] ? stricter[1] : proof);
 
   function requireSessionToken({ via }: Owner): void {
@@ -117,13 +121,17 @@ export function createAuthorize({ edition, roles, credentials, authenticators, n
 
       // The admin routes are no way round the proof that a user's own routes take.
       const isOwn = target?.id === admin.record.id && (demands.opensAccount || act === 'removeUser');
-      const isDue = async () => isOwn || (await hasFactor(admin.record)) || (!!target && (await hasFactor(target)));
+      const isDue = async () =>
+        isOwn ||
+        (await hasFactor(admin.record)) ||
+        (!!target && ((await hasFactor(target)) || (demands.opensAccount && (await leadsToFactors(target)))));
       if (proof === 'fresh' || (proof === 'freshIfFactor' && (await isDue()))) await requireFresh(admin);
     },
 
-    giving(admin, rights) {
+    async giving(admin, rights) {
       if (edition.adminsGiveOnlyWhatTheyHold && !roles.covers(admin.record, rights))
         throw new AuthError('forbidden', { detail: accountTexts.not_held });
+      if (await leadsToFactors(rights)) await requireFresh(admin);
     },
 
     async password({ record }, { password, input = 'password' }, actor) {

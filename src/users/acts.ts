@@ -9,7 +9,7 @@ export type Proof =
   | 'passwordAndFactor'
   /** A sign-in or reauthentication within the last ten minutes, by the second factor if they have one. */
   | 'fresh'
-  /** The same, but only if the admin or the user who is acted on has a second factor. */
+  /** The same, but only if the admin or the user who is acted on has a second factor, or it makes an admin who could reset one. */
   | 'freshIfFactor';
 
 /** What an act demands of a signed-in user. API keys, Basic and tokens with scopes never do one. */

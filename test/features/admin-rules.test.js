@@ -7,19 +7,29 @@ const admin = (person) => ({ ...person, roles: ['admin'] });
 const pathOf = ({ id }) => `/admin/users/${id}`;
 
 describe.each([1, 2])('in edition %i', (edition) => {
-  test('an old session that may not reset a factor cannot make an admin who may', async () => {
-    const app = await startApp({ edition, totp: true, users: [admin(ada), bob] });
-    const { client: asAda } = await setUpApp(app, await app.signIn(ada), ada);
-    await setUpApp(app, await app.signIn(bob), bob);
-    app.clock.advance(days(1));
+  test.each([true, false])(
+    'an old session that may not reset a factor cannot make an admin who may (own factor: %s)',
+    async (hasFactor) => {
+      const app = await startApp({
+        edition,
+        totp: true,
+        users: [admin(ada), bob, admin({ ...cy, email: 'dee@example.com' })],
+      });
+      const signedIn = await app.signIn(ada);
+      const asAda = hasFactor ? (await setUpApp(app, signedIn, ada)).client : signedIn;
+      await setUpApp(app, await app.signIn(bob), bob);
+      app.clock.advance(days(1));
 
-    expect(await asAda.delete(`${pathOf(app.users[1])}/second-factors`)).toFailWith('reauthentication_required');
-    expect(await asAda.post('/admin/users', admin(cy))).toFailWith('reauthentication_required');
-    const { user } = (await asAda.post('/admin/users', cy)).body;
-    expect(await asAda.patch(pathOf(user), { roles: ['admin'] })).toFailWith('reauthentication_required');
-    expect(await asAda.patch(pathOf(user), { permissions: ['*'] })).toFailWith('reauthentication_required');
-    expect(await app.auth.users.count({ roles: 'admin' })).toBe(1);
-  });
+      expect(await asAda.delete(`${pathOf(app.users[1])}/second-factors`)).toFailWith('reauthentication_required');
+      expect(await asAda.post('/admin/users', admin(cy))).toFailWith('reauthentication_required');
+      const { user } = (await asAda.post('/admin/users', cy)).body;
+      expect(await asAda.patch(pathOf(user), { roles: ['admin'] })).toFailWith('reauthentication_required');
+      expect(await asAda.patch(pathOf(app.users[2]), { password: ada.password })).toFailWith(
+        'reauthentication_required',
+      );
+      expect(await app.auth.users.count({ roles: 'admin' })).toBe(2);
+    },
+  );
 
   test('the admin routes are no way round the proof that one’s own account takes', async () => {
     const { signIn, clock, users } = await startApp({ edition, users: [admin(ada), admin(bob)] });

@@ -30,6 +30,8 @@ const byEdition = (first, second) => ({ 1: first, 2: second });
 const forGuests = (outcomes) => outcomes.with(credentials.indexOf('guest'), ok);
 const forAdmins = byEdition(rules.freshIfFactor, rules.fresh);
 const forErasing = byEdition(rules.freshIfFactor.with(credentials.indexOf('JWT'), ok), rules.fresh);
+// By then in the walk, some users have a second factor.
+const forMakingAdmins = rules.fresh;
 const forKeys = byEdition(rules.session, rules.fresh);
 
 const { password } = ada;
@@ -100,12 +102,13 @@ const table = [
   ['POST /admin/users', rules.session, 'user.created', ({ me }) => ({ email: `made.by.${me.email}`, password })],
   [
     'POST /admin/users',
-    forAdmins,
+    forMakingAdmins,
     'user.created',
     ({ me }) => ({ email: `made.by.${me.email}`, password, roles: ['admin'] }),
   ],
   ['PATCH /admin/users/{id}', rules.session, 'user.disabled', () => ({ disabled: true })],
-  ['PATCH /admin/users/{id}', forAdmins, 'roles.changed', () => ({ roles: ['admin'] })],
+  ['PATCH /admin/users/{id}', forMakingAdmins, 'roles.changed', () => ({ roles: ['admin'] })],
+  ['PATCH /admin/users/{id}', forAdmins, 'roles.changed', () => ({ permissions: ['post:read'] })],
   ['PATCH /admin/users/{id}', forAdmins, 'password.changed', () => ({ password: bob.password })],
   ['PATCH /admin/users/{id}', forAdmins, 'address.changed', ({ other }) => ({ email: `new.${other.email}` })],
   ['DELETE /admin/users/{id}', forErasing, 'user.removed'],

@@ -56,7 +56,7 @@ export function createUserChanges({ fields, roles, users, removal, authorize, ke
     if (isSameSet(before.roles, after.roles) && isSameSet(before.permissions, after.permissions)) return;
     await authorize.admin('setRoles', admin, target);
     const gained = (name: keyof Rights) => after[name].filter((each) => !before[name].includes(each));
-    authorize.giving(admin, { roles: gained('roles'), permissions: gained('permissions') });
+    await authorize.giving(admin, { roles: gained('roles'), permissions: gained('permissions') });
   }
 
   /** One request can hold several acts. */

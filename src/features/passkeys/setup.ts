@@ -28,7 +28,9 @@ function relyingParty({ site, logger }: Context, rpId: string | undefined): Rely
 
 export function setup(context: Context, { rpId }: Options) {
   const passkeys = createPasskeys(context, createWebAuthn(relyingParty(context, rpId)));
-  const factor = { input: 'credential', schema: credentialInput, verify: passkeys.verify };
+  const isInUse = async () =>
+    (await context.collections.passkeys.find({ secondFactor: true }, { limit: 1 })).length > 0;
+  const factor = { isInUse, input: 'credential', schema: credentialInput, verify: passkeys.verify };
   const kind: AuthenticatorKind = { name: 'passkey', order: 20, of: passkeys.of, factor };
 
   const calls: PasskeyCalls = {

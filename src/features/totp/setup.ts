@@ -10,7 +10,7 @@ import { codeInput, createTotp } from './totp.js';
 export function setup(context: Context, { issuer }: Options) {
   const { site } = context;
   const totp = createTotp(context, issuer ?? site.appName?.replaceAll(':', '') ?? new URL(site.origin).hostname);
-  const factor = { input: 'code', schema: codeInput.shape.code, verify: totp.verify };
+  const factor = { isInUse: totp.isInUse, input: 'code', schema: codeInput.shape.code, verify: totp.verify };
 
   const calls: TotpCalls['totp'] = {
     enroll: byToken(context, totp.enroll),

@@ -8,6 +8,7 @@ import type { Actor } from '../../core/client.js';
 import { AuthError, isRefusal } from '../../core/errors.js';
 import { faults, invalid, readInput, readText, someText } from '../../core/input.js';
 import { fill } from '../../core/text.js';
+import { Match } from '../../store/contract.js';
 import { loginOf, type UserRecord } from '../../users/record.js';
 import type { Report } from '../../users/reports.js';
 import { reportOf } from '../../users/reports.js';
@@ -94,6 +95,8 @@ export function createTotp(context: Context, issuer: string) {
     status,
 
     pendingEnrollment,
+    isInUse: async () =>
+      (await context.collections.totp.find({ sealedUnder: new Match({ above: '' }) }, { limit: 1 })).length > 0,
     of: async (userId: string) => ((await status(userId)).active ? [authenticatorOf(userId)] : []),
 
     /** An app that is set up already goes on working until the new one is activated. */
