@@ -27,10 +27,12 @@ export interface SessionCalls<M extends Model = AnyModel> {
   count(userId?: string): Promise<number>;
   /**
    * Gives a session to a user whom your own code has proved. It asks for no password or second factor, and runs no hook.
-   * In edition 2 it is no fresh proof, unless you say `fresh: true`.
+   * In edition 2 it is no fresh proof.
    * @throws `not_found`, `disabled`
    */
-  create(userId: string, client?: Client & { fresh?: boolean }): Promise<SignedIn<M>>;
+  create(userId: string, client?: Client): Promise<SignedIn<M>>;
+  /** With `fresh: true`, the session counts as fresh proof for ten minutes, as one from a sign-in does. */
+  create(userId: string, client: Client & { fresh: boolean }): Promise<SignedIn<M>>;
   /** Merges into the session's `data`; `undefined` removes a key. JSON and dates, up to 16 KiB in all. */
   update(id: string, data: Record<string, unknown>): Promise<Session | null>;
   /** Says whether there was such a session. */
@@ -57,7 +59,8 @@ export function createSessionCalls({
     list,
     count: async (userId) => (userId === undefined ? sessions.count() : (await list(userId)).length),
 
-    async create(userId, { fresh = !edition.serverSessionsAreStale, ...client } = {}) {
+    async create(userId, given: Client & { fresh?: boolean } = {}) {
+      const { fresh = !edition.serverSessionsAreStale, ...client } = given;
       const record = await users.get(readText('userId', userId));
       if (!record || record.deletedAt) throw new AuthError('not_found', { detail: 'There is no user with this id.' });
       if (!isActive(record)) throw new AuthError('disabled');
