@@ -413,5 +413,5 @@ test('a provider does not reauthenticate a user who has a password', async () =>
   await link(visitor, person, ada);
   clock.advance(minutes(11));
   await visitor.submit('/ui/providers/corp/reauthenticate');
-  expect((await visitor.open('/ui/email')).url).toContain('/ui/reauthenticate');
+  expect((await visitor.open('/ui/api-keys/new')).url).toContain('/ui/reauthenticate');
 });

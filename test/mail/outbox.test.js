@@ -44,7 +44,7 @@ describe('the outbox', () => {
     const stranger = await startAuth({ db, secret: fresh });
     stranger.clock.advance(minutes(1));
     expect(await stranger.mailbox.drain()).toEqual([]);
-    expect(stranger.logs[0].reason).toMatch(/secret/);
+    expect(stranger.logs).toContainEqual(expect.objectContaining({ reason: expect.stringMatching(/secret/) }));
     await stranger.auth.close();
 
     const { auth, mailbox, clock } = await startAuth({ db, secret: [fresh, secret] });

@@ -2,7 +2,7 @@ import { createClient } from 'doorward/client';
 import { describe, expect, test } from 'vitest';
 import { ada, bob, hours, startApp } from '../support/app.js';
 import { createAuthenticator } from '../support/authenticator.js';
-import { codeAt } from '../support/totp.js';
+import { codeAt, setUpApp } from '../support/totp.js';
 import { createVisitor } from '../support/visitor.js';
 
 const { password } = ada;
