@@ -25,14 +25,14 @@ export interface SessionCalls<M extends Model = AnyModel> {
   list(userId: string): Promise<Session[]>;
   /** The live sessions of one user, or of all. */
   count(userId?: string): Promise<number>;
+  /** As below, and with `fresh: true` the session is fresh proof for ten minutes, as one from a sign-in is. */
+  create(userId: string, client: Client & { fresh: boolean }): Promise<SignedIn<M>>;
   /**
    * Gives a session to a user whom your own code has proved. It asks for no password or second factor, and runs no hook.
    * In edition 2 it is no fresh proof.
    * @throws `not_found`, `disabled`
    */
   create(userId: string, client?: Client): Promise<SignedIn<M>>;
-  /** With `fresh: true`, the session counts as fresh proof for ten minutes, as one from a sign-in does. */
-  create(userId: string, client: Client & { fresh: boolean }): Promise<SignedIn<M>>;
   /** Merges into the session's `data`; `undefined` removes a key. JSON and dates, up to 16 KiB in all. */
   update(id: string, data: Record<string, unknown>): Promise<Session | null>;
   /** Says whether there was such a session. */
