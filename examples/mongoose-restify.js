@@ -6,7 +6,7 @@ import restify from 'restify';
 
 const port = Number(process.env.PORT ?? 3000);
 const schema = new mongoose.Schema({ name: String, visits: { type: Number, default: 0 } });
-schema.plugin(doorward, { baseUrl: `http://localhost:${port}/auth`, fields: { name: {} } });
+schema.plugin(doorward, { edition: 2, baseUrl: `http://localhost:${port}/auth`, fields: { name: {} } });
 
 await mongoose.connect(process.env.MONGO_URL ?? 'mongodb://127.0.0.1/doorward-example');
 const User = mongoose.model('User', schema);

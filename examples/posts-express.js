@@ -6,6 +6,7 @@ import express from 'express';
 
 const port = Number(process.env.PORT ?? 3000);
 const auth = await createAuth({
+  edition: 2,
   baseUrl: `http://localhost:${port}/auth`,
   roles: { editor: { can: ['post:create', 'post:update:own'] }, admin: { can: ['*'] } },
   defaultRoles: ['editor'],

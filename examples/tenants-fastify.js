@@ -7,6 +7,7 @@ import pg from 'pg';
 const port = Number(process.env.PORT ?? 3000);
 const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL ?? 'postgres://localhost/postgres' });
 const auth = await createAuth({
+  edition: 2,
   baseUrl: `http://localhost:${port}/auth`,
   database: pool,
   tenants: true,

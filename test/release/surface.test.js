@@ -4,9 +4,10 @@ import { expect, test } from 'vitest';
 import { drawChart } from '../../bench/chart.js';
 import { version } from '../../src/core/version.ts';
 import { auditKinds } from '../../src/users/audit-log.ts';
+import { actRows } from '../support/acts-table.js';
 import { describeDeclarations } from '../support/declarations.js';
 import { manifest, root } from '../support/folders.js';
-import { manual } from '../support/manual.js';
+import { manual, programsOf } from '../support/manual.js';
 import { readOffBehaviour, readSurface } from '../support/surface.js';
 
 test('the public surface is the one on record, and the manual covers it', async () => {
@@ -92,6 +93,25 @@ test('the ASVS page has every requirement, and each test that it names exists', 
   expect(
     named.filter(([, name, path]) => !titlesIn(path).some((title) => title.includes(name))).map(([link]) => link),
   ).toEqual([]);
+});
+
+test('the manual’s table of acts says what the source declares', () => {
+  const { text } = manual.find(({ path }) => path === 'docs/acts.md');
+  const rows = text.slice(text.indexOf('## The acts')).match(/^\| (?!act \||---).*/gm);
+  expect(
+    rows.map((row) =>
+      row
+        .split('|')
+        .slice(2, -1)
+        .map((cell) => cell.trim()),
+    ),
+  ).toEqual(actRows);
+});
+
+test('every set-up in the manual names the latest edition', () => {
+  const programs = manual.flatMap(({ text }) => programsOf(text)).filter((code) => code.includes('createAuth('));
+  expect(programs.length).toBeGreaterThan(40);
+  expect(programs.filter((code) => !code.includes('edition: 2'))).toEqual([]);
 });
 
 test('the chart shows the figures of the manual', () => {
