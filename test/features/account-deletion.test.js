@@ -74,7 +74,7 @@ browserTest('a person deletes their account through the pages', async () => {
   await fillIn(tab, { Email: ada.email, Password: ada.password }, 'Sign in');
   await press(tab, 'Delete account', 'link');
   await expectAccessible(tab);
-  await fillIn(tab, { 'Current password': ada.password }, 'Delete my account');
+  await press(tab, 'Delete my account');
   expect([await heading(tab), await auth.users.count(), await tab.context().cookies()]).toEqual([
     'Account deleted',
     0,

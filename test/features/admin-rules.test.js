@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { ada, atOnce, bob, days, startApp, tally } from '../support/app.js';
 import { setUpApp } from '../support/totp.js';
@@ -74,19 +75,21 @@ describe.each([1, 2])('in edition %i', (edition) => {
   ])('the last admin who can sign in is %s only in edition 1', async (_, act) => {
     const { signIn, users } = await startApp({
       edition,
-      users: [admin(ada), { ...admin(bob), disabledAt: new Date() }],
+      users: [admin(ada), { ...admin(bob), disabledAt: new Date() }, { ...admin(cy), confirmedAt: null }],
     });
     const { status, body } = await act(await signIn(ada), pathOf(users[0]));
     expect(status < 300 ? 'done' : body.code).toBe(edition === 2 ? 'last_admin' : 'done');
   });
 });
 
-test('of two admins who step down at once in two processes, one stays, and server code may still demote them', async () => {
-  const first = await startApp({ edition: 2, users: [admin(ada), admin(bob)] });
-  const second = await startApp({ edition: 2, db: first.db });
+test('of two admins who leave at once in two processes, one stays, and server code may still demote them', async () => {
+  // The hook runs after the look for another admin, and so holds the race open.
+  const options = { edition: 2, hooks: { beforeRemove: () => sleep(100) } };
+  const first = await startApp({ ...options, users: [admin(ada), admin(bob)] });
+  const second = await startApp({ ...options, db: first.db });
   const admins = [await first.signIn(ada), await second.signIn(bob)];
-  const answers = await atOnce(2, (at) => admins[at].patch(pathOf(admins[at].user), { roles: [] }));
-  expect(tally(answers)).toEqual({ 200: 1, 409: 1 });
+  const answers = await atOnce(2, (at) => admins[at].delete(pathOf(admins[at].user)));
+  expect(tally(answers)).toEqual({ 204: 1, 409: 1 });
 
   for (const { id } of first.users) await first.auth.users.removeRole({ id }, 'admin');
   expect(await first.auth.users.count({ roles: 'admin' })).toBe(0);

@@ -97,7 +97,7 @@ browserTest('a person moves to a new address through the pages, and stays signed
   await fillIn(tab, { Email: ada.email, Password: ada.password }, 'Sign in');
   await press(tab, 'Change address', 'link');
   await expectAccessible(tab);
-  await fillIn(tab, { 'New address': moved.email, 'Current password': ada.password }, 'Send the link');
+  await fillIn(tab, { 'New address': moved.email }, 'Send the link');
   await tab.goto((await mailbox.next(moved.email)).url);
   await expectAccessible(tab);
   await press(tab, 'Use this address');

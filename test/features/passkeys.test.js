@@ -167,7 +167,7 @@ async function withPasskey({ secondFactor }) {
   await press(tab, 'Add a passkey', 'link');
   await tab.getByLabel('Ask for a passkey').setChecked(secondFactor);
   await expectAccessible(tab);
-  await fillIn(tab, { Name: '<Laptop>', 'Current password': ada.password }, 'Continue');
+  await fillIn(tab, { Name: '<Laptop>' }, 'Continue');
   await press(tab, 'Create the passkey');
   expect(await tab.textContent('main')).toContain('<Laptop>');
   await expectAccessible(tab);
@@ -202,7 +202,7 @@ browserTest('in Chromium, a passkey signs in by autofill and by its button, and 
   await fillIn(tab, { Name: 'Desk' }, 'Rename');
   await press(tab, 'Remove', 'link');
   expect(await heading(tab)).toBe('Remove the passkey “Desk”');
-  await fillIn(tab, { 'Current password': ada.password }, 'Remove');
+  await press(tab, 'Remove');
   expect(await tab.textContent('main')).toContain('A passkey signs you in');
 });
 

@@ -83,6 +83,21 @@ test('a user who has a second factor has to give that, and each code works once'
   expect(await asAda.delete('/totp', { password })).toHaveStatus(204);
 });
 
+test('a new session that has passed no factor is no fresh proof for a user who has one', async () => {
+  const app = await start({ edition: 2, totp: true, apiKeys: true });
+  await setUpApp(app, await app.signIn(ada), ada);
+  const { token } = await app.auth.sessions.create(app.users[0].id, { fresh: true });
+  const answer = await app.client.with({ authorization: `Bearer ${token}` }).post('/api-keys', { name: 'CI' });
+  expect(answer).toFailWith('reauthentication_required');
+});
+
+test('a guest’s fresh session does not do a user’s acts by library call', async () => {
+  const { auth } = await start({ guests: true, tenants: true });
+  const { token } = await auth.signInAsGuest();
+  await expect(auth.changePassword(token, { password })).rejects.toFailWith('forbidden');
+  await expect(auth.changeEmail(token, { email: bob.email })).rejects.toFailWith('forbidden');
+});
+
 test('a passkey does it, but not another user’s', async () => {
   const app = await start({ passkeys: true, users: [ada, bob] });
   const asAda = await app.signIn(ada);

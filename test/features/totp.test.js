@@ -337,7 +337,7 @@ browserTest('with no JavaScript, a user sets an app up, and is asked for a code 
   await tab.goto(`${origin}/auth`);
   await signIn();
   await press(tab, 'Set up an app', 'link');
-  await fillIn(tab, { 'Current password': ada.password }, 'Continue');
+  await press(tab, 'Continue');
   expect(await tab.getByRole('img', { name: 'QR code' }).count()).toBe(1);
   const seed = (await tab.textContent('.secret')).replaceAll(' ', '');
   await fillIn(tab, { Code: codeAt(seed, clock.now()) }, 'Turn on');
@@ -352,24 +352,24 @@ browserTest('with no JavaScript, a user sets an app up, and is asked for a code 
   expect([tab.url(), await tab.textContent('body')]).toEqual([`${origin}/hello`, expect.stringContaining(ada.email)]);
 });
 
-browserTest('its pages pass axe, and a stale session is sent to sign in again and comes back', async () => {
+browserTest('its pages pass axe, and a stale session is asked for a code and comes back', async () => {
   const { origin, phone, clock } = await startWithApp();
   const tab = await openTab();
-  async function signIn() {
-    await fillIn(tab, { Email: ada.email, Password: ada.password }, 'Sign in');
+  async function giveCode() {
     await expectAccessible(tab);
     await fillIn(tab, { Code: phone.next() }, 'Continue');
   }
   await tab.goto(`${origin}/auth`);
-  await signIn();
+  await fillIn(tab, { Email: ada.email, Password: ada.password }, 'Sign in');
+  await giveCode();
   await expectAccessible(tab);
   clock.advance(minutes(11));
   await press(tab, 'Move to another app', 'link');
-  await signIn();
-  await fillIn(tab, { 'Current password': ada.password }, 'Continue');
+  await giveCode();
+  await press(tab, 'Continue');
   await expectAccessible(tab);
   await tab.goto(`${origin}/auth/ui/totp/recovery-codes`);
-  await fillIn(tab, { 'Current password': ada.password }, 'Get new recovery codes');
+  await press(tab, 'Get new recovery codes');
   expect(await heading(tab)).toBe('Save your recovery codes');
   await expectAccessible(tab);
 });
