@@ -13,7 +13,15 @@ const onEveryStore = [
   'test/features/*.test.js',
   'test/plugin/{terms,collections}.test.js',
 ];
-const needs = { postgres: ['postgres'], mysql: ['mysql'], mongodb: [], redis: ['postgres', 'redis'] };
+/** MariaDB shares its code with MySQL, so it runs only what tells the two apart. */
+const onMariadb = [onEveryStore[0], 'test/{fields/fields,users/users,features/removal-rules,transfer/import}.test.js'];
+const needs = {
+  postgres: ['postgres'],
+  mysql: ['mysql'],
+  mariadb: ['mariadb'],
+  mongodb: ['mongodb'],
+  redis: ['postgres', 'redis'],
+};
 /** Restify changes the prototypes of node:http, so this gets a process of its own. */
 const frameworks = 'test/adapters/frameworks.test.js';
 const project = (store, include, more) => ({
@@ -48,7 +56,7 @@ export const configFor = (isFullRun) => ({
       project('sqlite', ['test/**/*.test.js', `!${frameworks}`]),
       project('sqlite', [frameworks], { name: 'frameworks', isolate: true }),
       ...Object.entries(needs).flatMap(([store, servers]) =>
-        isFullRun && servers.every(isInstalled) ? project(store, onEveryStore) : [],
+        isFullRun && servers.every(isInstalled) ? project(store, store === 'mariadb' ? onMariadb : onEveryStore) : [],
       ),
     ],
   },

@@ -76,8 +76,9 @@ test('of two owners who leave at once in two processes, one stays with the membe
   expect(answers.map(({ status }) => status).sort()).toEqual([204, 403]);
 });
 
-const idType = store === 'mysql' ? undefined : 'text';
-const constraints = ['', 'on delete restrict', ...(store === 'mysql' ? [] : ['deferrable initially deferred'])];
+const isMysql = ['mysql', 'mariadb'].includes(store);
+const idType = isMysql ? undefined : 'text';
+const constraints = ['', 'on delete restrict', ...(isMysql ? [] : ['deferrable initially deferred'])];
 
 describe.skipIf(store === 'mongodb')('with a foreign key of the application’s', () => {
   /** Makes a table with one row, which refers to a record. */

@@ -211,7 +211,7 @@ test.runIf(hasServer('redis'))('Redis can stand beside SQLite', async () => {
   expect(await auth.authenticate(token)).toBeNull();
 });
 
-test.each(among('postgres', 'mysql'))(
+test.each(among('postgres', 'mysql', 'mariadb'))(
   'on %s an application can query the users and point a foreign key at them',
   async (kind) => {
     const db = await freshDatabase(kind);
@@ -225,7 +225,11 @@ test.each(among('postgres', 'mysql'))(
       [{ email: ada.email }],
     );
 
-    const type = kind === 'mysql' ? 'varchar(255) collate utf8mb4_nopad_bin' : 'text';
+    const type = {
+      postgres: 'text',
+      mysql: 'varchar(255) collate utf8mb4_0900_bin',
+      mariadb: 'varchar(255) collate utf8mb4_nopad_bin',
+    }[kind];
     await db.query(
       `create table posts (author ${type}, foreign key (author) references auth_users (id) on delete cascade)`,
     );

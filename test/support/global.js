@@ -8,7 +8,7 @@ export default async function setUp(project) {
     return () => console.log(skippedMessage);
   }
   const { isInstalled, startServer } = await import('./servers.js');
-  const kinds = ['postgres', 'mysql', 'redis'].filter(isInstalled);
+  const kinds = ['postgres', 'mysql', 'mariadb', 'mongodb', 'redis'].filter(isInstalled);
   const servers = await Promise.all(kinds.map((kind) => startServer(kind)));
   project.provide('servers', Object.fromEntries(kinds.map((kind, position) => [kind, servers[position].url])));
   return () => Promise.all(servers.map((server) => server.stop()));

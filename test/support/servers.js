@@ -1,14 +1,12 @@
 import { execFile, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { chownSync, existsSync, mkdtempSync, readFileSync, rmSync, statfsSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { tmpdir, userInfo } from 'node:os';
-import { join } from 'node:path';
+import { tmpdir } from 'node:os';
+import { delimiter, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { Redis } from 'ioredis';
-import mysql from 'mysql2/promise';
-import pg from 'pg';
+import { kinds } from './server-kinds.js';
 
 // Throwaway database servers, from the installed binaries, on free ports of loopback and in temporary folders.
 
@@ -20,108 +18,31 @@ export async function freePort() {
   return port;
 }
 
-/** A program's path. Where it is missing its tests are skipped with a word, except in CI, where that fails. */
-export function findProgram(...names) {
-  const path = names
-    .map((name) => spawnSync('sh', ['-c', 'command -v "$1"', 'sh', name], { encoding: 'utf8' }).stdout?.trim())
-    .find(Boolean);
-  if (!path && process.env.CI) throw new Error(`${names[0]} is not installed. .ci/run installs it.`);
-  if (!path) console.warn(`${names[0]} is not installed, so the tests that need it are skipped.`);
+const pathsOf = (names) =>
+  names.flatMap((name) => process.env.PATH.split(delimiter).map((folder) => resolve(folder, name))).filter(existsSync);
+
+/** Where a program is missing its tests are skipped with a word, except in CI, where that fails. */
+function firstOf(name, [path]) {
+  if (!path && process.env.CI) throw new Error(`${name} is not installed. .ci/run installs it.`);
+  if (!path) console.warn(`${name} is not installed, so the tests that need it are skipped.`);
   return path;
 }
 
-const debianPostgres = existsSync('/usr/lib/postgresql')
-  ? readdirSync('/usr/lib/postgresql').map((version) => `/usr/lib/postgresql/${version}/bin/postgres`)
-  : [];
+export const findProgram = (...names) => firstOf(names[0], pathsOf(names));
 
-const kinds = {
-  postgres: {
-    names: ['postgres', ...debianPostgres],
-    // PostgreSQL refuses to run as root.
-    asNobody: process.getuid?.() === 0,
-    setUp: (program, folder) => [
-      join(program, '../initdb'),
-      ['-D', folder, '-U', 'test', '-A', 'trust', '-E', 'UTF8', '--locale=C.UTF-8', '--no-sync'],
-    ],
-    args: (folder, port, durable) => [
-      '-D',
-      folder,
-      '-p',
-      port,
-      '-h',
-      '127.0.0.1',
-      '-k',
-      '',
-      '-N',
-      '400',
-      '-c',
-      `fsync=${durable}`,
-      '-c',
-      'timezone=Asia/Kathmandu',
-      '-c',
-      'datestyle=German',
-    ],
-    url: (port) => `postgres://test@127.0.0.1:${port}/postgres`,
-    async ping(url) {
-      const client = new pg.Client(url);
-      await client.connect();
-      await client.end();
-    },
-  },
-  mysql: {
-    names: ['mariadbd', '/usr/sbin/mariadbd'],
-    setUp: (_program, folder) => [
-      'mariadb-install-db',
-      [
-        '--no-defaults',
-        `--datadir=${folder}`,
-        '--auth-root-authentication-method=normal',
-        '--skip-test-db',
-        '--innodb-log-file-size=8M',
-      ],
-    ],
-    args: (folder, port) => [
-      '--no-defaults',
-      `--user=${userInfo().username}`,
-      `--datadir=${folder}`,
-      `--socket=${folder}/socket`,
-      `--port=${port}`,
-      '--bind-address=127.0.0.1',
-      '--innodb-log-file-size=8M',
-      '--innodb-flush-log-at-trx-commit=2',
-      '--innodb-file-per-table=0',
-      '--sync-frm=0',
-      '--debug-no-sync',
-      '--max-connections=400',
-      '--default-time-zone=+05:45',
-    ],
-    url: (port) => `mysql://root@127.0.0.1:${port}/mysql`,
-    ping: async (url) => (await mysql.createConnection(url)).end(),
-  },
-  redis: {
-    names: ['redis-server'],
-    args: (folder, port) => [
-      '--port',
-      port,
-      '--bind',
-      '127.0.0.1',
-      '--dir',
-      folder,
-      '--save',
-      '',
-      '--databases',
-      '4096',
-    ],
-    url: (port) => `redis://127.0.0.1:${port}`,
-    async ping(url) {
-      const client = new Redis(url, { lazyConnect: true, retryStrategy: () => null }).on('error', () => {});
-      await client.connect();
-      client.disconnect();
-    },
-  },
-};
+function programOf(kind) {
+  const { names, isOther } = kinds[kind];
+  const isRight = (path) => !isOther?.(spawnSync(path, ['--version'], { encoding: 'utf8' }).stdout);
+  return firstOf(names[0], pathsOf(names).filter(isRight));
+}
 
-export const isInstalled = (kind) => Boolean(findProgram(...kinds[kind].names));
+export const isInstalled = (kind) => Boolean(programOf(kind));
+
+/** MySQL and MongoDB sync the disk for each table and index, which takes most of a test's time. */
+function quickestFolder() {
+  const memory = existsSync('/dev/shm') && statfsSync('/dev/shm');
+  return memory && memory.bavail * memory.bsize > 8 * 2 ** 30 ? '/dev/shm' : tmpdir();
+}
 
 /** A process and the ones that it has started, as PostgreSQL does one for each connection. */
 function familyOf(pid) {
@@ -132,10 +53,11 @@ function familyOf(pid) {
   return [pid, ...children.split(/\s+/).filter(Boolean).map(Number)];
 }
 
-export async function startServer(kind, { durable = false } = {}) {
-  const { names, asNobody, setUp, args, url: urlFor, ping } = kinds[kind];
-  const program = findProgram(...names);
-  const folder = mkdtempSync(join(tmpdir(), `doorward-${kind}-`));
+/** `more` are further arguments for the server. */
+export async function startServer(kind, { durable = false, more = [] } = {}) {
+  const { asNobody, setUp, args, url: urlFor, ping } = kinds[kind];
+  const program = programOf(kind);
+  const folder = mkdtempSync(join(durable ? tmpdir() : quickestFolder(), `doorward-${kind}-`));
   const identity = { cwd: folder, ...(asNobody && { uid: 65_534, gid: 65_534 }) };
   if (asNobody) chownSync(folder, identity.uid, identity.gid);
   if (setUp) await promisify(execFile)(...setUp(program, folder), identity);
@@ -159,6 +81,7 @@ export async function startServer(kind, { durable = false } = {}) {
   const server = {
     url,
     port,
+    folder,
     hang: () => signal('SIGSTOP'),
     resume: () => signal('SIGCONT'),
     async kill() {
@@ -170,7 +93,7 @@ export async function startServer(kind, { durable = false } = {}) {
     async start() {
       for (let tries = 0; ; tries++) {
         if (!isRunning()) {
-          child = spawn(program, args(folder, String(port), durable), { ...identity, stdio: 'ignore' });
+          child = spawn(program, [...args(folder, String(port), durable), ...more], { ...identity, stdio: 'ignore' });
           exited = once(child, 'exit');
         }
         await sleep(100);

@@ -13,15 +13,16 @@ async function ownServer(kind) {
   return { server, outages: { hung: [server.hang, server.resume], killed: [server.kill, server.start] } };
 }
 
+async function ownDatabase(kind) {
+  const { server, outages } = await ownServer(kind);
+  return { options: (await freshDatabase(kind, { [kind]: server.url })).options, outages };
+}
+
 const setUps = {
-  async PostgreSQL() {
-    const { server, outages } = await ownServer('postgres');
-    return { options: (await freshDatabase('postgres', { postgres: server.url })).options, outages };
-  },
-  async MariaDB() {
-    const { server, outages } = await ownServer('mysql');
-    return { options: (await freshDatabase('mysql', { mysql: server.url })).options, outages };
-  },
+  PostgreSQL: () => ownDatabase('postgres'),
+  MySQL: () => ownDatabase('mysql'),
+  MariaDB: () => ownDatabase('mariadb'),
+  MongoDB: () => ownDatabase('mongodb'),
   async Redis() {
     const { server, outages } = await ownServer('redis');
     return { options: (await freshDatabase('redis', { redis: server.url })).options, outages, losesSessions: true };
@@ -31,19 +32,10 @@ const setUps = {
     const proxy = await startProxy(options.database);
     return { options: { ...options, database: proxy.url }, outages: { 'cut off': [proxy.cut, proxy.mend] } };
   },
-  async 'the MongoDB stand-in'() {
-    const proxy = await startProxy((await freshDatabase('mongodb')).options.database);
-    return {
-      options: { database: proxy.url },
-      outages: { hung: [proxy.hang, proxy.mend], 'cut off': [proxy.cut, proxy.mend] },
-    };
-  },
 };
 
-const needs = { PostgreSQL: 'postgres', MariaDB: 'mysql', 'the MongoDB stand-in': 'mongodb' };
-const available = Object.keys(setUps).filter(
-  (name) => hasServer(needs[name] ?? 'redis') && !(name.includes('stand-in') && process.env.MONGODB_URL),
-);
+const needs = { PostgreSQL: 'postgres', MySQL: 'mysql', MariaDB: 'mariadb', MongoDB: 'mongodb' };
+const available = Object.keys(setUps).filter((name) => hasServer(needs[name] ?? 'redis'));
 
 describe.each(Object.keys(setUps))('while %s is down', (name) => {
   test.runIf(available.includes(name))(
