@@ -48,7 +48,7 @@ module.exports = {
     forbid(
       'only-the-store-knows-a-database',
       { pathNot: '^src/(store|adapters/mongoose)/' },
-      { path: '^src/store/[^/]+/|node_modules/(kysely|libsql|pg|mysql2|mongodb|mongoose|ioredis)/' },
+      { path: '^src/store/[^/]+/|node_modules/(kysely|@photostructure|pg|mysql2|mongodb|mongoose|ioredis)/' },
     ),
     forbid(
       'no-development-dependencies',

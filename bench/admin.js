@@ -2,8 +2,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { DatabaseSync } from '@photostructure/sqlite';
 import { createAuth } from 'doorward';
-import Database from 'libsql';
 import { median } from './rig.js';
 
 const rounds = 100;
@@ -11,7 +11,7 @@ const folder = mkdtempSync(join(tmpdir(), 'doorward-bench-'));
 
 /** Copies the one user, each time with another id, address and age. */
 function multiply(path, count) {
-  const db = new Database(path);
+  const db = new DatabaseSync(path);
   const columns = db
     .prepare("select name from pragma_table_info('auth_users')")
     .all()

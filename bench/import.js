@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import Database from 'libsql';
+import { DatabaseSync } from '@photostructure/sqlite';
 import pg from 'pg';
 import { startServer } from '../test/support/servers.js';
 
@@ -88,12 +88,12 @@ const stores = {
   SQLite: {
     fresh: async (name) => `sqlite:${join(folder, `${name}.db`)}`,
     async connect(database) {
-      const db = new Database(database.slice('sqlite:'.length));
+      const db = new DatabaseSync(database.slice('sqlite:'.length));
       db.exec('pragma synchronous = full');
       let statement;
       const insert = (sql, values) => {
         statement ??= db.prepare(sql);
-        statement.run(values);
+        statement.run(...values);
       };
       return { insert, placeholder: () => '?', close: () => db.close() };
     },

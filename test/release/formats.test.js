@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
+import { DatabaseSync } from '@photostructure/sqlite';
 import { signRequest } from 'doorward';
 import { Redis } from 'ioredis';
-import Database from 'libsql';
 import { BSON } from 'mongodb';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { minutes, startAuth } from '../support/app.js';
@@ -48,12 +48,20 @@ async function expectAccounts({ auth, held, ask, me }) {
 const linesOf = (name) => read(name).trim().split('\n');
 const readLines = (name) => linesOf(name).map((line) => BSON.EJSON.parse(line));
 
+async function runEach(db, script) {
+  for (const statement of script.trim().split(/;$/m).filter(Boolean)) await db.query(statement);
+}
+
 const loaders = {
-  sqlite: (db) => new Database(db.path).exec(read('sqlite.sql')),
-  postgres: (db) => db.query(read('postgres.sql')),
-  async mysql(db) {
-    for (const statement of read('mysql.sql').trim().split(/;$/m).filter(Boolean)) await db.query(statement);
+  sqlite: (db) => {
+    const file = new DatabaseSync(db.path);
+    file.exec(read('sqlite.sql'));
+    file.close();
   },
+  postgres: (db) => db.query(read('postgres.sql')),
+  mariadb: (db) => runEach(db, read('mysql.sql')),
+  // The fixture was written on MariaDB. On MySQL, the same tables have this collation.
+  mysql: (db) => runEach(db, read('mysql.sql').replaceAll('utf8mb4_nopad_bin', 'utf8mb4_0900_bin')),
   mongodb: (db) =>
     db.withDb(async (mongo) => {
       for (const { name, indexes, documents } of readLines('mongodb.jsonl')) {

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Database from 'libsql';
+import { DatabaseSync } from '@photostructure/sqlite';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { ada, atOnce, bob, startApp, startAuth, tally } from '../support/app.js';
@@ -68,7 +68,7 @@ test('while another process holds the write lock, reads go on; writes wait, then
 }, async () => {
   const { db, client, signIn } = await startApp({ users: [ada] });
   const session = await signIn(ada);
-  const other = new Database(db.path);
+  const other = new DatabaseSync(db.path);
   other.exec('begin immediate');
 
   const blocked = client.post('/sign-in', ada);
@@ -112,4 +112,18 @@ test('a file that is no database is named in the error', async () => {
   await expect(startAuth({ database: `sqlite:${path}` })).rejects.toThrow(
     /notes.txt cannot be opened: .*not a database/,
   );
+});
+
+test('the engine is past the bug that can lose a commit at a checkpoint', async () => {
+  const { db } = await startAuth();
+  const [{ version }] = await db.query('select sqlite_version() as version');
+  expect(version.localeCompare('3.51.3', 'en', { numeric: true })).toBeGreaterThanOrEqual(0);
+});
+
+test('a loop of awaited calls lets the event loop turn', async () => {
+  const { auth, users } = await startAuth({ users: [ada] });
+  let hasTurned = false;
+  setImmediate(() => (hasTurned = true));
+  for (let calls = 0; calls < 20_000 && !hasTurned; calls++) await auth.users.get({ id: users[0].id });
+  expect(hasTurned).toBe(true);
 });

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
+import { DatabaseSync } from '@photostructure/sqlite';
 import { Redis } from 'ioredis';
-import Database from 'libsql';
 import { MongoClient } from 'mongodb';
 import mysql from 'mysql2/promise';
 import pg from 'pg';
@@ -12,9 +12,7 @@ import { temporaryFolder } from './folders.js';
 export const store = inject('store');
 
 export const hasServer = (kind) =>
-  ({ sqlite: true, mongodb: inject('isFullRun'), redis: inject('servers').postgres && inject('servers').redis })[
-    kind
-  ] ?? inject('servers')[kind];
+  ({ sqlite: true, redis: inject('servers').postgres && inject('servers').redis })[kind] ?? inject('servers')[kind];
 
 async function using(connection, use) {
   try {
@@ -41,7 +39,13 @@ function sqlDatabase(database, query, listTables, quote) {
 const makers = {
   async sqlite() {
     const path = join(temporaryFolder(), 'auth.db');
-    const query = (sql) => using(new Database(path, { timeout: 5000 }), (db) => db.prepare(sql).all());
+    const query = (sql) =>
+      using(new DatabaseSync(path, { timeout: 5000 }), (db) =>
+        db
+          .prepare(sql)
+          .all()
+          .map((row) => ({ ...row })),
+      );
     return {
       path,
       ...sqlDatabase(`sqlite:${path}`, query, "select name from sqlite_master where type = 'table'", '"'),
@@ -59,6 +63,8 @@ const makers = {
     await query(`create schema ${name}`);
     return sqlDatabase(url, query, `select tablename as name from pg_tables where schemaname = '${name}'`, '"');
   },
+
+  mariadb: (name, servers) => makers.mysql(name, { mysql: servers.mariadb }),
 
   async mysql(name, servers) {
     // The worst default there is: it ignores case and accents, and cannot hold an emoji.
@@ -78,15 +84,10 @@ const makers = {
   },
 
   async mongodb(name, servers) {
-    const standIn =
-      !servers.mongodb && !process.env.MONGODB_URL && (await (await import('./mongo/server.js')).startStandIn());
-    if (standIn) onTestFinished(standIn.stop);
-    const database = (servers.mongodb ?? process.env.MONGODB_URL ?? standIn.url).replace(
-      /^([^/]+\/\/[^/?]+)[^?]*/,
-      `$1/${name}`,
-    );
+    const database = servers.mongodb.replace(/^([^/]+\/\/[^/?]+)[^?]*/, `$1/${name}`);
     const withDb = async (use) => using(await MongoClient.connect(database), (client) => use(client.db()));
-    if (!standIn) onTestFinished(() => withDb((db) => db.dropDatabase()));
+    // A test's own server goes as a whole.
+    if (servers.mongodb === inject('servers').mongodb) onTestFinished(() => withDb((db) => db.dropDatabase()));
     return {
       options: { database },
       withDb,

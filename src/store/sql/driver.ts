@@ -10,7 +10,6 @@ import {
 } from 'kysely';
 import { AuthError } from '../../core/errors.js';
 import type { ColumnType } from '../contract.js';
-import { codeOf } from '../engine.js';
 
 export type Statement = Pick<CompiledQuery, 'sql' | 'parameters'>;
 
@@ -62,8 +61,7 @@ export interface Driver {
 
   /** Runs statements in a transaction that is rolled back. It rejects as committing them would. */
   rehearse(statements: readonly Statement[]): Promise<void>;
-  /** The codes of the errors by which a foreign key refuses a deletion. */
-  readonly foreignKeyCodes: readonly string[];
+  violatesForeignKey(error: unknown): boolean;
   describe(table: string): Promise<Existing | null>;
   /** Runs work for start-up while no other process does, with no limit on its time. Where it can, it undoes work that fails. */
   exclusively(work: () => Promise<void>): Promise<void>;
@@ -90,7 +88,7 @@ export function createBuilder(adapter: DialectAdapter, compiler: QueryCompiler):
 export const rethrowIfReferenced =
   (driver: Driver) =>
   (error: unknown): never => {
-    throw driver.foreignKeyCodes.includes(codeOf(error)) ? new AuthError('still_referenced', { cause: error }) : error;
+    throw driver.violatesForeignKey(error) ? new AuthError('still_referenced', { cause: error }) : error;
   };
 
 export const same = (value: unknown) => value;

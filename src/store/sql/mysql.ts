@@ -150,7 +150,7 @@ export async function openMysql(database: string | object): Promise<Driver> {
     },
     exclusively: runner.exclusively,
     rehearse: runner.rehearse,
-    foreignKeyCodes: ['ER_ROW_IS_REFERENCED', 'ER_ROW_IS_REFERENCED_2'],
+    violatesForeignKey: (error) => codeOf(error).startsWith('ER_ROW_IS_REFERENCED'),
     close,
   };
 }

@@ -103,7 +103,7 @@ export async function openPostgres(database: string | object): Promise<Driver> {
     exclusively: runner.exclusively,
     rehearse: (statements) =>
       runner.rehearse([{ sql: 'set constraints all immediate', parameters: [] }, ...statements]),
-    foreignKeyCodes: ['23503', '23001'],
+    violatesForeignKey: (error) => ['23503', '23001'].includes(codeOf(error)),
     close,
   };
 }

@@ -1,14 +1,15 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type Libsql from 'libsql';
+import type { DatabaseSyncInstance, StatementSyncInstance } from '@photostructure/sqlite';
 import { makePrivateFolder } from '../../core/data-folder.js';
 import { SetupError } from '../../core/errors.js';
 import { Duplicate } from '../contract.js';
-import { codeOf, patience, unavailable } from '../engine.js';
+import { patience, unavailable } from '../engine.js';
 import type { Driver, Statement } from './driver.js';
+import { createPacing } from './sqlite-pacing.js';
 
-type Use<T> = (prepared: Libsql.Statement<unknown[]>) => T;
+type Use<T> = (prepared: StatementSyncInstance) => T;
 
 export interface Connection {
   read<T>(sql: string, use: Use<T>): Promise<T>;
@@ -23,9 +24,18 @@ export interface Connection {
 const startUpPatience = 60_000;
 const maxPrepared = 200;
 
+/** SQLite's result codes. An extended one has its primary one in the low byte. */
+const results = { busy: 5, constraint: 19, foreignKey: 787, primaryKey: 1555, trigger: 1811, unique: 2067 };
+const resultCodeOf = (error: unknown): number => Object(error).errcode ?? 0;
+const primaryOf = (code: number) => code & 0xff;
+
+/** ON DELETE RESTRICT is a trigger to SQLite. */
+export const violatesForeignKey = (error: unknown) =>
+  [results.foreignKey, results.trigger].includes(resultCodeOf(error));
+
 export async function connect(path: string): Promise<Connection> {
   const db = await open(path);
-  const prepared = new Map<string, Libsql.Statement<unknown[]>>();
+  const prepared = new Map<string, StatementSyncInstance>();
   let closed = false;
 
   function run<T>(sql: string, use: Use<T>): T {
@@ -33,97 +43,77 @@ export async function connect(path: string): Promise<Connection> {
     if (!statement) {
       if (prepared.size >= maxPrepared) prepared.clear();
       statement = db.prepare(sql);
-      if (statement.columns().length > 0) statement.raw();
+      statement.setReturnArrays(true);
       prepared.set(sql, statement);
     }
-    try {
-      return use(statement);
-    } catch (error) {
-      // libsql does not reset a statement that failed: it would run again with its old parameters.
-      prepared.delete(sql);
-      throw error;
-    }
-  }
-
-  /** An explicit transaction, because libsql does not report every failure of an implicit commit. */
-  function runAndCommit<T>(sql: string, use: Use<T>): T {
-    if (db.inTransaction) return run(sql, use);
-    db.exec('begin immediate');
-    try {
-      const result = run(sql, use);
-      db.exec('commit');
-      return result;
-    } finally {
-      if (db.inTransaction) db.exec('rollback');
-    }
+    return use(statement);
   }
 
   /** Only a commit checks a deferred foreign key, so the rows that would break one are counted. */
   function countDeferredViolations(): number {
     const sql = `select count(*) from sqlite_master as each, pragma_foreign_key_check(each.name)
       where each.type = 'table' and each.sql like '%initially%deferred%'`;
-    return run(sql, (statement) => (statement.all([]) as [number][])[0]?.[0] ?? 0);
+    return run(sql, (statement) => (statement.all() as [number][])[0]?.[0] ?? 0);
   }
 
   function runAndRollBack(statements: readonly Statement[]): void {
     db.exec('begin immediate');
     try {
       const violations = countDeferredViolations();
-      for (const { sql, parameters } of statements) run(sql, (statement) => statement.run(parameters));
+      for (const { sql, parameters } of statements) run(sql, (statement) => statement.run(...parameters));
       if (countDeferredViolations() > violations)
-        throw Object.assign(new Error('FOREIGN KEY constraint failed'), { code: 'SQLITE_CONSTRAINT_FOREIGNKEY' });
+        throw Object.assign(new Error('FOREIGN KEY constraint failed'), { errcode: results.foreignKey });
     } finally {
-      if (db.inTransaction) db.exec('rollback');
+      if (db.isTransaction) db.exec('rollback');
     }
   }
 
-  async function operate<T>(operation: () => T, wait = patience): Promise<T> {
+  // Each has its own share of a turn, so that requests which only read get past a long line of writes.
+  const pacing = { read: createPacing(), write: createPacing() };
+
+  async function operate<T>(kind: keyof typeof pacing, operation: () => T, wait = patience): Promise<T> {
+    for (let turn = pacing[kind](); turn; turn = pacing[kind]()) await turn;
     try {
       return await whenFree(() => {
         if (closed) throw new Error('The database has been closed.');
         return operation();
       }, wait);
     } catch (error) {
-      const code = codeOf(error);
-      if (/^SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY)/.test(code)) throw new Duplicate();
-      if (code.startsWith('SQLITE_CONSTRAINT')) throw error;
+      const code = resultCodeOf(error);
+      if (code === results.unique || code === results.primaryKey) throw new Duplicate();
+      if (primaryOf(code) === results.constraint) throw error;
       throw unavailable(error);
     }
   }
 
   return {
-    read: (sql, use) => operate(() => run(sql, use)),
-    write: (sql, use) => operate(() => runAndCommit(sql, use)),
-    rehearse: (statements) => operate(() => runAndRollBack(statements)),
+    read: (sql, use) => operate('read', () => run(sql, use)),
+    write: (sql, use) => operate('write', () => run(sql, use)),
+    rehearse: (statements) => operate('write', () => runAndRollBack(statements)),
 
     async transaction(work) {
-      await operate(() => db.exec('begin immediate'), startUpPatience);
+      await operate('write', () => db.exec('begin immediate'), startUpPatience);
       try {
         await work();
-        await operate(() => db.exec('commit'));
+        await operate('write', () => db.exec('commit'));
       } finally {
-        if (db.inTransaction) db.exec('rollback');
+        if (db.isTransaction) db.exec('rollback');
       }
     },
     close() {
       if (closed) return;
       closed = true;
       prepared.clear();
-      try {
-        // libsql lets go of the file only when its statements are collected, so the log is folded in here.
-        db.exec('pragma wal_checkpoint(truncate)');
-      } finally {
-        db.close();
-      }
+      db.close();
     },
   };
 }
 
-async function open(path: string): Promise<Libsql.Database> {
-  const { default: Database } = await import('libsql');
+async function open(path: string): Promise<DatabaseSyncInstance> {
+  const { DatabaseSync } = await import('@photostructure/sqlite');
   try {
     if (path !== ':memory:') createPrivately(path);
-    const db = new Database(path);
+    const db = new DatabaseSync(path);
     await whenFree(() => db.exec('pragma journal_mode = wal'), startUpPatience);
     // A revocation that was acknowledged must survive a power cut too, and what is erased must leave the file.
     db.exec('pragma synchronous = full; pragma secure_delete = on; pragma foreign_keys = on');
@@ -154,7 +144,7 @@ async function whenFree<T>(operation: () => T, wait: number): Promise<T> {
       return operation();
     } catch (error) {
       deadline ??= performance.now() + wait;
-      if (!codeOf(error).startsWith('SQLITE_BUSY') || performance.now() > deadline) throw error;
+      if (primaryOf(resultCodeOf(error)) !== results.busy || performance.now() > deadline) throw error;
     }
     await sleep(pause * (0.5 + Math.random()));
   }

@@ -1,7 +1,7 @@
 import { SqliteAdapter, SqliteQueryCompiler, sql } from 'kysely';
 import { fromJson, toJson } from '../../core/json.js';
 import { addReturning, createBuilder, type Driver, existingOf, type Row, same } from './driver.js';
-import { connect } from './sqlite-connection.js';
+import { connect, violatesForeignKey } from './sqlite-connection.js';
 
 const codecs: Driver['codecs'] = {
   text: { sqlTypes: ['TEXT'], encode: same, decode: same },
@@ -21,9 +21,8 @@ export async function openSqlite(path: string): Promise<Driver> {
   const connection = await connect(path);
   const builder = createBuilder(new SqliteAdapter(), new SqliteQueryCompiler());
 
-  // Never `get`: after `all`, libsql's `get` runs a statement again with the parameters of the call before.
   const all: Driver['all'] = ({ sql, parameters }) =>
-    connection.read(sql, (prepared) => prepared.all(parameters) as Row[]);
+    connection.read(sql, (prepared) => prepared.all(...parameters) as Row[]);
 
   return {
     local: true,
@@ -36,10 +35,10 @@ export async function openSqlite(path: string): Promise<Driver> {
     indexSuffix: () => '',
 
     all,
-    write: ({ sql, parameters }) => connection.write(sql, (prepared) => prepared.run(parameters).changes),
+    write: ({ sql, parameters }) => connection.write(sql, (prepared) => Number(prepared.run(...parameters).changes)),
     add(...addition) {
       const { sql, parameters } = addReturning(builder, ...addition);
-      return connection.write(sql, (prepared) => (prepared.all(parameters) as [number][])[0]?.[0]);
+      return connection.write(sql, (prepared) => (prepared.all(...parameters) as [number][])[0]?.[0]);
     },
 
     async describe(table) {
@@ -49,8 +48,7 @@ export async function openSqlite(path: string): Promise<Driver> {
     },
     exclusively: connection.transaction,
     rehearse: connection.rehearse,
-    // ON DELETE RESTRICT is a trigger to SQLite.
-    foreignKeyCodes: ['SQLITE_CONSTRAINT_FOREIGNKEY', 'SQLITE_CONSTRAINT_TRIGGER'],
+    violatesForeignKey,
     close: async () => connection.close(),
   };
 }
