@@ -2,6 +2,7 @@ import { counted } from '../core/counted.js';
 import { withDeadline } from '../core/deadline.js';
 import { editionAdvice, whatIsLooser } from '../core/edition.js';
 import { AuthError, SetupError } from '../core/errors.js';
+import type { Finding } from '../core/finding.js';
 import { loggable } from '../core/logger.js';
 import { type Assembly, assemble } from '../setup/assemble.js';
 import { Match } from '../store/contract.js';
@@ -10,10 +11,9 @@ import { prefixOf, schemeNames } from '../users/old-hashes/index.js';
 import { loadConfig } from './config.js';
 import { printable } from './log.js';
 
-/** A problem keeps somebody from signing in or getting mail. A note is worth knowing. */
-type Finding = [level: 'ok' | 'note' | 'problem', what: string, advice?: string];
+type Line = [level: 'ok' | Finding['level'], what: string, advice?: string];
 
-type Examine = (assembly: Assembly) => AsyncGenerator<Finding>;
+type Examine = (assembly: Assembly) => AsyncGenerator<Line>;
 
 const options: Examine = async function* ({ settings }) {
   yield ['ok', 'The options are valid.'];
@@ -40,7 +40,7 @@ const smtp: Examine = async function* ({ settings, transport }) {
     () => new Error('no answer in 15 seconds'),
   );
   yield await verifying.then(
-    (isVerified): Finding =>
+    (isVerified): Line =>
       isVerified
         ? ['ok', 'The SMTP server accepts the connection.']
         : [
@@ -48,7 +48,7 @@ const smtp: Examine = async function* ({ settings, transport }) {
             'Mail goes through your own code, which cannot be tried without sending.',
             'Ask for a password reset to try it.',
           ],
-    (error): Finding => [
+    (error): Line => [
       'problem',
       `The SMTP server cannot be used: ${loggable(error).message}`,
       'Check the host, port, user and password in "mail.transport". Mail waits in the outbox meanwhile.',
@@ -134,6 +134,7 @@ const database: Examine = async function* (assembly) {
   const { core, settings } = assembly;
   const steps = await core.store.plan();
   yield ['ok', `The database ${core.store.split ? 'and Redis answer' : 'answers'}.`];
+  for (const { level, what, advice } of await core.store.review()) yield [level, what, advice];
   if (steps.length > 0) {
     const what = `The schema is behind: it lacks ${steps[0]?.lacking}${steps.length > 1 ? ` and ${steps.length - 1} more` : ''}.`;
     return yield [
@@ -148,7 +149,7 @@ const database: Examine = async function* (assembly) {
 };
 
 /** Such an error says what to do, or names what cannot be reached. */
-function asFinding(error: unknown): Finding {
+function asLine(error: unknown): Line {
   if (!(error instanceof SetupError || error instanceof AuthError)) throw error;
   const isUnreachable = error instanceof AuthError || /cannot be (reached|opened)/.test(error.message);
   return [
@@ -159,7 +160,7 @@ function asFinding(error: unknown): Finding {
 }
 
 export async function doctor(flags: { config?: string }): Promise<void> {
-  function report([level, what, advice]: Finding): void {
+  function report([level, what, advice]: Line): void {
     console.log(`${level.padEnd(8)} ${printable(what)}${advice ? `\n${advice.replace(/^/gm, ' '.repeat(9))}` : ''}`);
     if (level === 'problem') process.exitCode = 1;
   }
@@ -168,13 +169,13 @@ export async function doctor(flags: { config?: string }): Promise<void> {
 
   const assembly = await loadConfig(flags.config, process.env)
     .then((given) => assemble({ ...given, logger }))
-    .catch((error) => report(asFinding(error)));
+    .catch((error) => report(asLine(error)));
   if (!assembly) return;
   for (const examine of [options, database, smtp]) {
     try {
       for await (const finding of examine(assembly)) report(finding);
     } catch (error) {
-      report(asFinding(error));
+      report(asLine(error));
     }
   }
   await assembly.core.store.close();

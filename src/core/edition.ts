@@ -15,6 +15,7 @@ const looser = {
     'The password alone changes the password or deletes the account, despite a second factor.',
   sessionsAreRenewed: 'A session keeps its token after it has changed the password or added a second factor.',
   serverSessionsAreStale: 'A session from `auth.sessions.create` counts as a fresh sign-in.',
+  unknownUrlSettingsAreRefused: 'A setting in a database’s or mail server’s URL that has no effect is only logged.',
 } as const;
 
 export type EditionRule = keyof typeof looser;

@@ -6,6 +6,7 @@ export interface Housekeeping {
   run(): Promise<void>;
   /** Runs them every minute from now on, without keeping the process alive. */
   start(): void;
+  /** Waits only for the batch that is under way. The next start goes on from there. */
   stop(): Promise<void>;
 }
 
@@ -13,9 +14,10 @@ const greatestLead = 5 * 60_000;
 
 /** `clockLead` says how far this process's clock is ahead of the database's, in milliseconds. */
 export function createHousekeeping(
-  tasks: readonly (() => Promise<unknown>)[],
+  tasks: readonly ((stopping: AbortSignal) => Promise<unknown>)[],
   { logger, clockLead }: { logger: Logger; clockLead: () => Promise<number> },
 ): Housekeeping {
+  const stopping = new AbortController();
   let round = Promise.resolve();
   let timer: NodeJS.Timeout | undefined;
 
@@ -24,7 +26,8 @@ export function createHousekeeping(
   /** By a clock that is ahead, it would erase what has not expired. */
   async function runTasks(): Promise<void> {
     const lead = await clockLead();
-    if (lead <= greatestLead) for (const task of tasks) await (async () => task())().catch(report);
+    if (lead <= greatestLead)
+      for (const task of tasks) await (async () => stopping.signal.aborted || task(stopping.signal))().catch(report);
     else
       logger.error(
         { seconds: Math.round(lead / 1000) },
@@ -43,6 +46,7 @@ export function createHousekeeping(
       timer = setTimeout(() => run().then(() => timer?.refresh()), 60_000).unref();
     },
     stop() {
+      stopping.abort();
       clearTimeout(timer);
       timer = undefined;
       return round;

@@ -43,7 +43,7 @@ export interface Extensions
     StepExtensions,
     SchemeExtensions {
   /** Each runs every minute. */
-  housekeeping: readonly (() => Promise<unknown>)[];
+  housekeeping: readonly ((stopping: AbortSignal) => Promise<unknown>)[];
   routes: readonly Route[];
   pages: readonly Page[];
 }

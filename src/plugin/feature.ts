@@ -115,7 +115,7 @@ function toFeatureAdditions(
     signInStep,
     checks = {},
     events = {},
-    housekeeping,
+    housekeeping = [],
     provides,
   } = additions;
   const ownCodes = Object.keys(kinds.errors).map((code) => `${name}.${code}` as const);
@@ -128,7 +128,7 @@ function toFeatureAdditions(
     signInSteps: stepping && [stepping.step],
     ...extensionsOf(checks),
     events: renameKeys(events, (event) => `${name}.${event}`),
-    housekeeping,
+    housekeeping: housekeeping.map((task) => () => task()),
     provides,
   };
 }

@@ -1,5 +1,6 @@
 import { createAccessCalls } from '../access/calls.js';
 import { createOn } from '../core/events.js';
+import type { Finding } from '../core/finding.js';
 import { createHousekeeping } from '../core/housekeeping.js';
 import type { Logger } from '../core/logger.js';
 import type { FeatureCalls } from '../features/feature.js';
@@ -95,7 +96,7 @@ async function build(settings: Settings, base: Base, store: Store): Promise<Asse
       await closingOnFailure(store, () => store.prepare(settings));
       if (background) {
         await closingOnFailure(store, () =>
-          Promise.all([noteRemovalOptions(core, settings), reportSecrets(secretRotation, core.logger)]),
+          Promise.all([noteRemovalOptions(core, settings), logFindings([store, secretRotation], core.logger)]),
         );
         housekeeping.start();
         mailWorker.start();
@@ -105,9 +106,10 @@ async function build(settings: Settings, base: Base, store: Store): Promise<Asse
   };
 }
 
-async function reportSecrets(secretRotation: SecretRotation, logger: Logger): Promise<void> {
-  for (const { level, what, advice } of await secretRotation.review())
-    logger[level === 'problem' ? 'error' : 'info']({}, `${what} ${advice}`);
+async function logFindings(parts: readonly { review(): Promise<Finding[]> }[], logger: Logger): Promise<void> {
+  const levels = { note: 'info', warning: 'warn', problem: 'error' } as const;
+  for (const part of parts)
+    for (const { level, what, advice } of await part.review()) logger[levels[level]]({}, `${what} ${advice}`);
 }
 
 async function closingOnFailure<Result>(store: Store, work: () => Result | Promise<Result>): Promise<Result> {

@@ -56,6 +56,8 @@ export interface AuthOptions<
   database?: string | object | undefined;
   /** A `redis://` URL or an ioredis client, to hold sessions, rate counters and the change record. */
   redis?: string | object | undefined;
+  /** The most connections that a process opens to a database that is given by URL. Default: 10, and on MongoDB 100. */
+  poolSize?: number | undefined;
   /** Goes in front of every table's name. Default: `auth_`. */
   prefix?: string;
   /** Default: the prefix and `users`. */

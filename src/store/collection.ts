@@ -48,6 +48,7 @@ export function createCollection<R extends Stored>(
     find: backend.find,
     count: backend.count,
     delete: backend.delete,
+    updateEach: backend.updateEach,
 
     async insert(record) {
       const conflict = await insertOne(record);

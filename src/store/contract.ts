@@ -1,3 +1,5 @@
+import type { Finding } from '../core/finding.js';
+
 /**
  * What Doorward asks of a database. Each operation is atomic on one record and nothing spans two, so a flow orders
  * its writes such that a crash between any two leaves a safe state. Absent values are `null`.
@@ -15,6 +17,8 @@ export interface Column {
   whenAbsent?: unknown;
   /** A table from an earlier release lacks it, and keeps lacking it while its feature is off. */
   mayBeMissing?: boolean;
+  /** Every record has a value in it. */
+  required?: boolean;
 }
 
 /** Ids and indexed text may be this many characters long, which every database can index. */
@@ -27,6 +31,7 @@ export interface Stored {
 export type Key<R> = keyof R & string;
 
 export interface Index<R> {
+  /** Only MongoDB can index a JSON list. The SQL databases leave such an index out. */
   keys: readonly Key<R>[];
   /** A record with `null` in any of the keys conflicts with none. */
   unique?: boolean;
@@ -42,6 +47,8 @@ export interface CollectionSpec<R extends Stored> {
   expiry?: Key<R>;
   /** Losing it lets nobody in, so it lives in Redis where there is one. */
   volatile?: boolean;
+  /** Every cached request waits for reads of it, so they go ahead of other statements. */
+  urgent?: boolean;
 }
 
 export type Scalar = string | number | boolean | Date;
@@ -98,11 +105,13 @@ export interface Collection<R extends Stored> {
    * @throws {Duplicate}
    */
   update(where: WhereId<R>, changes: Partial<R>): Promise<boolean>;
+  /** Makes one change to each of these records that exists. It is not for a column with a unique index. */
+  updateEach(ids: readonly string[], changes: Partial<R>): Promise<void>;
   /** Reads and deletes a record. Of any number of callers, one gets it. */
   take(where: WhereId<R>): Promise<R | null>;
   /** Adds `seed[key]` to the record with the seed's id, or inserts the seed. Gives the sum. */
   increment(seed: R, key: Key<R>): Promise<number>;
-  /** Gives the number deleted, which may include expired records. @throws `still_referenced` */
+  /** Many records are deleted in batches. Gives the number deleted, which may include expired records. @throws `still_referenced` */
   delete(where: Where<R>): Promise<number>;
 }
 
@@ -140,8 +149,10 @@ export interface Store {
   plan(): Promise<{ lacking: string; sql?: string }[]>;
   /** Ids that one process makes sort in the order of their making. They are no secret. */
   newId(): string;
-  /** Frees the space of expired records. */
-  sweep(): Promise<void>;
+  /** Frees the space of expired records. The signal stops it between two batches. */
+  sweep(signal?: AbortSignal): Promise<void>;
+  /** What is amiss in how the database is set up. */
+  review(): Promise<Finding[]>;
   /** The time in milliseconds, by the database's own clock. */
   time(): Promise<number>;
   /** Like every operation, it rejects with `unavailable` while the database cannot be reached. */

@@ -1,9 +1,10 @@
-import { withDeadline } from '../core/deadline.js';
-import { AuthError, SetupError } from '../core/errors.js';
+import { SetupError } from '../core/errors.js';
+import type { Finding } from '../core/finding.js';
+import type { UrlRules } from '../core/url-settings.js';
 import type { Collection, CollectionSpec, Column, ColumnType, Key, Scalar, Stored } from './contract.js';
 
 /** The plain operations that a database supplies. `createCollection` makes the contract out of them. */
-export interface Backend<R extends Stored> extends Pick<Collection<R>, 'find' | 'count' | 'delete'> {
+export interface Backend<R extends Stored> extends Pick<Collection<R>, 'find' | 'count' | 'updateEach' | 'delete'> {
   /** It may give expired records. */
   getMany(key: Key<R>, values: readonly Scalar[]): Promise<R[]>;
   /** Gives the records that did not go in, because a unique index refused one of them. */
@@ -27,7 +28,8 @@ export interface Step {
 /** Something that holds collections. */
 export interface BaseEngine {
   declare<R extends Stored>(spec: CollectionSpec<R>): Backend<R>;
-  sweep(): Promise<void>;
+  sweep(signal?: AbortSignal): Promise<void>;
+  review(): Promise<Finding[]>;
   ping(): Promise<void>;
   close(): Promise<void>;
 }
@@ -52,7 +54,8 @@ export interface Engine extends BaseEngine {
   time(): Promise<number>;
 }
 
-export interface EngineOptions {
+export interface EngineOptions extends UrlRules {
+  poolSize?: number | undefined;
   prefix: string;
   now: () => number;
 }
@@ -97,35 +100,4 @@ export function duplicated(table: string, columns: readonly { key: string; casel
   return new SetupError(
     `${keys} cannot be unique: ${table} holds duplicate values${how}. Make them differ and start again. Nothing was changed.`,
   );
-}
-
-/** How long one operation may take. With a database that hangs, a request is still refused within five seconds. */
-export const patience = 4000;
-
-export function unavailable(cause: unknown): AuthError {
-  return new AuthError('unavailable', { retryAfter: 1, cause });
-}
-
-export function inTime<T>(work: Promise<T>, ms = patience): Promise<T> {
-  return withDeadline(work, ms, () => new Error(`There was no answer within ${ms / 1000} seconds.`));
-}
-
-/** Drivers are optional peer dependencies. */
-export async function loadDriver<Module>(name: string, load: () => Promise<Module>): Promise<Module> {
-  try {
-    return await load();
-  } catch (error) {
-    if (!/MODULE_NOT_FOUND/.test(codeOf(error))) throw error;
-    throw new SetupError(`This store needs the package "${name}". Install it with: npm install ${name}`);
-  }
-}
-
-export function codeOf(error: unknown): string {
-  return error instanceof Error && 'code' in error ? String(error.code) : '';
-}
-
-/** Drivers name the host in their messages, and never the password. */
-export function unreachable(name: string, error: unknown): SetupError {
-  const cause = error instanceof AuthError ? error.cause : error;
-  return new SetupError(`${name} cannot be reached: ${(cause instanceof Error && cause.message) || codeOf(cause)}`);
 }

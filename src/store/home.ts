@@ -7,6 +7,8 @@ import { insertIfNew } from './revise.js';
 export interface RedisEngine extends BaseEngine {
   /** Its host, port and database number, as this process knows them. */
   readonly address: string;
+  /** @throws {SetupError} if its user may not do all that Doorward does */
+  expectAccess(): Promise<void>;
   /** By this mark it is recognised under another address. */
   readMark(): Promise<string | null>;
   writeMark(mark: string): Promise<unknown>;

@@ -3,7 +3,7 @@ import { withDeadline } from '../core/deadline.js';
 import { AuthError } from '../core/errors.js';
 import { digest, newStamp } from '../core/tokens.js';
 import type { Store } from './contract.js';
-import { patience } from './engine.js';
+import { patience } from './failures.js';
 import { insertIfNew } from './revise.js';
 
 /** How long the lock of a process that has died keeps others out. */

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { dataFolder } from '../core/data-folder.js';
+import { SetupError } from '../core/errors.js';
 import type { Store } from './contract.js';
 import type { Engine } from './engine.js';
 import type { MongoOptions } from './mongo/engine.js';
@@ -41,6 +42,7 @@ export const storeOptions = {
     })
     .optional(),
   redis: z.custom<string | object>(isRedis, { error: 'expected a redis:// URL or an ioredis client' }).optional(),
+  poolSize: z.int().min(2).max(1000).optional(),
   prefix: tableName.or(z.literal('')).default('auth_'),
   usersTable: tableName.optional(),
   migrate: z.boolean().default(true),
@@ -49,12 +51,15 @@ export const storeOptions = {
 /** Only the chosen store's code and driver are loaded. */
 async function openEngine(database: string | object, options: MongoOptions): Promise<Engine> {
   const kind = kindOf(database);
+  if (options.poolSize && typeof database !== 'string')
+    throw new SetupError('Option "poolSize" is for a URL in "database". Give your own pool its size.');
   if (kind === 'mongo') return (await import('./mongo/engine.js')).openMongo(database, options);
 
   const { createSqlEngine } = await import('./sql/engine.js');
   if (kind === 'postgres')
-    return createSqlEngine(await (await import('./sql/postgres.js')).openPostgres(database), options);
-  if (kind === 'mysql') return createSqlEngine(await (await import('./sql/mysql.js')).openMysql(database), options);
+    return createSqlEngine(await (await import('./sql/postgres.js')).openPostgres(database, options), options);
+  if (kind === 'mysql')
+    return createSqlEngine(await (await import('./sql/mysql.js')).openMysql(database, options), options);
   return createSqlEngine(
     await (await import('./sql/sqlite.js')).openSqlite(String(database).replace(/^sqlite:(\/\/)?/, '')),
     options,

@@ -97,10 +97,12 @@ export function createStore(engine: Engine, redis: RedisEngine | undefined, { pr
       if (steps.length > 0) await engine.exclusively(async () => applyAll(await plan()));
       await engine.fillTwins();
       if (!(await notes.get('id', 'format'))) await insertIfNew(notes, { id: 'format', value: String(formatVersion) });
+      await redis?.expectAccess();
       await settleHome(notes, redis, moveSessions && volatile);
     },
 
-    sweep: async () => void (await Promise.all([engine.sweep(), redis?.sweep()])),
+    sweep: async (signal) => void (await Promise.all([engine.sweep(signal), redis?.sweep(signal)])),
+    review: async () => (await Promise.all([engine.review(), redis?.review() ?? []])).flat(),
     ping: async () => void (await Promise.all([engine.ping(), redis?.ping()])),
     close: async () => void (await Promise.all([engine.close(), redis?.close()])),
   };

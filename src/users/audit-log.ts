@@ -6,7 +6,7 @@ import { duration, group, switchable } from '../core/options.js';
 import type { Text } from '../core/text.js';
 import type { Match, Store } from '../store/contract.js';
 import { insertIfNew } from '../store/revise.js';
-import { scan } from '../store/scan.js';
+import { scanPages } from '../store/scan.js';
 import { findPage } from './paging.js';
 
 export const auditKinds = [
@@ -173,8 +173,11 @@ export function createAuditLog(
 
     async forget(userId) {
       await collection.delete({ userId });
-      for await (const { id } of scan(collection, { actorId: userId }))
-        await collection.update({ id }, { ip: null, userAgent: null });
+      for await (const page of scanPages(collection, { actorId: userId }))
+        await collection.updateEach(
+          page.map(({ id }) => id),
+          { ip: null, userAgent: null },
+        );
     },
   };
 }

@@ -1,7 +1,7 @@
 import { AuthError } from '../core/errors.js';
 import { newStamp } from '../core/tokens.js';
 import type { Collection, Store } from '../store/contract.js';
-import { inTime, unavailable } from '../store/engine.js';
+import { inTime, unavailable } from '../store/failures.js';
 import { type Revised, revise } from '../store/revise.js';
 
 /** For how long after it sent a read of the change record a process may trust what it has cached, in milliseconds. */
@@ -39,6 +39,7 @@ export function openCacheInvalidation(store: Store): CacheInvalidation {
       name: 'changes',
       columns: { publications: 'json', revision: 'text' },
       volatile: true,
+      urgent: true,
     }),
   );
   // With the record in Redis, a process that has lost the database must lose its lease all the same.

@@ -64,18 +64,28 @@ export const reservedNames = [
   'toJSON',
 ];
 
-export function usersSpec(fields: Fields, table: string | undefined): CollectionSpec<UserRecord> {
+export function usersSpec(
+  fields: Fields,
+  options: { usersTable?: string | undefined; guests?: unknown },
+): CollectionSpec<UserRecord> {
   const declared = fields.all.map((field): [string, Column] => [
     field.name,
-    { type: field.stored, name: field.column, caseless: field.login && !field.address },
+    {
+      type: field.stored,
+      name: field.column,
+      caseless: field.login && !field.address,
+      required: field.required && !options.guests,
+    },
   ]);
   return {
     name: 'users',
-    table,
+    table: options.usersTable,
     columns: { ...Object.fromEntries(declared), ...baseColumns, ...withFallbacks, ...hiddenColumns },
     indexes: [
       ...fields.indexes.map((index) => ({ keys: index.fields.map((field) => field.name), unique: index.unique })),
       { keys: ['createdAt', 'id'] },
+      { keys: ['guest', 'deletedAt'] },
+      { keys: ['roles'] },
     ],
   };
 }

@@ -1,5 +1,6 @@
 import type { Cipher } from '../core/cipher.js';
 import { counted } from '../core/counted.js';
+import type { Finding } from '../core/finding.js';
 import type { Collection, Store, Stored } from '../store/contract.js';
 import { Match } from '../store/contract.js';
 import { scan } from '../store/scan.js';
@@ -8,19 +9,12 @@ import type { UserDataSpec } from './user-data.js';
 type Row = Stored & Record<string, unknown>;
 type Sealed = NonNullable<UserDataSpec['sealed']>;
 
-/** Something that an operator should know about the secrets. A problem keeps a user out, or a mail from going. */
-export interface SecretFinding {
-  level: 'note' | 'problem';
-  what: string;
-  advice: string;
-}
-
 /** Both calls also cover the data of features that are off. */
 export interface SecretRotation {
   /** Encrypts under the first secret whatever is under another. */
-  reseal(): Promise<void>;
+  reseal(stopping: AbortSignal): Promise<void>;
   /** Says what no secret opens, and for each secret after the first whether it may be dropped. */
-  review(): Promise<SecretFinding[]>;
+  review(): Promise<Finding[]>;
 }
 
 /** Whether what is encrypted in a record, if anything is, opens under these secrets. */
@@ -62,10 +56,15 @@ export function createSecretRotation(parts: {
     return counts;
   }
 
-  async function reseal(collection: Collection<Row>, { column, purposeOf, markedAs }: Sealed): Promise<void> {
+  async function reseal(
+    collection: Collection<Row>,
+    { column, purposeOf, markedAs }: Sealed,
+    stopping: AbortSignal,
+  ): Promise<void> {
     const [sealedUnder, ...older] = markedAs ? cipher.pseudonyms(markedAs) : [];
     const candidates = markedAs ? { sealedUnder: new Match({ oneOf: older }) } : { [column]: anyText };
     for await (const { id, [column]: value } of scan(collection, candidates)) {
+      if (stopping.aborted) return;
       const [sealed, purpose] = [value as string, purposeOf(id)];
       if (cipher.secretOf(sealed, purpose) < 1) continue;
       const anew = cipher.seal(cipher.open(sealed, purpose) as string, purpose);
@@ -74,8 +73,8 @@ export function createSecretRotation(parts: {
   }
 
   return {
-    async reseal() {
-      if (cipher.secretCount > 1) for await (const each of sealedCollections()) await reseal(...each);
+    async reseal(stopping) {
+      if (cipher.secretCount > 1) for await (const each of sealedCollections()) await reseal(...each, stopping);
     },
 
     async review() {
@@ -85,7 +84,7 @@ export function createSecretRotation(parts: {
           if (count > 0) found.set(secret, [...(found.get(secret) ?? []), counted(count, sealed.noun)]);
       const listed = (secret: number) => new Intl.ListFormat('en').format(found.get(secret) ?? []);
 
-      const findings: SecretFinding[] = [];
+      const findings: Finding[] = [];
       if (found.has(-1))
         findings.push({
           level: 'problem',

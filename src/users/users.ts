@@ -124,7 +124,7 @@ interface Parts {
 
 export function createUsers(options: { usersTable?: string; defaultRoles: readonly string[] }, parts: Parts): Users {
   const { store, fields, preparation, cacheInvalidation, journal, extensions, now } = parts;
-  const collection = store.collection(usersSpec(fields, options.usersTable));
+  const collection = store.collection(usersSpec(fields, options));
   const views = createViews(fields);
   const created = createEvent<UserEvents<Model>['user.created']>();
   const updated = createEvent<UserEvents<Model>['user.updated']>();

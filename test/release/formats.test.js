@@ -13,10 +13,11 @@ import { codeAt } from '../support/totp.js';
 // fixtures/write.js makes one.
 
 const read = (name) => readFileSync(new URL(`../fixtures/format-1/${name}`, import.meta.url), 'utf8');
+const heldBy = (kind) => JSON.parse(read(`${kind === 'mariadb' ? 'mysql' : kind}.json`));
 const ada = { user: { email: 'ada@example.com', username: 'Zoë', roles: ['editor'] } };
 
 async function start(kind, db) {
-  const held = JSON.parse(read(`${kind}.json`));
+  const held = heldBy(kind);
   vi.setSystemTime(held.at + minutes(4));
   onTestFinished(() => vi.useRealTimers());
   const started = await startAuth({ db, ...held.options });
@@ -109,7 +110,7 @@ test.each(Object.keys(loaders).filter(hasServer))(
   async (kind) => {
     const db = await freshDatabase(kind);
     await loaders[kind](db);
-    const { baseUrl, secret, fields } = JSON.parse(read(`${kind}.json`)).options;
+    const { baseUrl, secret, fields } = heldBy(kind).options;
     const { auth } = await startAuth({ db, baseUrl, secret, fields });
     expect(await auth.users.remove({ email: ada.user.email })).toBe(1);
     const dump = await db.dump();

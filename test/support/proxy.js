@@ -5,17 +5,17 @@ import { onTestFinished } from 'vitest';
 
 /**
  * Stands between a client and a server of the test's own on loopback. `delay()` gives how long each reply is held;
- * `hang()` swallows everything, and `cut()` resets every connection, until `mend()`.
+ * `hang()` swallows everything, and `cut()` resets every connection, until `mend()`. New connections go to the port in `target`.
  */
 export async function startProxy(url) {
   const port = Number(/127\.0\.0\.1:(\d+)/.exec(url)[1]);
   const sockets = new Set();
   let state = 'well';
-  const proxy = { delay: () => 0 };
+  const proxy = { delay: () => 0, target: port };
 
   const server = createServer({ noDelay: true }, (near) => {
     if (state === 'cut') return near.resetAndDestroy();
-    const far = connect({ port, host: '127.0.0.1', noDelay: true });
+    const far = connect({ port: proxy.target, host: '127.0.0.1', noDelay: true });
     for (const [socket, other] of [
       [near, far],
       [far, near],

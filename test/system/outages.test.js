@@ -1,20 +1,19 @@
 /** @module-tag kills */
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { ada, atOnce, bob, secret, tally } from '../support/app.js';
 import { cookieOf } from '../support/client.js';
 import { freshDatabase, hasServer } from '../support/databases.js';
+import { ownServer } from '../support/own-server.js';
 import { serve } from '../support/processes.js';
 import { startProxy } from '../support/proxy.js';
-import { startServer } from '../support/servers.js';
 
-async function ownServer(kind) {
-  const server = await startServer(kind);
-  onTestFinished(server.stop);
+async function unreliable(kind) {
+  const server = await ownServer(kind);
   return { server, outages: { hung: [server.hang, server.resume], killed: [server.kill, server.start] } };
 }
 
 async function ownDatabase(kind) {
-  const { server, outages } = await ownServer(kind);
+  const { server, outages } = await unreliable(kind);
   return { options: (await freshDatabase(kind, { [kind]: server.url })).options, outages };
 }
 
@@ -24,7 +23,7 @@ const setUps = {
   MariaDB: () => ownDatabase('mariadb'),
   MongoDB: () => ownDatabase('mongodb'),
   async Redis() {
-    const { server, outages } = await ownServer('redis');
+    const { server, outages } = await unreliable('redis');
     return { options: (await freshDatabase('redis', { redis: server.url })).options, outages, losesSessions: true };
   },
   async 'the database beside Redis'() {

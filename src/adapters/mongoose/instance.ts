@@ -6,7 +6,7 @@ import type { Core } from '../../features/services.js';
 import { assemble } from '../../setup/assemble.js';
 import type { Auth } from '../../setup/auth.js';
 import { Duplicate } from '../../store/contract.js';
-import { codeOf, inTime, unavailable, unreachable } from '../../store/engine.js';
+import { codeOf, inTime, unavailable, unreachable } from '../../store/failures.js';
 import { nest } from '../../store/mongo/mapping.js';
 import type { AnyModel, Values } from '../../users/user.js';
 import type { Layout } from './paths.js';
@@ -55,6 +55,9 @@ export async function startInstance(model: UserModel, layout: Layout): Promise<I
 
   const { db } = await model.db.asPromise().catch((error) => Promise.reject(unreachable('MongoDB', error)));
   if (!db) throw new SetupError('Connect Mongoose before the first use of this model.');
+
+  // The schema's own indexes come first, so that start-up sees them.
+  await inTime(model.init()).catch(() => {});
 
   const { send } = model as { send?: (message: unknown) => unknown };
   const mail = send && options.mail !== false ? { ...(options.mail as object), send: send.bind(model) } : options.mail;

@@ -1,9 +1,10 @@
-import type { Document, Schema } from 'mongoose';
+import type { Document, IndexOptions, Schema } from 'mongoose';
 import { z } from 'zod';
 import { isPlainObject } from '../../core/json.js';
 import { createFields, type Fields } from '../../fields/fields.js';
 import { createPasswordPolicy } from '../../fields/password-policy.js';
 import { readSettings } from '../../setup/options.js';
+import { indexesOf } from '../../store/mongo/indexes.js';
 import { defineMapping, type Mapping, valueAt } from '../../store/mongo/mapping.js';
 import { hiddenColumns, reservedNames, type UserRecord, usersSpec } from '../../users/record.js';
 
@@ -34,7 +35,7 @@ export function layOut(schema: Schema, given: Record<string, unknown>): Layout {
   const options = { ...given, fields: withSchemaTypes(schema, given.fields) };
   const settings = readSettings(options);
   const fields = createFields(settings, createPasswordPolicy(settings.password), reservedNames);
-  const mapping = defineMapping(usersSpec(fields, undefined), '');
+  const mapping = defineMapping(usersSpec(fields, settings), '');
   const hidden = mapping.paths.flatMap(({ key, name, twin }) => [
     ...(key in hiddenColumns || fields.get(key)?.privacy === 'secret' ? [name] : []),
     ...(twin ? [twin] : []),
@@ -50,6 +51,11 @@ export function layOut(schema: Schema, given: Record<string, unknown>): Layout {
     if (twin) schema.add({ [twin]: String });
   }
   for (const path of hidden) schema.path(path)?.select(false);
+  // So that `syncIndexes` keeps them. Making them is left to Doorward, which honours `migrate` .
+  for (const { keys, options: more } of indexesOf(mapping as Mapping))
+    schema.index(keys, { ...more, _autoIndex: false } as IndexOptions);
+  // Whatever the connection says: a failover must not bring an old password back.
+  schema.set('writeConcern', { ...schema.get('writeConcern'), w: 'majority' });
 
   // A document that has just been made, or was loaded with "+password", does hold them.
   const own = schema.methods.toJSON;

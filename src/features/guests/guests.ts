@@ -93,9 +93,10 @@ export function createGuests(
     else await guestRecords.update({ id }, { mergingSince: null });
   }
 
-  async function removeUnused(): Promise<void> {
+  async function removeUnused(stopping: AbortSignal): Promise<void> {
     const unused = new Match({ upTo: new Date(now() - idle) });
     for await (const { id } of scan(guestRecords, { usedAt: unused })) {
+      if (stopping.aborted) return;
       const record = await users.get(id);
       // A sign-up that is pending has a link that is still good.
       const waits = record?.guest && (await links.outstanding(id)).length > 0;

@@ -1,6 +1,7 @@
 import type { Collection, Document, ObjectId } from 'mongodb';
 import { Duplicate, type Stored, type Where } from '../contract.js';
-import { type Backend, codeOf } from '../engine.js';
+import type { Backend } from '../engine.js';
+import { codeOf, patience } from '../failures.js';
 import { allOf, createFilters } from './filters.js';
 import { isObjectIdText, type Mapping, nest, valueAt } from './mapping.js';
 
@@ -14,6 +15,9 @@ export interface Access {
   /** Makes a document in the store's place. */
   create?: ((document: Document) => Promise<unknown>) | undefined;
 }
+
+/** The server stops work that nobody waits for any more. */
+export const maxTimeMS = patience;
 
 export const isDuplicate = (error: unknown) => codeOf(error) === '11000';
 
@@ -66,6 +70,16 @@ export function createMongoBackend<R extends Stored>(
     return refused;
   }
 
+  function updateOf(changes: Partial<R>): Document {
+    const entries = mapping.encode(changes);
+    const set = entries.filter(([, value]) => value !== null);
+    const unset = entries.filter(([, value]) => value === null).map(([path]) => [path, '']);
+    return {
+      ...(set.length > 0 && { $set: Object.fromEntries(set) }),
+      ...(unset.length > 0 && { $unset: Object.fromEntries(unset) }),
+    };
+  }
+
   return {
     async insert(records) {
       const asText = await heldAsText(records.map(({ id }) => id));
@@ -76,7 +90,7 @@ export function createMongoBackend<R extends Stored>(
 
     async getMany(key, values) {
       const filter = oneOf(mapping.path(key), values);
-      return (await run(() => documents.find(filter, { projection }).toArray())).map(mapping.decode);
+      return (await run(() => documents.find(filter, { projection, maxTimeMS }).toArray())).map(mapping.decode);
     },
 
     async find(where, options = {}) {
@@ -87,34 +101,34 @@ export function createMongoBackend<R extends Stored>(
       ]);
       const direction = descending ? -1 : 1;
       const order = { [mapping.path(sort).compared]: direction, _id: direction } as const;
-      return (await run(() => documents.find(filter, { projection, sort: order, limit }).toArray())).map(
+      return (await run(() => documents.find(filter, { projection, sort: order, limit, maxTimeMS }).toArray())).map(
         mapping.decode,
       );
     },
 
     async count(where) {
       const filter = allOf(live(where));
-      return run(() => documents.countDocuments(filter));
+      return run(() => documents.countDocuments(filter, { maxTimeMS }));
     },
 
     async update(where, changes) {
       const filter = allOf(live(where));
-      const entries = mapping.encode(changes);
-      const set = entries.filter(([, value]) => value !== null);
-      const unset = entries.filter(([, value]) => value === null).map(([path]) => [path, '']);
-      const update = {
-        ...(set.length > 0 && { $set: Object.fromEntries(set) }),
-        ...(unset.length > 0 && { $unset: Object.fromEntries(unset) }),
-      };
       // Matched, not modified: a swap to the same value has still won.
-      return (await run(() => documents.updateOne(filter, update))).matchedCount > 0;
+      return (await run(() => documents.updateOne(filter, updateOf(changes), { maxTimeMS }))).matchedCount > 0;
+    },
+
+    async updateEach(ids, changes) {
+      await run(() => documents.updateMany(oneOf(mapping.path('id'), ids), updateOf(changes), { maxTimeMS }));
     },
 
     async add(id, key, amount) {
       const filter = allOf(live({ id } as Where<R>));
       const { name } = mapping.path(key);
       const document = await run(() =>
-        documents.findOneAndUpdate(filter, { $inc: { [name]: amount } } as Document, { returnDocument: 'after' }),
+        documents.findOneAndUpdate(filter, { $inc: { [name]: amount } } as Document, {
+          returnDocument: 'after',
+          maxTimeMS,
+        }),
       );
       return document ? Number(valueAt(document, name)) : undefined;
     },

@@ -1,20 +1,14 @@
 import type { Db, Document, ObjectId } from 'mongodb';
+import { SetupError } from '../../core/errors.js';
 import { Duplicate } from '../contract.js';
-import {
-  type Engine,
-  type EngineOptions,
-  inTime,
-  loadDriver,
-  patience,
-  type Step,
-  tableOf,
-  unavailable,
-  unreachable,
-} from '../engine.js';
+import { type Engine, type EngineOptions, type Step, tableOf } from '../engine.js';
+import { inTime, unavailable } from '../failures.js';
 import { isIndexName } from '../index-name.js';
-import { type Access, createMongoBackend, isDuplicate } from './backend.js';
+import { type Access, createMongoBackend, isDuplicate, maxTimeMS } from './backend.js';
+import { connect, loadMongodb, reviewUrl } from './client.js';
+import { listIndexes, reviewIndexes } from './indexes.js';
 import { defineMapping, isObjectId, type Mapping } from './mapping.js';
-import { expectType, fillTwin, indexNamesOf, planIndexes } from './schema.js';
+import { expectType, fillTwin, planIndexes } from './schema.js';
 
 export interface MongoOptions extends EngineOptions {
   /** Makes a user's document in the store's place, as a Mongoose model does. It rejects with `Duplicate` as the store would. */
@@ -24,20 +18,10 @@ export interface MongoOptions extends EngineOptions {
 /** A revocation must be seen by the next read, and must not be undone by a failover. */
 const consistent = { readPreference: 'primary', writeConcern: { w: 'majority' } } as const;
 
-const loadMongodb = () => loadDriver('mongodb', () => import('mongodb'));
+/** From 5.0 on, a collection can have Doorward's index and the application's on the same keys. */
+const leastWireVersion = 13;
 
-async function connect(url: string) {
-  const { MongoClient } = await loadMongodb();
-  try {
-    return await new MongoClient(url, {
-      serverSelectionTimeoutMS: patience,
-      connectTimeoutMS: patience,
-      heartbeatFrequencyMS: 2000,
-    }).connect();
-  } catch (error) {
-    throw unreachable('MongoDB', error);
-  }
-}
+const sweepBatch = 2000;
 
 /** The application's Db may come from another copy of the driver, which takes only its own ObjectIds. */
 async function objectIdClassOf(db: Db): Promise<typeof ObjectId> {
@@ -45,8 +29,11 @@ async function objectIdClassOf(db: Db): Promise<typeof ObjectId> {
   return isObjectId(sample) ? (sample.constructor as typeof ObjectId) : (await loadMongodb()).ObjectId;
 }
 
-export async function openMongo(database: string | object, { prefix, now, createUser }: MongoOptions): Promise<Engine> {
-  const client = typeof database === 'string' ? await connect(database) : undefined;
+export async function openMongo(
+  database: string | object,
+  { prefix, now, poolSize, createUser }: MongoOptions,
+): Promise<Engine> {
+  const client = typeof database === 'string' ? await connect(database, poolSize) : undefined;
   const db = client?.db() ?? (database as Db);
   const Id = await objectIdClassOf(db);
   const declared: { mapping: Mapping; access: Access }[] = [];
@@ -97,7 +84,7 @@ export async function openMongo(database: string | object, { prefix, now, create
       // Documents have no schema to go by, but Doorward's indexes have names of their own.
       if (!spec.indexes?.length && !spec.expiry) return true;
       const documents = db.collection(tableOf(spec, prefix));
-      return [...(await run(() => indexNamesOf({ documents })))].some(isIndexName);
+      return (await run(() => listIndexes(documents))).some(({ name = '' }) => isIndexName(name));
     },
     async columnsIn(name) {
       const sample = await run(() => db.collection(name).find({}, { limit: 100 }).toArray());
@@ -114,13 +101,15 @@ export async function openMongo(database: string | object, { prefix, now, create
         documents: db.collection(mapping.name, consistent),
         run,
         toObjectId: (hex) => new Id(hex),
-        shared: spec.name === 'users',
-        create: spec.name === 'users' ? createUser : undefined,
+        shared: mapping.isUsers,
+        create: mapping.isUsers ? createUser : undefined,
       };
       declared.push({ mapping: mapping as Mapping, access });
       return createMongoBackend(mapping, access, now);
     },
     async plan() {
+      if ((await run(() => db.command({ ismaster: 1 }))).maxWireVersion < leastWireVersion)
+        throw new SetupError('Doorward needs MongoDB 5.0 or later.');
       const steps: Step[] = [];
       for (const { mapping, access } of declared)
         steps.push(...(await checkTypes(mapping, access)), ...(await planIndexes(mapping, access)));
@@ -131,12 +120,30 @@ export async function openMongo(database: string | object, { prefix, now, create
         for (const path of mapping.paths) if (path.caseless) await fillTwin(mapping, path, access);
     },
     // Not by TTL indexes: they follow the server's clock, and `now` may be another.
-    async sweep() {
-      for (const { mapping, access } of declared) {
-        const { expiry } = mapping;
-        if (expiry) await run(() => access.documents.deleteMany({ [expiry.name]: { $lte: new Date(now()) } }));
+    async sweep(signal) {
+      for (const {
+        mapping,
+        access: { documents },
+      } of declared) {
+        const expired = mapping.expiry && { [mapping.expiry.name]: { $lte: new Date(now()) } };
+        while (expired && !signal?.aborted) {
+          const batch = await run(() =>
+            documents.find(expired, { projection: { _id: 1 }, limit: sweepBatch, maxTimeMS }).toArray(),
+          );
+          if (batch.length > 0)
+            await run(() => documents.deleteMany({ ...expired, _id: { $in: batch.map(({ _id }) => _id) } }));
+          if (batch.length < sweepBatch) break;
+        }
       }
     },
+
+    async review() {
+      const findings = typeof database === 'string' ? reviewUrl(database) : [];
+      for (const { mapping, access } of declared)
+        if (mapping.isUsers) findings.push(...reviewIndexes(mapping, await run(() => listIndexes(access.documents))));
+      return findings;
+    },
+
     async close() {
       closed = true;
       if (client) await inTime(client.close()).catch(() => {});

@@ -20,6 +20,8 @@ export interface Mapping<R extends Stored = Stored> {
   readonly paths: readonly Path[];
   readonly indexes: readonly { paths: readonly Path[]; unique: boolean }[];
   readonly expiry: Path | undefined;
+  /** The application searches and sorts the users, and may write them too. */
+  readonly isUsers: boolean;
   path(key: string): Path;
   /** Dotted paths with their values, `null` for absent. The id is not among them. */
   encode(values: Partial<R>): [string, unknown][];
@@ -88,6 +90,7 @@ export function defineMapping<R extends Stored>(spec: CollectionSpec<R>, prefix:
     paths,
     indexes,
     expiry,
+    isUsers: spec.name === 'users',
     path,
     encode: (values) =>
       Object.entries(values).flatMap(([key, value]): [string, unknown][] => {

@@ -1,25 +1,14 @@
-import type { Document } from 'mongodb';
+import { SetupError } from '../../core/errors.js';
 import { fold } from '../../core/fold.js';
 import { type ColumnType, Duplicate } from '../contract.js';
 import { holdsDuplicates } from '../duplicates.js';
-import { codeOf, duplicated, retyped, type Step, twinOf } from '../engine.js';
+import { duplicated, retyped, type Step, twinOf } from '../engine.js';
+import { codeOf, notPermitted } from '../failures.js';
 import { indexName } from '../index-name.js';
 import { type Access, isDuplicate } from './backend.js';
 import { allOf } from './filters.js';
+import { indexesOf, listIndexes, serves } from './indexes.js';
 import { type Mapping, type Path, valueAt } from './mapping.js';
-
-/**
- * The least value of each type. A unique index that covers only what lies above leaves out `null` as well as what is
- * missing, which a sparse one does not; and the server can tell that a search for one value falls inside it.
- */
-const least: Record<ColumnType, unknown> = {
-  text: '',
-  integer: -Infinity,
-  number: -Infinity,
-  boolean: false,
-  time: new Date('0001-01-01'),
-  json: null,
-};
 
 const bsonTypes: Partial<Record<ColumnType, string>> = {
   text: 'string',
@@ -30,19 +19,6 @@ const bsonTypes: Partial<Record<ColumnType, string>> = {
 };
 
 const isFilled = ({ name }: Path) => ({ [name]: { $ne: null } });
-
-export async function indexNamesOf({
-  documents,
-}: {
-  documents: Pick<Access['documents'], 'listIndexes'>;
-}): Promise<Set<string>> {
-  // 26 is NamespaceNotFound: there is no collection until its first index or document.
-  const indexes = await documents
-    .listIndexes()
-    .toArray()
-    .catch((error) => (codeOf(error) === '26' ? [] : Promise.reject(error)));
-  return new Set(indexes.map((index: Document) => index.name));
-}
 
 /** Documents have no declared types, so a path whose declared type has changed is checked against what they hold. */
 export async function expectType(mapping: Mapping, path: Path, { documents }: Access): Promise<void> {
@@ -56,21 +32,15 @@ export async function expectType(mapping: Mapping, path: Path, { documents }: Ac
 
 export async function planIndexes(mapping: Mapping, access: Access): Promise<Step[]> {
   const { documents } = access;
-  const existing = await indexNamesOf(access);
+  const existing = await listIndexes(documents);
   for (const path of mapping.paths)
-    if (existing.has(indexName(mapping.name, [twinOf(path.name)], true))) path.twin = twinOf(path.name);
+    if (existing.some(({ name }) => name === indexName(mapping.name, [twinOf(path.name)], true)))
+      path.twin = twinOf(path.name);
 
-  return mapping.indexes.flatMap(({ paths, unique }) => {
-    const name = indexName(
-      mapping.name,
-      paths.map((path) => path.compared),
-      unique,
-    );
-    if (existing.has(name)) return [];
-    const keys = Object.fromEntries(paths.map((path) => [path.compared, 1]));
-    const partialFilterExpression = Object.fromEntries(
-      paths.map((path) => [path.compared, { $gte: least[path.type] }]),
-    );
+  const lacking = indexesOf(mapping).filter((index) => !existing.some((found) => serves(found, index)));
+  return lacking.map((index) => {
+    const { paths, keys, options } = index;
+    const { name, unique } = options;
 
     async function check(): Promise<void> {
       const rows =
@@ -83,9 +53,13 @@ export async function planIndexes(mapping: Mapping, access: Access): Promise<Ste
     }
 
     async function apply(): Promise<void> {
-      await documents.createIndex(keys, { name, ...(unique && { unique, partialFilterExpression }) }).catch((error) => {
-        // 85 is IndexOptionsConflict: the application has the same index under a name of its own.
-        if (codeOf(error) !== '85') throw isDuplicate(error) ? duplicated(mapping.name, paths) : error;
+      await documents.createIndex(keys, options).catch(async (error) => {
+        if (isDuplicate(error)) throw duplicated(mapping.name, paths);
+        // 13 is Unauthorized; 85 and 86 are conflicts with an index that is there.
+        if (codeOf(error) === '13') throw notPermitted(`the index ${name}`, error);
+        if (!['85', '86'].includes(codeOf(error))) throw error;
+        if ((await listIndexes(documents)).some((found) => serves(found, index))) return;
+        throw new SetupError(`The index ${name} cannot be made beside one that ${mapping.name} has: ${error.message}`);
       });
     }
 

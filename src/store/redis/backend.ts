@@ -1,5 +1,6 @@
 import { fromJson, toJson } from '../../core/json.js';
 import { newStamp } from '../../core/tokens.js';
+import type { WhereId } from '../contract.js';
 import { type CollectionSpec, Duplicate, type Index, Match, type Stored, type Where } from '../contract.js';
 import { type Backend, columnsOf, expectScalar } from '../engine.js';
 import { createQuery } from './query.js';
@@ -94,6 +95,16 @@ export function createRedisBackend<R extends Stored>(spec: CollectionSpec<R>, ru
 
   const find = async (where: Where<R>) => (await matching(where)).map(({ record }) => record).filter(isLive);
 
+  async function update(where: WhereId<R>, changes: Partial<R>): Promise<boolean> {
+    for (;;) {
+      const [held] = await matching(where);
+      if (!held || !isLive(held.record)) return false;
+      const outcome = await swap(where.id, held, { ...held.record, ...changes });
+      if (outcome === 'duplicate') throw new Duplicate();
+      if (outcome === 'done') return true;
+    }
+  }
+
   async function deleteOne(held: Held<R> | undefined, where: Where<R>): Promise<number> {
     if (!held) return 0;
     const { id } = held.record;
@@ -121,15 +132,9 @@ export function createRedisBackend<R extends Stored>(spec: CollectionSpec<R>, ru
       return records.filter((_, position) => outcomes[position] !== 'done');
     },
 
-    async update(where, changes) {
-      for (;;) {
-        const [held] = await matching(where);
-        if (!held || !isLive(held.record)) return false;
-        const outcome = await swap(where.id, held, { ...held.record, ...changes });
-        if (outcome === 'duplicate') throw new Duplicate();
-        if (outcome === 'done') return true;
-      }
-    },
+    update,
+    updateEach: async (ids, changes) =>
+      void (await Promise.all(ids.map((id) => update({ id } as WhereId<R>, changes)))),
 
     add: async (id, key, amount) =>
       ((await run('add', id, key, String(amount), newStamp(), String(now()))) as number | null) ?? undefined,

@@ -1,13 +1,28 @@
 import { hash } from 'node:crypto';
 import type { Redis } from 'ioredis';
-import { type EngineOptions, inTime, loadDriver, patience, tableOf, unavailable, unreachable } from '../engine.js';
+import { SetupError } from '../../core/errors.js';
+import { loggable } from '../../core/logger.js';
+import { tlsAdvice, trustThroughNode } from '../../core/tls-errors.js';
+import type { UrlRules } from '../../core/url-settings.js';
+import { refuseUnknownSettings, settingsOf } from '../../core/url-settings.js';
+import { type EngineOptions, tableOf } from '../engine.js';
+import { causeOf, inTime, loadDriver, patience, unavailable, unreachable } from '../failures.js';
 import type { RedisEngine } from '../home.js';
 import { createRedisBackend, type Run } from './backend.js';
 import { scripts } from './scripts.js';
 
 const digests = Object.fromEntries(Object.entries(scripts).map(([name, source]) => [name, hash('sha1', source)]));
 
-async function connect(url: string): Promise<Redis> {
+/** The settings that ioredis reads from a URL, and that work as the text which they are there. */
+const forDriver = ['db', 'family', 'username', 'password', 'connectionName', 'keyPrefix'];
+
+const adviceFor = (error: unknown) =>
+  tlsAdvice(error, { trust: trustThroughNode, plain: 'This port speaks no TLS. Use redis:// or another port.' });
+
+async function connect(url: string, rules: UrlRules): Promise<Redis> {
+  const settings = settingsOf(url);
+  // ioredis takes any value of `tls` for a yes.
+  refuseUnknownSettings('redis', settings, settings.get('tls') === 'true' ? [...forDriver, 'tls'] : forDriver, rules);
   const { Redis } = await loadDriver('ioredis', () => import('ioredis'));
   const client = new Redis(url, {
     lazyConnect: true,
@@ -17,6 +32,8 @@ async function connect(url: string): Promise<Redis> {
     enableOfflineQueue: false,
     autoResendUnfulfilledCommands: false,
     maxRetriesPerRequest: 0,
+    // After a failover, the same name may lead to the new primary.
+    reconnectOnError: ({ message }) => message.includes('READONLY'),
     retryStrategy: (attempt) => Math.min(attempt * 50, 500),
   });
   // Without a listener, ioredis prints every failure to reconnect. Commands report the outage.
@@ -29,14 +46,24 @@ async function connect(url: string): Promise<Redis> {
     return client;
   } catch (error) {
     client.disconnect();
-    throw unreachable('Redis', reason ?? error);
+    throw unreachable('Redis', reason ?? error, adviceFor);
   }
 }
 
-export async function openRedis(redis: string | object, { prefix, now }: EngineOptions): Promise<RedisEngine> {
-  const client = typeof redis === 'string' ? await connect(redis) : (redis as Redis);
+function addressOf(client: Redis): string {
   const { host, port, path, db = 0, name, keyPrefix } = client.options;
+  const nodes: (string | number | { host?: string; port?: number })[] | undefined = Reflect.get(client, 'startupNodes');
+  const listed = nodes?.map((node) =>
+    typeof node === 'object' ? `${node.host}:${node.port}` : String(node).replace(/^.*[/@]/, ''),
+  );
+  return `${listed?.sort().join(',') ?? name ?? path ?? `${host}:${port}`}/${db}${keyPrefix ? ` under ${keyPrefix}` : ''}`;
+}
+
+export async function openRedis(redis: string | object, options: EngineOptions): Promise<RedisEngine> {
+  const { prefix, now } = options;
+  const client = typeof redis === 'string' ? await connect(redis, options) : (redis as Redis);
   const sweepers: Run[] = [];
+  const runners: Run[] = [];
   const markKey = `${prefix}mark`;
   let closed = false;
 
@@ -49,11 +76,34 @@ export async function openRedis(redis: string | object, { prefix, now }: EngineO
     }
   }
 
+  // A write that changes nothing. A primary that has been demoted would still answer PING.
+  const ping = async () => void (await command(() => client.del(`${prefix}ping`)));
+
   return {
-    address: `${name ?? path ?? `${host}:${port}`}/${db}${keyPrefix ? ` under ${keyPrefix}` : ''}`,
+    address: addressOf(client),
+
+    async expectAccess() {
+      try {
+        await Promise.all([ping(), ...runners.map((run) => run('byId', '-'))]);
+      } catch (error) {
+        const { message } = loggable(causeOf(error));
+        if (!/NOPERM|can't (access|run)/.test(message)) throw error;
+        throw new SetupError(
+          `Redis refuses this user: ${message}. Its ACL needs the keys ~${prefix}* and ~{${prefix}*, and +@read +@write +@scripting +@connection +info.`,
+        );
+      }
+    },
+
+    async review() {
+      const policy = /^maxmemory_policy:(\S+)/m.exec(await command(() => client.info('memory')).catch(() => ''))?.[1];
+      if (!policy || policy === 'noeviction') return [];
+      const what = `Redis has maxmemory-policy ${policy}, so when it is full it drops sessions and rate counters.`;
+      return [{ level: 'warning', what, advice: 'Set it to noeviction.' }];
+    },
+
     readMark: () => command(() => client.get(markKey)),
     writeMark: (mark) => command(() => client.set(markKey, mark)),
-    ping: async () => void (await command(() => client.ping())),
+    ping,
 
     declare(spec) {
       const base = `{${tableOf(spec, prefix)}}:`;
@@ -64,11 +114,12 @@ export async function openRedis(redis: string | object, { prefix, now }: EngineO
             return client.eval(scripts[script], 1, base, ...args);
           }),
         );
+      runners.push(run);
       if (spec.expiry) sweepers.push(run);
       return createRedisBackend(spec, run, now);
     },
-    async sweep() {
-      for (const run of sweepers) while (await run('sweep', String(now())));
+    async sweep(signal) {
+      for (const run of sweepers) while (!signal?.aborted && (await run('sweep', String(now()))));
     },
     async close() {
       closed = true;

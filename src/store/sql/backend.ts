@@ -1,6 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Expression, sql } from 'kysely';
 import { Duplicate, type FindOptions, type Stored, type Where } from '../contract.js';
 import type { Backend } from '../engine.js';
+import type { Condition } from './conditions.js';
 import { allOf, following, matching, unexpired } from './conditions.js';
 import type { Driver, Statement } from './driver.js';
 import { rethrowIfReferenced } from './driver.js';
@@ -9,6 +11,24 @@ import type { Table } from './table.js';
 /** Below the least that any of the databases allows in one statement. */
 const maxParameters = 30_000;
 const maxLookUp = 256;
+
+/** In batches, so that no statement outlasts its deadline, and none on SQLite holds the event loop for long. */
+export async function deleteAll(
+  driver: Driver,
+  table: string,
+  where: Condition,
+  signal?: AbortSignal,
+): Promise<number> {
+  const batch = driver.local ? 100 : 2000;
+  const statement = driver.deleteSome(table, where, batch);
+  for (let total = 0; ; ) {
+    const deleted = await driver.write(statement);
+    total += deleted;
+    if (deleted < batch || signal?.aborted) return total;
+    // Leaves SQLite's one write lock to other processes for a moment.
+    await sleep(1);
+  }
+}
 
 export function createSqlBackend<R extends Stored>(table: Table<R>, driver: Driver, now: () => number): Backend<R> {
   const { name, expiry } = table;
@@ -76,7 +96,7 @@ export function createSqlBackend<R extends Stored>(table: Table<R>, driver: Driv
     async getMany(key, values) {
       const records: R[] = [];
       for (let start = 0; start < values.length; start += maxLookUp) {
-        for (const row of await driver.all(lookUp(key, values.slice(start, start + maxLookUp))))
+        for (const row of await driver.all(lookUp(key, values.slice(start, start + maxLookUp)), table.isUrgent))
           records.push(table.decode(row));
       }
       return records;
@@ -105,15 +125,20 @@ export function createSqlBackend<R extends Stored>(table: Table<R>, driver: Driv
 
     update: async (where, changes) =>
       (await driver.write(driver.sql.updateTable(name).set(table.encode(changes)).where(live(where)).compile())) > 0,
+    async updateEach(ids, changes) {
+      const update = driver.sql.updateTable(name).set(table.encode(changes));
+      for (let start = 0; start < ids.length; start += maxLookUp)
+        await driver.write(update.where('id', 'in', ids.slice(start, start + maxLookUp)).compile());
+    },
+
     add: async (id, key, amount) => driver.add(name, table.column(key).name, amount, live({ id } as Where<R>)),
-    delete: async (where) =>
-      driver
-        .write(
-          driver.sql
-            .deleteFrom(name)
-            .where(matching(table, where, driver))
-            .compile(),
-        )
-        .catch(rethrowIfReferenced(driver)),
+    async delete(where) {
+      const condition = matching(table, where, driver);
+      const deleting =
+        typeof where.id === 'string'
+          ? driver.write(driver.sql.deleteFrom(name).where(condition).compile())
+          : deleteAll(driver, name, condition);
+      return deleting.catch(rethrowIfReferenced(driver));
+    },
   };
 }

@@ -9,6 +9,7 @@ import {
   sql,
 } from 'kysely';
 import { AuthError } from '../../core/errors.js';
+import type { Finding } from '../../core/finding.js';
 import type { ColumnType } from '../contract.js';
 
 export type Statement = Pick<CompiledQuery, 'sql' | 'parameters'>;
@@ -53,7 +54,10 @@ export interface Driver {
   /** What follows a column's name in an index. `found` is its type, if the column is there already. */
   indexSuffix(column: { key: string; type: ColumnType }, found: string | undefined): string;
 
-  all(statement: Statement): Promise<Row[]>;
+  /** An urgent statement goes ahead of those that wait for a connection. */
+  all(statement: Statement, isUrgent?: boolean): Promise<Row[]>;
+  /** The statement that deletes up to so many of the rows that match. It deletes fewer only if there are no more. */
+  deleteSome(table: string, where: Expression<SqlBool>, most: number): Statement;
   /** Gives the number of rows that matched. */
   write(statement: Statement): Promise<number>;
   /** Adds to a column of the one row that matches, and gives the sum. */
@@ -62,6 +66,10 @@ export interface Driver {
   /** Runs statements in a transaction that is rolled back. It rejects as committing them would. */
   rehearse(statements: readonly Statement[]): Promise<void>;
   violatesForeignKey(error: unknown): boolean;
+  lacksPrivilege?(error: unknown): boolean;
+  /** The statement that closes a table to the public, if it is open or, where it is still to be made, would be. */
+  protection?(table: string, exists: boolean): Promise<Statement | undefined>;
+  review?(tables: readonly string[]): Promise<Finding[]>;
   describe(table: string): Promise<Existing | null>;
   /** Runs work for start-up while no other process does, with no limit on its time. Where it can, it undoes work that fails. */
   exclusively(work: () => Promise<void>): Promise<void>;

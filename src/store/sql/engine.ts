@@ -1,9 +1,7 @@
-import { setImmediate as breathe } from 'node:timers/promises';
-import { sql } from 'kysely';
 import { v7 as uuid } from 'uuid';
 import { Match } from '../contract.js';
 import { columnsOf, type Engine, type EngineOptions, type Step, tableOf } from '../engine.js';
-import { createSqlBackend } from './backend.js';
+import { createSqlBackend, deleteAll } from './backend.js';
 import { matching } from './conditions.js';
 import { fillTwin } from './data.js';
 import type { Driver } from './driver.js';
@@ -11,21 +9,9 @@ import { rethrowIfReferenced } from './driver.js';
 import { planTable } from './schema.js';
 import { defineTable, type Table } from './table.js';
 
-const sweepBatch = 500;
-
 /** The one engine for SQLite, PostgreSQL and MySQL. */
 export function createSqlEngine(driver: Driver, { prefix, now }: EngineOptions): Engine {
   const tables: Table[] = [];
-
-  /** In small batches, so that neither this process nor another waits long for the database. */
-  async function sweepTable(table: Table, expiry: string): Promise<void> {
-    const expired = matching(table, { [expiry]: new Match({ upTo: new Date(now()) }) }, driver);
-    const batch = driver.sql.selectFrom(table.name).select('id').where(expired).limit(sql.lit(sweepBatch)).compile();
-    for (let rows = await driver.all(batch); rows.length > 0; rows = await driver.all(batch)) {
-      await driver.write(driver.sql.deleteFrom(table.name).where(expired).where('id', 'in', rows.flat()).compile());
-      await breathe();
-    }
-  }
 
   return {
     local: driver.local,
@@ -38,7 +24,7 @@ export function createSqlEngine(driver: Driver, { prefix, now }: EngineOptions):
       return !!columns && columnsOf(spec).every(({ name }) => columns.includes(name.toLowerCase()));
     },
     columnsIn: async (table) => (await driver.describe(table))?.columns ?? [],
-    ping: async () => void (await driver.all({ sql: 'select 1', parameters: [] })),
+    ping: async () => void (await driver.all({ sql: 'select 1', parameters: [] }, true)),
     time: async () => Number((await driver.all({ sql: `select ${driver.epochNow}`, parameters: [] }))[0]?.[0]) * 1000,
 
     declare(spec) {
@@ -60,8 +46,14 @@ export function createSqlEngine(driver: Driver, { prefix, now }: EngineOptions):
       for (const table of tables)
         for (const column of table.columns) if (column.caseless) await fillTwin(table, column, driver);
     },
-    async sweep() {
-      for (const table of tables) if (table.expiry) await sweepTable(table, table.expiry.key);
+    async sweep(signal) {
+      for (const table of tables) {
+        if (!table.expiry || signal?.aborted) continue;
+        const expired = matching(table, { [table.expiry.key]: new Match({ upTo: new Date(now()) }) }, driver);
+        await deleteAll(driver, table.name, expired, signal);
+      }
     },
+
+    review: async () => driver.review?.(tables.map(({ name }) => name)) ?? [],
   };
 }

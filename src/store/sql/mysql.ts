@@ -1,10 +1,12 @@
 import { MysqlAdapter, MysqlQueryCompiler, sql } from 'kysely';
-import type { Pool, ResultSetHeader } from 'mysql2/promise';
+import type { ResultSetHeader } from 'mysql2/promise';
 import { SetupError } from '../../core/errors.js';
 import { fromJson, toJson } from '../../core/json.js';
 import { maxIndexedLength } from '../contract.js';
-import { codeOf, inTime, loadDriver, patience, unreachable } from '../engine.js';
+import type { EngineOptions } from '../engine.js';
+import { codeOf, inTime, unreachable } from '../failures.js';
 import { createBuilder, type Driver, existingOf, type Row, same } from './driver.js';
+import { adviceFor, borrowFrom, keyAdvice, poolOf, sizeOf } from './mysql-pool.js';
 import { createRunner, type PoolRules } from './pool.js';
 
 /** MariaDB's and MySQL's collation that compares by code point. The plain `utf8mb4_bin` ignores spaces at the end. */
@@ -40,56 +42,37 @@ function codecsFor(collation: string): Driver['codecs'] {
   };
 }
 
+/** These have the SQLSTATE of a wrong statement, but pass when the server has room again. */
+const serversLimits = ['ER_USER_LIMIT_REACHED', 'ER_TOO_MANY_USER_CONNECTIONS', 'ER_MAX_PREPARED_STMT_COUNT_REACHED'];
+
 const judge: PoolRules<unknown>['judge'] = (error) => {
   const code = codeOf(error);
   if (code === 'ER_DUP_ENTRY') return 'duplicate';
   if (code === 'ER_LOCK_DEADLOCK' || code === 'ER_CHECKREAD') return 'retry';
+  if (serversLimits.includes(code)) return 'unavailable';
   return error instanceof Error && 'sqlState' in error && /^(22|23|42)/.test(String(error.sqlState))
     ? 'refused'
     : 'unavailable';
 };
 
-async function poolOf(database: string | object): Promise<Pool> {
-  if (typeof database !== 'string')
-    return 'promise' in database ? (database as { promise(): Pool }).promise() : (database as Pool);
-  const { default: mysql } = await loadDriver('mysql2', () => import('mysql2/promise'));
-  return mysql.createPool({
-    uri: database.replace(/^mariadb:/i, 'mysql:'),
-    connectTimeout: patience,
-    maxPreparedStatements: 200,
-    enableKeepAlive: true,
-  });
-}
-
-export async function openMysql(database: string | object): Promise<Driver> {
-  const pool = await poolOf(database);
+export async function openMysql(database: string | object, options: EngineOptions): Promise<Driver> {
+  const pool = await poolOf(database, options);
   const borrowed = typeof database !== 'string';
   const builder = createBuilder(new MysqlAdapter(), new MysqlQueryCompiler());
-  // Sets aside whatever the application has told its pool about results.
-  const reading = {
-    rowsAsArray: true,
-    nestTables: false,
-    ...(borrowed && { typeCast: (_field: unknown, next: () => unknown) => next() }),
-  };
 
   const runner = createRunner<unknown>({
+    size: sizeOf(pool),
+    borrow: () => borrowFrom(pool, borrowed),
     judge,
-    lock: { take: ["do get_lock('doorward', 86400)"], commit: "do release_lock('doorward')" },
-    async borrow() {
-      const connection = await pool.getConnection();
-      return {
-        // Prepared on the server, so that no value is ever escaped into a statement.
-        run: async ({ sql, parameters }) =>
-          (
-            await (parameters.length > 0
-              ? connection.execute({ sql, ...reading }, parameters as string[])
-              : connection.query({ sql, ...reading }))
-          )[0],
-        giveBack: (broken) => (broken ? connection.destroy() : connection.release()),
-      };
+    schemaChange: {
+      begin: ["do get_lock('doorward', 86400)", 'set session lock_wait_timeout = 1'],
+      lockTimeout: 1000,
+      isLockTimeout: (error) => codeOf(error) === 'ER_LOCK_WAIT_TIMEOUT',
+      end: ['set session lock_wait_timeout = default', "do release_lock('doorward')"],
     },
+    logger: options.logger,
   });
-  const all: Driver['all'] = (statement) => runner.run(statement) as Promise<Row[]>;
+  const all: Driver['all'] = (statement, isUrgent) => runner.run(statement, isUrgent) as Promise<Row[]>;
 
   async function close(): Promise<void> {
     runner.close();
@@ -100,7 +83,7 @@ export async function openMysql(database: string | object): Promise<Driver> {
     const text =
       'select collation_name, @@character_set_connection, database(), @@autocommit from information_schema.collations where collation_name in (?, ?)';
     const [[collation, charset, name, autocommit] = []] = await all({ sql: text, parameters: collations }).catch(
-      (error) => Promise.reject(unreachable('MySQL', error)),
+      (error) => Promise.reject(unreachable('MySQL', error, adviceFor)),
     );
     if (!collation) throw new SetupError('Doorward needs MySQL 8.0.17 or MariaDB 10.3, or later.');
     if (!name)
@@ -123,6 +106,9 @@ export async function openMysql(database: string | object): Promise<Driver> {
     indexSuffix: (_column, found) => (found === 'MEDIUMTEXT' ? `(${maxIndexedLength})` : ''),
 
     all,
+    deleteSome: (table, where, most) =>
+      sql`delete from ${sql.id(table)} where ${where} limit ${sql.lit(most)}`.compile(builder),
+
     async write(statement) {
       const { info, affectedRows } = (await runner.run(statement)) as ResultSetHeader;
       // Without the FOUND_ROWS flag, a row that matched and stayed the same does not count as affected.
@@ -151,6 +137,18 @@ export async function openMysql(database: string | object): Promise<Driver> {
     exclusively: runner.exclusively,
     rehearse: runner.rehearse,
     violatesForeignKey: (error) => codeOf(error).startsWith('ER_ROW_IS_REFERENCED'),
+    lacksPrivilege: (error) => ['ER_TABLEACCESS_DENIED_ERROR', 'ER_DBACCESS_DENIED_ERROR'].includes(codeOf(error)),
+
+    async review() {
+      const { ssl, socketPath, allowPublicKeyRetrieval, serverPublicKey } =
+        Object(pool.pool?.config).connectionConfig ?? {};
+      if (ssl || socketPath || allowPublicKeyRetrieval || serverPublicKey || collation !== 'utf8mb4_0900_bin')
+        return [];
+      const what =
+        'The connection to MySQL has no TLS. With caching_sha2_password, it may be refused after the server’s next restart.';
+      return [{ level: 'warning', what, advice: keyAdvice }];
+    },
+
     close,
   };
 }

@@ -1,24 +1,45 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { SetupError } from '../../core/errors.js';
+import type { Logger } from '../../core/logger.js';
+import { warnOnce } from '../../core/logger.js';
 import { Duplicate } from '../contract.js';
-import { inTime, patience, unavailable } from '../engine.js';
+import { causeOf, inTime, patience, Timeout, unavailable } from '../failures.js';
 import type { Statement } from './driver.js';
+import { createLine } from './line.js';
 
 /** One connection, out of its pool. */
 export interface Lent<Result> {
   run(statement: Statement): Promise<Result>;
-  /** A connection that has hung or broken is closed, so that the pool makes a new one. */
-  giveBack(broken: boolean): void;
+  giveBack(): void;
+  /** Closes a connection that has broken, so that the pool makes a new one. */
+  discard(): void;
+  /** The same for one whose statement has been given up. Closing alone would leave the server at work on it. */
+  cancel(): void;
 }
 
 export interface PoolRules<Result> {
+  size: number;
   borrow(): Promise<Lent<Result>>;
   /** `retry` is for a deadlock; `refused` for a statement that is wrong, on a connection that is well. */
   judge(error: unknown): 'duplicate' | 'retry' | 'refused' | 'unavailable';
-  /** What takes the lock for a change of the schema, and what ends it. */
-  lock: { take: readonly string[]; commit: string };
+  schemaChange: {
+    /** Takes Doorward's lock, and has each statement wait only so many milliseconds for a table: requests queue behind it. */
+    begin: readonly string[];
+    lockTimeout: number;
+    isLockTimeout(error: unknown): boolean;
+    end: readonly string[];
+  };
+  logger: Logger;
 }
 
+/** How long start-up tries to change a table that somebody else is using. */
+const longestSchemaWait = 10 * 60_000;
+
+export const defaultPoolSize = 10;
+
 /** Runs statements on a pool, each within a deadline that includes the wait for a connection. */
-export function createRunner<Result>({ borrow, judge, lock }: PoolRules<Result>) {
+export function createRunner<Result>({ size, borrow, judge, schemaChange, logger }: PoolRules<Result>) {
+  const enterLine = createLine(size);
   let pinned: Lent<Result> | undefined;
   let closed = false;
 
@@ -27,45 +48,69 @@ export function createRunner<Result>({ borrow, judge, lock }: PoolRules<Result>)
     return verdict === 'duplicate' ? new Duplicate() : verdict === 'refused' ? error : unavailable(error);
   }
 
-  async function borrowInTime(): Promise<Lent<Result>> {
+  async function borrowInTime(turn: Promise<void>): Promise<Lent<Result>> {
     if (closed) throw new Error('The store has been closed.');
-    const borrowing = borrow();
+    const borrowing = turn.then(borrow);
     try {
       return await inTime(borrowing);
     } catch (error) {
       borrowing.then(
-        (late) => late.giveBack(false),
+        (late) => late.giveBack(),
         () => {},
       );
       throw error;
     }
   }
 
-  async function runOnce<Outcome>(work: (lent: Lent<Result>) => Promise<Outcome>, deadline: number): Promise<Outcome> {
-    const lent = await borrowInTime();
-    let broken = false;
+  type Work<Outcome> = (lent: Lent<Result>) => Promise<Outcome>;
+
+  async function runOn<Outcome>(lent: Lent<Result>, work: Work<Outcome>, deadline: number): Promise<Outcome> {
     try {
-      return await inTime(work(lent), Math.max(1, Math.round(deadline - performance.now())));
+      const outcome = await inTime(work(lent), deadline - performance.now());
+      lent.giveBack();
+      return outcome;
     } catch (error) {
-      broken = judge(error) === 'unavailable';
+      if (error instanceof Timeout) lent.cancel();
+      else if (judge(error) === 'unavailable') lent.discard();
+      else lent.giveBack();
       throw error;
-    } finally {
-      lent.giveBack(broken);
     }
   }
 
-  async function onConnection<Outcome>(work: (lent: Lent<Result>) => Promise<Outcome>): Promise<Outcome> {
+  async function onConnection<Outcome>(work: Work<Outcome>, isUrgent = false): Promise<Outcome> {
+    if (pinned) return work(pinned).catch((error) => Promise.reject(translate(error)));
     for (const deadline = performance.now() + patience; ; ) {
+      const place = enterLine(isUrgent);
       try {
-        return await (pinned ? work(pinned) : runOnce(work, deadline));
+        return await runOn(await borrowInTime(place.turn), work, deadline);
       } catch (error) {
-        if (pinned || judge(error) !== 'retry' || performance.now() > deadline) throw translate(error);
+        if (judge(error) !== 'retry' || performance.now() > deadline) throw translate(error);
+      } finally {
+        place.leave();
       }
     }
   }
 
+  async function changeSchema(work: () => Promise<void>): Promise<void> {
+    const lent = await borrowInTime(Promise.resolve()).catch((error) => Promise.reject(translate(error)));
+    const say = (sql: string) => onConnection(() => lent.run({ sql, parameters: [] }));
+    pinned = lent;
+    try {
+      for (const sql of schemaChange.begin) await say(sql);
+      await work();
+      for (const sql of schemaChange.end) await say(sql);
+      lent.giveBack();
+    } catch (error) {
+      // Closing the connection ends its transaction and its lock.
+      lent.discard();
+      throw error;
+    } finally {
+      pinned = undefined;
+    }
+  }
+
   return {
-    run: (statement: Statement) => onConnection((lent) => lent.run(statement)),
+    run: (statement: Statement, isUrgent?: boolean) => onConnection((lent) => lent.run(statement), isUrgent),
 
     /** Runs statements in a transaction that is rolled back. */
     rehearse: (statements: readonly Statement[]) =>
@@ -80,20 +125,17 @@ export function createRunner<Result>({ borrow, judge, lock }: PoolRules<Result>)
 
     /** For start-up only: whatever runs meanwhile runs on the connection that holds the lock. */
     async exclusively(work: () => Promise<void>): Promise<void> {
-      const lent = await borrowInTime().catch((error) => Promise.reject(translate(error)));
-      const say = (sql: string) => lent.run({ sql, parameters: [] }).catch((error) => Promise.reject(translate(error)));
-      pinned = lent;
-      try {
-        for (const sql of lock.take) await say(sql);
-        await work();
-        await say(lock.commit);
-        lent.giveBack(false);
-      } catch (error) {
-        // Closing the connection ends its transaction and its lock.
-        lent.giveBack(true);
-        throw error;
-      } finally {
-        pinned = undefined;
+      const inUse =
+        'The schema has to change, but another session, such as a dump or a long transaction, is using the table.';
+      const warn = warnOnce(logger, `${inUse} Waiting for it.`);
+      for (const deadline = performance.now() + longestSchemaWait; ; await sleep(4 * schemaChange.lockTimeout)) {
+        try {
+          return await changeSchema(work);
+        } catch (error) {
+          if (!schemaChange.isLockTimeout(causeOf(error))) throw error;
+          if (performance.now() > deadline) throw new SetupError(`${inUse} Start again when it has ended.`);
+          warn();
+        }
       }
     },
 

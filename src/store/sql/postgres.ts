@@ -1,12 +1,13 @@
 import { PostgresAdapter, PostgresQueryCompiler, sql } from 'kysely';
 import type { Pool, QueryArrayResult } from 'pg';
+import { SetupError } from '../../core/errors.js';
 import { fromJson, toJson } from '../../core/json.js';
-import { codeOf, inTime, loadDriver, patience, unreachable } from '../engine.js';
+import type { EngineOptions } from '../engine.js';
+import { codeOf, inTime, unreachable } from '../failures.js';
 import { addReturning, createBuilder, type Driver, existingOf, same } from './driver.js';
-import { createRunner, type PoolRules } from './pool.js';
-
-// Every value arrives as text, whatever parsers the application has given its pool.
-const asText = { getTypeParser: () => same } as never;
+import { createRunner, defaultPoolSize, type PoolRules } from './pool.js';
+import { createExposure } from './postgres-exposure.js';
+import { adviceFor, borrowFrom, createPool, ignore } from './postgres-pool.js';
 
 const codecs: Driver['codecs'] = {
   // "C" compares and sorts by code point, whatever the database's locale.
@@ -31,38 +32,30 @@ const judge: PoolRules<unknown>['judge'] = (error) => {
   return /^(22|23|42)\w{3}$/.test(code) ? 'refused' : 'unavailable';
 };
 
-async function createPool(connectionString: string): Promise<Pool> {
-  const { default: pg } = await loadDriver('pg', () => import('pg'));
-  return new pg.Pool({ connectionString, connectionTimeoutMillis: patience, keepAlive: true, allowExitOnIdle: true });
-}
+const lockTimeout = 200;
 
-export async function openPostgres(database: string | object): Promise<Driver> {
-  const pool = typeof database === 'string' ? await createPool(database) : (database as Pool);
+export async function openPostgres(database: string | object, options: EngineOptions): Promise<Driver> {
+  const pool = typeof database === 'string' ? await createPool(database, options) : (database as Pool);
   const builder = createBuilder(new PostgresAdapter(), new PostgresQueryCompiler());
-
-  // A connection that breaks emits an error, which ends the process unless somebody listens. The next statement reports it.
-  const ignore = () => {};
   pool.on('error', ignore);
 
   const runner = createRunner<QueryArrayResult>({
+    size: pool.options?.max ?? defaultPoolSize,
+    borrow: () => borrowFrom(pool),
     judge,
-    lock: {
-      take: ['begin isolation level read committed', "select pg_advisory_xact_lock(hashtext('doorward'))"],
-      commit: 'commit',
+    schemaChange: {
+      begin: [
+        'begin isolation level read committed',
+        "select pg_advisory_xact_lock(hashtext('doorward'))",
+        `set local lock_timeout = ${lockTimeout}`,
+      ],
+      lockTimeout,
+      isLockTimeout: (error) => ['55P03', '40P01'].includes(codeOf(error)),
+      end: ['commit'],
     },
-    async borrow() {
-      const client = (await pool.connect()).on('error', ignore);
-      return {
-        run: ({ sql: text, parameters }) =>
-          client.query({ text, values: parameters as unknown[], rowMode: 'array', types: asText }),
-        giveBack(broken) {
-          client.release(broken);
-          if (!broken) client.off('error', ignore);
-        },
-      };
-    },
+    logger: options.logger,
   });
-  const all: Driver['all'] = async (statement) => (await runner.run(statement)).rows;
+  const all: Driver['all'] = async (statement, isUrgent) => (await runner.run(statement, isUrgent)).rows;
 
   async function close(): Promise<void> {
     runner.close();
@@ -70,10 +63,14 @@ export async function openPostgres(database: string | object): Promise<Driver> {
     else await inTime(pool.end()).catch(ignore);
   }
 
-  await all({ sql: 'select 1', parameters: [] }).catch(async (error) => {
-    await close();
-    throw unreachable('PostgreSQL', error);
-  });
+  async function expectPrimary(): Promise<void> {
+    const [[isReplica] = []] = await all({ sql: 'select pg_is_in_recovery()', parameters: [] }).catch((error) =>
+      Promise.reject(unreachable('PostgreSQL', error, adviceFor)),
+    );
+    if (isReplica === 't')
+      throw new SetupError('Option "database": this server is a replica. Doorward needs the primary.');
+  }
+  await expectPrimary().catch((error) => close().then(() => Promise.reject(error)));
 
   return {
     local: false,
@@ -85,6 +82,11 @@ export async function openPostgres(database: string | object): Promise<Driver> {
     indexSuffix: ({ key }) => (key === 'id' ? '' : ' nulls first'),
 
     all,
+    // Locking the rows makes the limit count only those that nobody else has just deleted.
+    deleteSome: (table, where, most) =>
+      sql`delete from ${sql.id(table)} where id = any(array(select id from ${sql.id(table)} where ${where} limit ${sql.lit(most)} for update))`.compile(
+        builder,
+      ),
     write: async (statement) => (await runner.run(statement)).rowCount ?? 0,
     add: async (...addition) => (await all(addReturning(builder, ...addition))).map(([sum]) => Number(sum))[0],
 
@@ -104,6 +106,9 @@ export async function openPostgres(database: string | object): Promise<Driver> {
     rehearse: (statements) =>
       runner.rehearse([{ sql: 'set constraints all immediate', parameters: [] }, ...statements]),
     violatesForeignKey: (error) => ['23503', '23001'].includes(codeOf(error)),
+    // The second is for a search_path with no schema that this role may use.
+    lacksPrivilege: (error) => ['42501', '3F000'].includes(codeOf(error)),
+    ...createExposure(all),
     close,
   };
 }

@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import { SetupError } from '../../core/errors.js';
 import { Duplicate } from '../contract.js';
 import { duplicated, retyped, type Step, twinOf } from '../engine.js';
+import { causeOf, notPermitted } from '../failures.js';
 import { indexName } from '../index-name.js';
 import { hasDuplicates } from './data.js';
 import type { Driver, Existing, Statement } from './driver.js';
@@ -13,7 +14,12 @@ export async function planTable(table: Table, driver: Driver): Promise<Step[]> {
   const step = (lacking: string, statement: Statement): Step => ({
     lacking,
     sql: statement.sql,
-    apply: () => driver.write(statement),
+    apply: () =>
+      driver
+        .write(statement)
+        .catch((error) =>
+          Promise.reject(driver.lacksPrivilege?.(causeOf(error)) ? notPermitted(lacking, error) : error),
+        ),
   });
 
   /** A column and its twin, each with its type. */
@@ -64,19 +70,24 @@ export async function planTable(table: Table, driver: Driver): Promise<Step[]> {
     const refuse = () => duplicated(table.name, columns);
     // A column that is only now being added holds nothing that could conflict.
     const holdsData = unique && existing && columns.every((column) => existing.typeOf(column.name));
+    const making = step(`the index ${name}`, statement);
     return [
       {
-        ...step(`the index ${name}`, statement),
+        ...making,
         async check() {
           if (holdsData && (await hasDuplicates(table, columns, driver))) throw refuse();
         },
-        apply: () =>
-          driver.write(statement).catch((error) => Promise.reject(error instanceof Duplicate ? refuse() : error)),
+        apply: () => making.apply().catch((error) => Promise.reject(error instanceof Duplicate ? refuse() : error)),
       },
     ];
   }
 
-  return [...(existing ? addColumns(existing) : [createTable()]), ...table.indexes.flatMap(addIndex)];
+  const protection = await driver.protection?.(table.name, !!existing);
+  return [
+    ...(existing ? addColumns(existing) : [createTable()]),
+    ...(protection ? [step(`row security on ${table.name}`, protection)] : []),
+    ...table.indexes.flatMap(addIndex),
+  ];
 }
 
 /** Checks that a column that exists can serve, and takes over a twin that it has from an earlier declaration. */

@@ -5,7 +5,7 @@ import type { DatabaseSyncInstance, StatementSyncInstance } from '@photostructur
 import { makePrivateFolder } from '../../core/data-folder.js';
 import { SetupError } from '../../core/errors.js';
 import { Duplicate } from '../contract.js';
-import { patience, unavailable } from '../engine.js';
+import { patience, unavailable } from '../failures.js';
 import type { Driver, Statement } from './driver.js';
 import { createPacing } from './sqlite-pacing.js';
 

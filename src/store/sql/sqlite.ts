@@ -3,10 +3,14 @@ import { fromJson, toJson } from '../../core/json.js';
 import { addReturning, createBuilder, type Driver, existingOf, type Row, same } from './driver.js';
 import { connect, violatesForeignKey } from './sqlite-connection.js';
 
+/** The driver binds a number that is a hair above an integer, such as 1e-20, as an integer. SQLite reads its text exactly. */
+const exactly = (value: number) =>
+  !Number.isInteger(value) && value - Math.floor(value) < Number.EPSILON ? String(value) : value;
+
 const codecs: Driver['codecs'] = {
   text: { sqlTypes: ['TEXT'], encode: same, decode: same },
   integer: { sqlTypes: ['INTEGER', 'REAL'], encode: same, decode: same },
-  number: { sqlTypes: ['REAL'], encode: same, decode: same },
+  number: { sqlTypes: ['REAL'], encode: (value) => exactly(value as number), decode: same },
   boolean: { sqlTypes: ['BOOLEAN'], encode: Number, decode: Boolean },
   time: {
     sqlTypes: ['DATETIME'],
@@ -35,6 +39,10 @@ export async function openSqlite(path: string): Promise<Driver> {
     indexSuffix: () => '',
 
     all,
+    deleteSome: (table, where, most) =>
+      sql`delete from ${sql.id(table)} where rowid in (select rowid from ${sql.id(table)} where ${where} limit ${sql.lit(most)})`.compile(
+        builder,
+      ),
     write: ({ sql, parameters }) => connection.write(sql, (prepared) => Number(prepared.run(...parameters).changes)),
     add(...addition) {
       const { sql, parameters } = addReturning(builder, ...addition);

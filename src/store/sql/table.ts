@@ -23,6 +23,7 @@ export interface Table<R extends Stored = Stored> {
   readonly columns: readonly SqlColumn[];
   readonly indexes: readonly { columns: readonly SqlColumn[]; unique: boolean }[];
   readonly expiry: SqlColumn | undefined;
+  readonly isUrgent: boolean;
   column(key: string): SqlColumn;
   encode(values: Partial<R>): Record<string, unknown>;
   /** Every column's name, each followed by its twin's. */
@@ -59,7 +60,9 @@ export function defineTable<R extends Stored>(spec: CollectionSpec<R>, prefix: s
     return found;
   }
 
-  const indexes = (spec.indexes ?? []).map(({ keys, unique = false }) => ({ columns: keys.map(column), unique }));
+  const indexes = (spec.indexes ?? [])
+    .map(({ keys, unique = false }) => ({ columns: keys.map(column), unique }))
+    .filter((index) => index.columns.every(({ type }) => type !== 'json'));
   const expiry = spec.expiry && column(spec.expiry);
   if (expiry) indexes.push({ columns: [expiry], unique: false });
 
@@ -71,6 +74,7 @@ export function defineTable<R extends Stored>(spec: CollectionSpec<R>, prefix: s
     columns,
     indexes,
     expiry,
+    isUrgent: !!spec.urgent,
     column,
     encode(values) {
       const row: Record<string, unknown> = {};

@@ -1,0 +1,34 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+
+/** What the code below the HTTP layer may know of the request that it works for. */
+export interface RequestContext {
+  readonly id: string;
+  /** By `performance.now()`. */
+  readonly arrivedAt: number;
+  /** Whether the client has hung up. */
+  isAbandoned(): boolean;
+  /** Once the store has failed this request: the time by which it gives up on any further operation. */
+  giveUpAt?: number;
+}
+
+/** A timer or a connection keeps the context in which it was made, so the slot is emptied when its request ends. */
+const storage = new AsyncLocalStorage<{ context: RequestContext | undefined }>();
+let underWay = 0;
+
+export const currentRequest = (): RequestContext | undefined => storage.getStore()?.context;
+
+export async function withinRequest<Result>(context: RequestContext, work: () => Promise<Result>): Promise<Result> {
+  const slot: { context: RequestContext | undefined } = { context };
+  underWay++;
+  try {
+    return await storage.run(slot, work);
+  } finally {
+    slot.context = undefined;
+    // Before Node 24, a storage that is on slows every promise of the application.
+    if (--underWay === 0) storage.disable();
+  }
+}
+
+/** For work in the background that a request only sets off. */
+export const outsideRequest = <Result>(work: () => Result): Result =>
+  currentRequest() ? storage.run({ context: undefined }, work) : work();

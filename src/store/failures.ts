@@ -1,0 +1,58 @@
+import { withDeadline } from '../core/deadline.js';
+import { AuthError, SetupError } from '../core/errors.js';
+import { loggable } from '../core/logger.js';
+import { currentRequest } from '../core/request-context.js';
+
+/** How long one operation may take. With a database that hangs, a request is still refused within five seconds. */
+export const patience = 4000;
+
+/** What is left to a request, for tidying up, once the store has failed it. */
+const afterFailure = 600;
+
+export function unavailable(cause: unknown): AuthError {
+  const request = currentRequest();
+  if (request) request.giveUpAt ??= Math.max(request.arrivedAt + patience, performance.now()) + afterFailure;
+  return new AuthError('unavailable', { retryAfter: 1, cause });
+}
+
+export class Timeout extends Error {}
+
+export function inTime<T>(work: Promise<T>, ms = patience): Promise<T> {
+  const left = (currentRequest()?.giveUpAt ?? Infinity) - performance.now();
+  return withDeadline(work, Math.max(1, Math.min(ms, left)), () => new Timeout('There was no answer in time.'));
+}
+
+/** Drivers are optional peer dependencies. */
+export async function loadDriver<Module>(name: string, load: () => Promise<Module>): Promise<Module> {
+  try {
+    return await load();
+  } catch (error) {
+    if (!/MODULE_NOT_FOUND/.test(codeOf(error))) throw error;
+    throw new SetupError(`This store needs the package "${name}". Install it with: npm install ${name}`);
+  }
+}
+
+export function codeOf(error: unknown): string {
+  return error instanceof Error && 'code' in error ? String(error.code) : '';
+}
+
+/** What the driver threw. */
+export const causeOf = (error: unknown): unknown => (error instanceof AuthError ? error.cause : error);
+
+/** Drivers name the host in their messages, and never the password. */
+export function unreachable(name: string, error: unknown, advise?: (cause: unknown) => string | undefined): SetupError {
+  const cause = causeOf(error);
+  const reason = (cause instanceof Error && cause.message) || codeOf(cause);
+  const advice = advise?.(cause);
+  return new SetupError(
+    `${name} cannot be reached: ${advice ? `${reason.replace(/\.?\s*$/, '.')} ${advice}` : reason}`,
+  );
+}
+
+/** For a step of a plan that the database refuses for want of a privilege. */
+export function notPermitted(lacking: string, error: unknown): SetupError {
+  return new SetupError(
+    `The database lacks ${lacking}, and this user may not add it: ${loggable(causeOf(error)).message}. ` +
+      'Run "doorward migrate" as a user who may, and set "migrate" to false here.',
+  );
+}

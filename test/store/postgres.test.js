@@ -1,0 +1,156 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import pg from 'pg';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { ada, atOnce, startApp, startAuth, tally } from '../support/app.js';
+import { makeCertificates } from '../support/certificates.js';
+import { freshDatabase, hasServer } from '../support/databases.js';
+import { temporaryFolder } from '../support/folders.js';
+import { ownServer } from '../support/own-server.js';
+import { launch } from '../support/processes.js';
+import { findProgram, freePort } from '../support/servers.js';
+
+const isRoot = process.getuid?.() === 0;
+
+async function connect(url) {
+  const client = new pg.Client(url).on('error', () => {});
+  await client.connect();
+  onTestFinished(() => client.end());
+  return async (sql) => (await client.query(sql)).rows;
+}
+
+const open = (database, options) => startAuth({ database, ...options });
+const messages = ({ logs }) => logs.map(({ message }) => message).join('\n');
+
+describe.runIf(hasServer('postgres'))('PostgreSQL', () => {
+  test('a new field waits for a dump without holding up sign-ins, and is added after it', async () => {
+    const { db, client } = await startApp({ db: await freshDatabase('postgres'), users: [ada] });
+    const dump = await connect(db.options.database);
+    await dump('begin; lock table auth_users in access share mode');
+
+    const logs = [];
+    const logger = { info() {}, warn: (_, message) => logs.push(message), error() {} };
+    const deploying = startAuth({ db, logger, fields: { city: {} } });
+    await expect.poll(() => logs.join()).toMatch(/another session, such as a dump/);
+    for (let round = 0; round < 10; round++) expect(await client.post('/sign-in', ada)).toHaveStatus(200);
+
+    await dump('commit');
+    expect(await (await deploying).auth.users.count({ city: null })).toBe(1);
+  });
+
+  test('a statement that is given up is cancelled on the server', async () => {
+    const { db, client } = await startApp({ db: await freshDatabase('postgres'), users: [ada] });
+    const holder = await connect(db.options.database);
+    await holder('begin; lock table auth_users');
+    const waiting = () => holder("select pid from pg_locks where relation = 'auth_users'::regclass and not granted");
+
+    expect(tally(await atOnce(20, () => client.post('/sign-in', ada)))).toEqual({ 503: 20 });
+    await expect.poll(waiting).toEqual([]);
+  });
+
+  test('poolSize bounds the connections, and /ready gets one while all others are stuck', async () => {
+    const db = await freshDatabase('postgres');
+    const { client } = await startApp({ db, poolSize: 3, users: [ada] });
+    const holder = await connect(db.options.database);
+    await holder('begin; lock table auth_users');
+    const waiting = async () =>
+      (await holder("select pid from pg_locks where relation = 'auth_users'::regclass and not granted")).length;
+
+    const signingIn = atOnce(12, () => client.post('/sign-in', ada));
+    await expect.poll(waiting).toBe(2);
+    expect(await client.get('/ready')).toHaveStatus(200);
+    expect(await waiting()).toBe(2);
+    await holder('commit');
+    expect(tally(await signingIn)).toEqual({ 200: 12 });
+  });
+
+  test('tables that Supabase’s default grants would lay open get row security, also those that are there already', async () => {
+    const { url } = await ownServer('postgres');
+    const query = await connect(url);
+    await (await open(url, { users: [ada] })).auth.close();
+    await query(`create role anon; create role app login; grant create on schema public to app;
+      grant all on all tables in schema public to anon;
+      alter default privileges for role app in schema public grant all on tables to anon`);
+
+    await expect(open(url, { migrate: false })).rejects.toThrow(/lacks row security on auth_meta/);
+    await open(url);
+    const { auth } = await open(url.replace('test@', 'app@'), { prefix: 'new_', users: [ada] });
+    expect(await auth.signIn(ada)).toHaveProperty('token');
+
+    await query('set role anon');
+    expect([await query('select id from auth_users'), await query('select id from new_users')]).toEqual([[], []]);
+    await expect(query("insert into new_users (id) values ('x')")).rejects.toThrow(/row-level security/);
+  });
+
+  test('a grant to everybody is reported at start', async () => {
+    const db = await freshDatabase('postgres');
+    await startAuth({ db });
+    await db.query('grant select on auth_users to public');
+    expect(messages(await startAuth({ db }))).toMatch(
+      /1 table of Doorward’s are granted to PUBLIC, with no row security/,
+    );
+  });
+
+  test('?schema= is honoured, refused, or leaves tables where an earlier release has put them', async () => {
+    const { url } = await ownServer('postgres');
+    const query = await connect(url);
+    await expect(open(`${url}?schema=Our Auth`)).rejects.toThrow(/there is no schema "Our Auth"/);
+    await query('create schema "Our Auth"; create schema other; create role reader login');
+    await open(`${url}?schema=Our%20Auth`, { users: [ada] });
+    expect(await query('select email from "Our Auth".auth_users')).toEqual([{ email: ada.email }]);
+
+    await expect(open(url.replace('test@', 'reader@'))).rejects.toThrow(/may not add it.*set "migrate" to false/);
+
+    await open(url, { users: [ada] });
+    const upgraded = await open(`${url}?schema=other`);
+    expect([await upgraded.auth.users.count(), messages(upgraded)]).toEqual([
+      1,
+      expect.stringMatching(/tables are in another/),
+    ]);
+  });
+
+  test('a private authority gets its cure in the error, and the cure works', async () => {
+    const { ca, cert, key } = makeCertificates({ owner: isRoot && 65_534 });
+    const { url } = await ownServer(
+      'postgres',
+      '-c',
+      'ssl=on',
+      '-c',
+      `ssl_cert_file=${cert}`,
+      '-c',
+      `ssl_key_file=${key}`,
+    );
+    const secure = `${url.replace('127.0.0.1', 'localhost')}?sslmode=verify-full`;
+    await expect(open(secure)).rejects.toThrow(/does not trust. Add sslrootcert=FILE/);
+    expect(await (await open(`${secure}&sslrootcert=${ca}`, { users: [ada] })).auth.users.count()).toBe(1);
+  });
+
+  const pgbouncer = hasServer('postgres') && findProgram('pgbouncer', '/usr/sbin/pgbouncer');
+  test.runIf(pgbouncer)(
+    'it works through PgBouncer’s transaction mode, and says what to do about "options"',
+    async () => {
+      const [server, port, folder] = [await ownServer('postgres'), await freePort(), temporaryFolder()];
+      writeFileSync(
+        join(folder, 'pgbouncer.ini'),
+        `[databases]\npostgres = host=127.0.0.1 port=${server.port} user=test\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\n`,
+      );
+      const running = launch(pgbouncer, [...(isRoot ? ['-u', 'nobody'] : []), join(folder, 'pgbouncer.ini')]);
+      await expect.poll(() => running.stderr).toMatch(/process up/);
+
+      const url = `postgres://test@127.0.0.1:${port}/postgres`;
+      await expect(open(`${url}?options=-c%20search_path%3Dauth`)).rejects.toThrow(/ALTER ROLE/);
+      const { auth } = await open(`${url}?pgbouncer=true&schema=public`, { edition: 2, users: [ada] });
+      expect(await auth.signIn(ada)).toHaveProperty('token');
+    },
+  );
+
+  test('a setting that would have no effect is refused or, in edition 1 and unless it is about TLS, logged', async () => {
+    const { database } = (await freshDatabase('postgres')).options;
+    await expect(open(`${database}&ssl-mode=REQUIRED`)).rejects.toThrow(/"ssl-mode".*Did you mean "sslmode"/);
+    await expect(open(`${database}&gssencmode=require`)).rejects.toThrow(/"gssencmode"/);
+    await expect(open(`${database}&colour=red`, { edition: 2 })).rejects.toThrow(
+      /"colour" in its URL would have no effect/,
+    );
+    expect(messages(await open(`${database}&colour=red`))).toMatch(/"colour"/);
+  });
+});
