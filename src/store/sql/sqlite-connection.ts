@@ -26,7 +26,9 @@ const maxPrepared = 200;
 
 /** SQLite's result codes. An extended one has its primary one in the low byte. */
 const results = { busy: 5, constraint: 19, foreignKey: 787, primaryKey: 1555, trigger: 1811, unique: 2067 };
-const resultCodeOf = (error: unknown): number => Object(error).errcode ?? 0;
+/** The errors of `all` have only their message. */
+const resultCodeOf = (error: unknown): number =>
+  Object(error).errcode ?? (Object(error).message === 'database is locked' ? results.busy : 0);
 const primaryOf = (code: number) => code & 0xff;
 
 /** ON DELETE RESTRICT is a trigger to SQLite. */
@@ -47,6 +49,19 @@ export async function connect(path: string): Promise<Connection> {
       prepared.set(sql, statement);
     }
     return use(statement);
+  }
+
+  /** An explicit transaction, so that waiting for the lock and committing each have an error of their own. */
+  function runAndCommit<T>(sql: string, use: Use<T>): T {
+    if (db.isTransaction) return run(sql, use);
+    db.exec('begin immediate');
+    try {
+      const result = run(sql, use);
+      db.exec('commit');
+      return result;
+    } finally {
+      if (db.isTransaction) db.exec('rollback');
+    }
   }
 
   /** Only a commit checks a deferred foreign key, so the rows that would break one are counted. */
@@ -88,7 +103,7 @@ export async function connect(path: string): Promise<Connection> {
 
   return {
     read: (sql, use) => operate('read', () => run(sql, use)),
-    write: (sql, use) => operate('write', () => run(sql, use)),
+    write: (sql, use) => operate('write', () => runAndCommit(sql, use)),
     rehearse: (statements) => operate('write', () => runAndRollBack(statements)),
 
     async transaction(work) {
