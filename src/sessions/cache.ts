@@ -1,5 +1,6 @@
 import { createBoundedMap } from '../core/bounded-map.js';
-import { type ChangeLog, lease } from '../users/cache-invalidation.js';
+import type { ChangeLog, Names } from '../users/cache-invalidation.js';
+import { createLease } from './lease.js';
 
 /** Covers a writer that died before it published, and edits made straight in the database. */
 const maxAge = 10_000;
@@ -44,15 +45,9 @@ export function createCache({ max, since }: { max: number; since: ChangeLog['sin
   const drops = new Map<string, number>();
   let allDropped = -Infinity;
 
-  let position: string | undefined;
-  let trustedUntil = -Infinity;
-  let renewing: Promise<void> | undefined;
-
-  async function readRecord(): Promise<void> {
-    const sent = performance.now();
-    const news = await since(position);
+  function drop(names: Names): void {
     const time = performance.now();
-    if (news.names === 'everything' || drops.size > maxDrops) {
+    if (names === 'everything' || drops.size > maxDrops) {
       allDropped = time;
       drops.clear();
     } else {
@@ -60,22 +55,15 @@ export function createCache({ max, since }: { max: number; since: ChangeLog['sin
         if (time - dropped <= maxAge) break;
         drops.delete(name);
       }
-      for (const name of news.names) {
+      for (const name of names) {
         // Deleted first, so that the map stays in the order of time.
         drops.delete(name);
         drops.set(name, time);
       }
     }
-    position = news.position;
-    trustedUntil = sent + lease;
   }
 
-  function renew(): Promise<void> {
-    renewing ??= readRecord().finally(() => {
-      renewing = undefined;
-    });
-    return renewing;
-  }
+  const lease = createLease(since, drop);
 
   function isSound(entry: Entry, time: number): boolean {
     if (time - entry.since >= maxAge || entry.since <= allDropped) return false;
@@ -90,16 +78,13 @@ export function createCache({ max, since }: { max: number; since: ChangeLog['sin
       const entry = entries.get(key);
       const cached = entry?.value as Value;
       if (entry?.source === source && isSound(entry, arrival) && source.isGood(cached)) {
-        // Early enough that steady traffic never waits. A failure shows once the lease has run out.
-        if (!renewing && arrival > trustedUntil - lease / 2) renew().catch(() => {});
-        if (arrival <= trustedUntil) return cached;
-        // Judged by the arrival, so the read after the one under way is always enough, however slow the database.
-        while (arrival > trustedUntil) await renew();
+        if (lease.covers(arrival)) return cached;
+        await lease.extendTo(arrival);
         if (isSound(entry, performance.now())) return cached;
       }
 
       // What is loaded before the first read of the record would be dropped by it.
-      if (position === undefined) await renew();
+      if (!lease.hasBegun()) await lease.extendTo(arrival);
       const began = performance.now();
       const value = await source.load(key);
       if (value !== undefined && source.isGood(value))

@@ -5,11 +5,9 @@ import { inTime, unavailable } from '../store/failures.js';
 import { type Revised, revise } from '../store/revise.js';
 
 /** For how long after it sent a read of the change record a process may trust what it has cached, in milliseconds. */
-export const lease = 50;
-
-/** For timers that fire early, and clocks that tick at slightly different rates. */
-const margin = 10;
-
+export const lease = 57;
+/** How long a writer waits. Every release waits this long, so the lease cannot grow; the rest is for clocks and timers. */
+const writersWait = 60;
 /** How many names the record lists. A process that has missed more drops everything. */
 const maxListed = 128;
 
@@ -95,7 +93,7 @@ export function createChangeLog(collection: Collection<ChangeRecord>): ChangeLog
         Promise.reject(error instanceof AuthError ? error : unavailable(error)),
       );
       // Every lease that began before the write has now run out, and every later one has seen it.
-      await new Promise((resolve) => setTimeout(resolve, lease + margin));
+      await new Promise((resolve) => setTimeout(resolve, writersWait));
     },
 
     async since(position) {

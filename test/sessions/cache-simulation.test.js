@@ -155,3 +155,16 @@ test('an entry ages out after ten seconds, even if nothing is published', async 
   vi.advanceTimersByTime(1);
   expect(await cache.get('key')).toBe('after');
 });
+
+test.each([20, 40])('steady traffic does not wait for a database that is %i ms away', async (roundTrip) => {
+  const cache = cacheOf(10, () => sleep(roundTrip).then(() => ({ position: 'p', names: [] })), {
+    load: async (key) => key,
+  });
+  const waits = [];
+  for (let at = 0; at < 2000; at++) {
+    const arrival = performance.now();
+    cache.get('a').then(() => at > 1000 && waits.push(performance.now() - arrival));
+    await vi.advanceTimersByTimeAsync(1);
+  }
+  expect([waits.length, Math.max(...waits)]).toEqual([999, 0]);
+});
