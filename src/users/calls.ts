@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { AuthError, isRefusal } from '../core/errors.js';
+import { AuthError } from '../core/errors.js';
 import { faults, invalid, readInput, readObject } from '../core/input.js';
 import type { Fields } from '../fields/fields.js';
-import { scan } from '../store/scan.js';
+import { scanPages } from '../store/scan.js';
 import type { CacheInvalidation } from './cache-invalidation.js';
 import { type Credentials, subjectOf, unknownSubject } from './credentials.js';
 import { findPage, type PageOptions } from './paging.js';
@@ -133,13 +133,10 @@ export function createUserCalls({
     for (const isRetry of [false, true]) {
       if (isRetry && (count === 0 || refusals.length === 0)) break;
       refusals = [];
-      for await (const record of scan(users.collection, where)) {
-        try {
-          count += Number(await removal.remove(record, { erase }));
-        } catch (error) {
-          if (!isRefusal(error)) throw error;
-          refusals.push(error);
-        }
+      for await (const page of scanPages(users.collection, where)) {
+        const removed = await removal.removeEach(page, { erase });
+        count += removed.count;
+        refusals.push(...removed.refusals);
       }
     }
     if (refusals[0]) throw refusals[0];

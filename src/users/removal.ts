@@ -1,5 +1,5 @@
 import type { Actor } from '../core/client.js';
-import { isRefusal } from '../core/errors.js';
+import { type AuthError, isRefusal } from '../core/errors.js';
 import type { Events } from '../core/events.js';
 import { createEvent } from '../core/events.js';
 import { type Logger, loggable } from '../core/logger.js';
@@ -17,6 +17,9 @@ import type { Model } from './user.js';
 import type { UserDataSpec } from './user-data.js';
 import { eraseUserData } from './user-data.js';
 import type { Defer, Users } from './users.js';
+
+/** Removals that run together share their wait for the other processes. */
+const sideBySide = 25;
 
 export interface RemovalEvents<M extends Model> {
   /** `erased` is false where `deletion: 'keep'` left the row. */
@@ -56,6 +59,11 @@ export interface Removal {
     record: UserRecord,
     options?: Partial<How> & { onlyIf?: { guest: true } | { sessionStamp: string } },
   ): Promise<boolean>;
+  /** As `remove` for each, several at a time. One who is refused holds nobody else back. */
+  removeEach(
+    records: readonly UserRecord[],
+    options: { erase?: boolean | undefined },
+  ): Promise<{ count: number; refusals: AuthError[] }>;
   /** Everything around a write that deletes or marks these users. `write` gives those whom it has removed. */
   perform(
     records: readonly UserRecord[],
@@ -180,31 +188,47 @@ export function createRemoval(options: { deletion: 'erase' | 'keep' }, parts: Pa
     return gone;
   };
 
+  const remove: Removal['remove'] = async (record, { erase = options.deletion === 'erase', onlyIf, by } = {}) => {
+    const { id } = record;
+    if (!erase && record.deletedAt) return cacheInvalidation.publish([id]).then(() => false);
+
+    async function write(defer: Defer): Promise<UserRecord[]> {
+      if (erase) return (await users.collection.delete({ id, ...onlyIf })) > 0 ? [record] : [];
+      const marked = await users.save(id, null, {
+        onlyIf: (current) =>
+          !current.deletedAt && Object.entries(onlyIf ?? {}).every(([key, value]) => current[key] === value),
+        systemFields: () => ({ deletedAt: new Date(now()) }),
+        by,
+        defer,
+      });
+      return marked ? [marked] : [];
+    }
+    return (await perform([record], { erase, by }, write)).length > 0;
+  };
+
   return {
     events: { 'user.removed': removed },
     perform,
+    remove,
+
+    async removeEach(records, how) {
+      const outcome = { count: 0, refusals: [] as AuthError[] };
+      for (let start = 0; start < records.length; start += sideBySide) {
+        const results = await Promise.allSettled(
+          records.slice(start, start + sideBySide).map((record) => remove(record, how)),
+        );
+        for (const result of results) {
+          if (result.status === 'fulfilled') outcome.count += Number(result.value);
+          else if (isRefusal(result.reason)) outcome.refusals.push(result.reason);
+          else throw result.reason;
+        }
+      }
+      return outcome;
+    },
 
     async finishInterrupted() {
       for await (const note of scan(unfinished, { startedAt: new Match({ upTo: new Date(now() - 60_000) }) }))
         await finish(note);
-    },
-
-    async remove(record, { erase = options.deletion === 'erase', onlyIf, by } = {}) {
-      const { id } = record;
-      if (!erase && record.deletedAt) return cacheInvalidation.publish([id]).then(() => false);
-
-      async function write(defer: Defer): Promise<UserRecord[]> {
-        if (erase) return (await users.collection.delete({ id, ...onlyIf })) > 0 ? [record] : [];
-        const marked = await users.save(id, null, {
-          onlyIf: (current) =>
-            !current.deletedAt && Object.entries(onlyIf ?? {}).every(([key, value]) => current[key] === value),
-          systemFields: () => ({ deletedAt: new Date(now()) }),
-          by,
-          defer,
-        });
-        return marked ? [marked] : [];
-      }
-      return (await perform([record], { erase, by }, write)).length > 0;
     },
   };
 }
