@@ -13,6 +13,10 @@ function isBare(url: URL | null): url is URL {
   return !!url?.host && !url.username && !url.password && !url.search && !url.hash;
 }
 
+/** What Android gives a passkey as its origin: the SHA-256 of the app's signing certificate. */
+const androidApp = /^android:apk-key-hash:[\w-]{43}$/;
+const notAnOrigin = 'expected an origin with no path or wildcard, such as "https://app.example.com"';
+
 export const siteOptions = {
   appName: z
     .string()
@@ -27,14 +31,20 @@ export const siteOptions = {
     .optional(),
   origins: z
     .array(
-      z
-        .string()
-        .transform(parseUrl)
-        .refine((url): url is URL => isBare(url) && url.pathname.length <= 1 && !url.host.includes('*'), {
-          error: 'expected an origin with no path or wildcard, such as "https://app.example.com"',
-        })
-        // Not `url.origin`, which is "null" for the schemes of apps, such as capacitor://localhost.
-        .transform((url) => `${url?.protocol}//${url?.host}`),
+      z.union(
+        [
+          z.string().regex(androidApp),
+          z
+            .string()
+            .transform(parseUrl)
+            .refine((url): url is URL => isBare(url) && url.pathname.length <= 1 && !url.host.includes('*'), {
+              error: notAnOrigin,
+            })
+            // Not `url.origin`, which is "null" for the schemes of apps, such as capacitor://localhost.
+            .transform((url) => `${url?.protocol}//${url?.host}`),
+        ],
+        { error: notAnOrigin },
+      ),
     )
     .default([]),
 };
@@ -54,6 +64,8 @@ export interface Site {
   readonly loopback: boolean;
   /** The other origins that are trusted. */
   readonly origins: ReadonlySet<string>;
+  /** The origins of Android apps, which count for passkeys alone. */
+  readonly appOrigins: readonly string[];
   /** A route's path from the root of the host, for pages. */
   path(route: string, query?: Query): string;
   /** A route's whole URL, for mail. */
@@ -71,7 +83,7 @@ export function isLoopback(url: URL): boolean {
 export function createSite(options: { appName?: string; baseUrl?: string; origins: readonly string[] }): Site {
   const base = new URL(options.baseUrl ?? defaultBaseUrl);
   const basePath = base.pathname.replace(/\/+/g, '/').replace(/\/$/, '');
-  const origins = new Set(options.origins);
+  const origins = new Set(options.origins.filter((origin) => !androidApp.test(origin)));
 
   function path(route: string, query: Query = {}): string {
     const given = Object.entries(query).filter((entry): entry is [string, string] => entry[1] !== undefined);
@@ -96,6 +108,7 @@ export function createSite(options: { appName?: string; baseUrl?: string; origin
     secure: base.protocol === 'https:',
     loopback: isLoopback(base),
     origins,
+    appOrigins: options.origins.filter((origin) => androidApp.test(origin)),
     path,
     url: (route, query) => base.origin + path(route, query),
     safeTarget(target) {

@@ -23,7 +23,7 @@ function relyingParty({ site, logger }: Context, rpId: string | undefined): Rely
     );
   if (isIP(id) || id.startsWith('[') || !(site.secure || site.loopback))
     logger.warn({}, 'Browsers allow passkeys only on https or "localhost", and not on an IP address. See "baseUrl".');
-  return { id, name: site.appName ?? id, origins };
+  return { id, name: site.appName ?? id, origins: [...origins, ...site.appOrigins] };
 }
 
 export function setup(context: Context, { rpId }: Options) {
