@@ -58,6 +58,16 @@ export function inputOf<Schema extends z.ZodObject>(schema: Schema, fields?: Fie
   };
 }
 
+/** For a route that passes over what it does not know, such as a query that only defeats a cache. An empty value counts as left out. */
+export function lenientInputOf<Schema extends z.ZodObject>(schema: Schema): Input<z.output<Schema>, z.input<Schema>> {
+  const strict = inputOf(schema);
+  const known = (values: object) =>
+    Object.fromEntries(
+      Object.entries(values).filter(([name, value]) => Object.hasOwn(schema.shape, name) && value !== ''),
+    );
+  return { describe: strict.describe, read: ({ format, values }) => strict.read({ format, values: known(values) }) };
+}
+
 /** An address under the contact field's `param`, beside the route's own values. It is read under the field's name. */
 export function addressInput<Own extends z.ZodObject>(fields: Fields, own: Own) {
   const input: Input<Values> = inputOf(z.object({ [(fields.contact as Field).name]: someText, ...own.shape }), fields);

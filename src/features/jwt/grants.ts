@@ -112,6 +112,13 @@ export function createGrants({ sessions, identities, signIns }: Context, access:
       return withChain(await identities.require(token, client), scopes, by?.id ?? null);
     },
 
+    /** RFC 7009 §2.1: a refresh token that was issued to a client is that client's to revoke. */
+    async expectIssuedTo(token: string, by: OAuthClient | undefined): Promise<void> {
+      const clientId = (await refresh.find(token))?.chain.clientId;
+      if (clientId && clientId !== by?.id)
+        throw new OAuthError(by ? 'invalid_grant' : 'invalid_client', 'The token was issued to another client.');
+    },
+
     /** RFC 7009: ends the token's session, and with it every token of that session. A token that is no good is no error. */
     async revoke(token: string, client: Client): Promise<void> {
       const { chain } = (await refresh.find(token)) ?? {};

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { someText } from '../../core/input.js';
-import { type Input, inputOf } from '../../http/input.js';
+import { type Input, inputOf, lenientInputOf } from '../../http/input.js';
 import { json, withHeaders } from '../../http/message.js';
 import { type RouteDescription, route } from '../../http/route.js';
 import { anyObject } from '../../http/schemas.js';
@@ -16,13 +16,7 @@ type WithClient<Shape extends z.ZodRawShape> = z.ZodObject<Shape & typeof client
 function parameters<Shape extends z.ZodRawShape>(
   shape: Shape,
 ): Input<z.output<WithClient<Shape>>, z.input<WithClient<Shape>>> {
-  const schema = z.object({ ...shape, ...clientParameters });
-  const strict = inputOf(schema);
-  const known = (values: object) =>
-    Object.fromEntries(
-      Object.entries(values).filter(([name, value]) => Object.hasOwn(schema.shape, name) && value !== ''),
-    );
-  return { describe: strict.describe, read: ({ format, values }) => strict.read({ format, values: known(values) }) };
+  return lenientInputOf(z.object({ ...shape, ...clientParameters }));
 }
 
 const optional = someText.optional();
@@ -115,7 +109,7 @@ export function tokenRoutes(context: Context, grants: Grants, keys: SigningKeys,
       judges: 'client',
       refusals,
       async handle(request, params) {
-        await authenticateClient(context, request, params);
+        await grants.expectIssuedTo(params.token, await authenticateClient(context, request, params));
         await grants.revoke(params.token, request.client);
       },
     }),
