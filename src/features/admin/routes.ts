@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { someText } from '../../core/input.js';
 import type { MailKind } from '../../core/mail-kinds.js';
-import { fieldsInput, inputOf, pageInput } from '../../http/input.js';
+import { fieldsInput, inputOf, lenientInputOf, pageInput } from '../../http/input.js';
 import type { AnyRole } from '../../http/placeholders.js';
 import { route } from '../../http/route.js';
 import { schemas, seenAs, shown } from '../../http/schemas.js';
 import { adminOnly as access } from '../../pages/console.js';
+import { pageOfSessions, sessionsPageInput } from '../../sessions/paging.js';
 import { searchUsers } from '../../users/search.js';
 import type { Admin } from './admin.js';
 import type { Context } from './index.js';
@@ -89,10 +90,10 @@ export function userRoutes(context: Context, admin: Admin) {
       path: '/admin/users/:id/sessions',
       name: 'adminListSessions',
       summary: 'List a user’s sessions',
-      answer: z.object({ sessions: z.array(schemas.session) }),
-      handle: async ({ params }) => ({
-        sessions: (await sessions.list(await admin.get(params.id))).map(sessions.view).map(shown),
-      }),
+      body: lenientInputOf(sessionsPageInput),
+      answer: z.object({ sessions: z.array(schemas.session), next: z.string().optional() }),
+      handle: async ({ params }, query) =>
+        pageOfSessions((await sessions.list(await admin.get(params.id))).map(sessions.view).map(shown), query),
     }),
     route({
       ...aboutOne,
