@@ -22,9 +22,9 @@ describe.runIf(hasServer('mongodb')).each([
   ['Mongoose 9', mongoose9],
   ['Mongoose 8', mongoose8],
 ])('%s', (_, mongoose) => {
-  async function startModel({ afterPlugin, paths, ...options } = {}) {
+  async function startModel({ afterPlugin, paths, settings = '', ...options } = {}) {
     const db = await freshDatabase('mongodb');
-    const connection = mongoose.createConnection(db.options.database);
+    const connection = mongoose.createConnection(db.options.database + settings, { monitorCommands: true });
     const inbox = [];
     const schema = new mongoose.Schema(
       {
@@ -54,6 +54,24 @@ describe.runIf(hasServer('mongodb')).each([
       (await auth.mail.flush()) ?? inbox.findLast((message) => message.kind === kind).token;
     return { db, User, auth, tokenOf, stored: async () => (await db.dump()).members };
   }
+
+  test('syncIndexes keeps an address and a login unique, beside the schema’s own index', async () => {
+    const { User, db } = await startModel({ afterPlugin: (schema) => schema.index({ 'local.email': 1 }) });
+    await User.create({ ...local(), handle: 'Ada' });
+    expect(await User.syncIndexes()).toEqual([]);
+    const insert = (document) => db.withDb((mongo) => mongo.collection('members').insertOne(document));
+    await expect(insert({ local: { email: ada.email } })).rejects.toMatchObject({ code: 11_000 });
+    await expect(insert({ handle_folded: 'ada' })).rejects.toMatchObject({ code: 11_000 });
+  });
+
+  test('saves are written to a majority, whatever the URL says', async () => {
+    const { User } = await startModel({ settings: '?w=1' });
+    const user = await User.create(local());
+    const commands = [];
+    User.db.getClient().on('commandStarted', ({ command }) => command.update === 'members' && commands.push(command));
+    await user.set('local.password', ada.password).save();
+    expect([...new Set(commands.map(({ writeConcern }) => writeConcern.w))]).toEqual(['majority']);
+  });
 
   test('authenticate does not get round a second factor', async () => {
     const { User, auth } = await startModel({ totp: true });
