@@ -1,7 +1,9 @@
 import type { Identities } from '../access/identity.js';
 import type { Catalogue } from '../core/catalogue.js';
 import { type Actor, type Client, type RequestInfo, requestInfoOf } from '../core/client.js';
-import { AuthError, isAuthError } from '../core/errors.js';
+import { AuthError, codeFor, isAuthError } from '../core/errors.js';
+import type { Meter } from '../core/meter.js';
+import { noteOfRequest } from '../core/request-context.js';
 import type { Text } from '../core/text.js';
 import type { Fields } from '../fields/fields.js';
 import type { SignedIn } from '../sessions/calls.js';
@@ -73,7 +75,7 @@ interface Parts {
   extensions: () => SignInExtensions & HookExtensions & StepExtensions;
   now: () => number;
   /** `wrongCredentials` rewords the one answer to a wrong login or password, for everyone alike. */
-  provided: () => { wrongCredentials?: Text };
+  provided: () => { wrongCredentials?: Text; meter?: Meter };
 }
 
 const atStart: Progress = { secondFactorAt: null, stepsDone: [] };
@@ -111,7 +113,8 @@ export function createSignIns(parts: Parts): SignIns {
     try {
       await admit(proved, actor, progress);
     } catch (error) {
-      const reason = error instanceof AuthError ? error.code : 'internal_error';
+      const reason = codeFor(error);
+      provided().meter?.signIn(reason);
       if (reason !== 'second_factor_required') await auditLog.record('session.refused', proved.id, actor, { reason });
       throw error;
     }
@@ -133,6 +136,8 @@ export function createSignIns(parts: Parts): SignIns {
       await sessions.revoke({ id: session.id });
       throw new AuthError('invalid_credentials');
     }
+    provided().meter?.signIn('success');
+    noteOfRequest({ userId: record.id });
     return { user: users.user(await followUp(record, client, previous)), session: sessions.view(session), token };
   }
 
@@ -157,14 +162,15 @@ export function createSignIns(parts: Parts): SignIns {
       if (!record || record.sessionStamp !== data.stamp || (await isSpent())) throw stepIsOver();
       return { record, spend };
     },
-    async byPassword({ login, field, password }, client) {
-      // The attempt counts against the same account whichever field is named, or the counts could be played off against each other.
-      const subject = await credentials.identify(login);
-      const isNamedRight = field === undefined || subject.through.some(({ name }) => name === field);
-      const right = await credentials.verify(subject, { password }, client, isNamedRight ? undefined : {});
-      if (!right || !subject.record)
-        throw new AuthError('invalid_credentials', { detail: provided().wrongCredentials });
-      return subject.record;
+    async byPassword(given, client) {
+      try {
+        const record = await credentials.verifyLogin(given, client);
+        if (!record) throw new AuthError('invalid_credentials', { detail: provided().wrongCredentials });
+        return record;
+      } catch (error) {
+        provided().meter?.signIn(codeFor(error));
+        throw error;
+      }
     },
     async check(proved, client) {
       await admit(proved, client, atStart);

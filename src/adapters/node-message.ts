@@ -35,6 +35,11 @@ export class NodeIncoming implements Incoming, Native {
     return this.request.socket.remoteAddress;
   }
 
+  isAbandoned(): boolean {
+    // A request that a test or a serverless host has made up has no real socket.
+    return this.request.socket?.destroyed === true;
+  }
+
   header(name: string): string | undefined {
     const value = this.request.headers[name];
     return Array.isArray(value) ? value.join(', ') : value;

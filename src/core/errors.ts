@@ -171,3 +171,6 @@ export class Rejection extends Error {
 
 /** Whether an act was refused, and so stored nothing. After any other error it may have. */
 export const isRefusal = (error: unknown): error is AuthError => error instanceof AuthError && error.status < 500;
+
+/** The code that an error is answered with. */
+export const codeFor = (error: unknown): string => (error instanceof AuthError ? error.code : 'internal_error');

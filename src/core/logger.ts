@@ -1,3 +1,5 @@
+import { currentRequest } from './request-context.js';
+
 type Log = (facts: Record<string, unknown>, message: string) => void;
 
 /** The part of pino's interface that Doorward uses. */
@@ -32,4 +34,15 @@ export function warnOnce(logger: Logger, message: string): () => void {
     if (!warned) logger.warn({}, message);
     warned = true;
   };
+}
+
+/** Each line that is written for a request gets that request's id. */
+export function withRequestIds(logger: Logger): Logger {
+  const at =
+    (level: keyof Logger): Log =>
+    (facts, message) => {
+      const requestId = currentRequest()?.id;
+      logger[level](requestId ? { requestId, ...facts } : facts, message);
+    };
+  return { info: at('info'), warn: at('warn'), error: at('error') };
 }

@@ -1,8 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { type Logger, warnOnce } from './logger.js';
 
-const minimumDuration = 100;
-
 /** Runs work that differs for a known and an unknown address, and takes the same time for both. */
 export type WithMinimumDuration = (work: () => Promise<unknown>) => Promise<void>;
 
@@ -11,10 +9,14 @@ export type Sleep = (ms: number) => Promise<unknown>;
 /** Tests put a `Sleep` that does not wait under this key of the options. It is no option, so that no config can set it. */
 export const sleepKey = Symbol.for('doorward.sleep');
 
-export function createWithMinimumDuration(logger: Logger, sleep: Sleep = setTimeout): WithMinimumDuration {
+export function createWithMinimumDuration(
+  minimumDuration: number,
+  logger: Logger,
+  sleep: Sleep = setTimeout,
+): WithMinimumDuration {
   const warn = warnOnce(
     logger,
-    `Queueing a mail took over ${minimumDuration} ms. While the database is this slow, timing can show which addresses have accounts.`,
+    `Queueing a mail took over ${minimumDuration} ms. While the database is this slow, timing can show which addresses have accounts. Raise "minResponseTime".`,
   );
 
   return async (work) => {

@@ -7,6 +7,9 @@ export interface RequestContext {
   readonly arrivedAt: number;
   /** Whether the client has hung up. */
   isAbandoned(): boolean;
+  /** For the request's line in the log. */
+  userId?: string;
+  errorCode?: string;
   /** Once the store has failed this request: the time by which it gives up on any further operation. */
   giveUpAt?: number;
 }
@@ -16,6 +19,11 @@ const storage = new AsyncLocalStorage<{ context: RequestContext | undefined }>()
 let underWay = 0;
 
 export const currentRequest = (): RequestContext | undefined => storage.getStore()?.context;
+
+export function noteOfRequest(facts: Pick<RequestContext, 'userId' | 'errorCode'>): void {
+  const request = currentRequest();
+  if (request) Object.assign(request, facts);
+}
 
 export async function withinRequest<Result>(context: RequestContext, work: () => Promise<Result>): Promise<Result> {
   const slot: { context: RequestContext | undefined } = { context };

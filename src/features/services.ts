@@ -17,9 +17,11 @@ import type { Catalogue } from '../core/catalogue.js';
 import type { Cipher } from '../core/cipher.js';
 import type { Edition } from '../core/edition.js';
 import type { Logger } from '../core/logger.js';
+import type { Meter } from '../core/meter.js';
 import type { WithMinimumDuration } from '../core/minimum-duration.js';
 import type { Site } from '../core/site.js';
 import type { Text } from '../core/text.js';
+import type { Tracer } from '../core/tracer.js';
 import type { Fields } from '../fields/fields.js';
 import type { Guards } from '../http/guard.js';
 import type { Links } from '../mail/links.js';
@@ -32,9 +34,11 @@ import type { KeepSession } from '../sessions/renewal.js';
 import type { Sessions } from '../sessions/sessions.js';
 import type { Store } from '../store/contract.js';
 import type { Locks } from '../store/locks.js';
+import type { Admission } from '../users/admission.js';
 import type { AuditLog } from '../users/audit-log.js';
 import type { CacheInvalidation } from '../users/cache-invalidation.js';
 import type { Credentials } from '../users/credentials.js';
+import type { Hashing } from '../users/hashing.js';
 import type { Journal } from '../users/journal.js';
 import type { OldHashes } from '../users/old-hashes/index.js';
 import type { UserRecord } from '../users/record.js';
@@ -58,6 +62,9 @@ export interface Core {
 
   readonly users: Users;
   readonly credentials: Credentials;
+  readonly admission: Admission;
+  readonly hashing: Hashing;
+  readonly tracer: Tracer;
   readonly oldHashes: OldHashes;
   readonly removal: Removal;
   readonly cacheInvalidation: CacheInvalidation;
@@ -99,6 +106,7 @@ export interface Core {
 /** What one feature provides to the core or to others, while it is on. */
 export interface Provided extends Verifiers {
   rateLimiter: RateLimiter;
+  meter: Meter;
   confirmation: Confirmation & { resendLink: PageLink };
   lockout: { lift(userId: string): Promise<void> };
   /** Whether a mailed link signs this user in. */

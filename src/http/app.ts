@@ -2,10 +2,14 @@ import { TrieRouter } from 'hono/router/trie-router';
 import type { Rules } from '../access/rules.js';
 import { AuthError } from '../core/errors.js';
 import { isCleanText } from '../core/json.js';
+import type { RequestContext } from '../core/request-context.js';
+import { currentRequest, withinRequest } from '../core/request-context.js';
+import { failedSpan } from '../core/tracer.js';
 import { type Incoming, type Reply, withHeaders } from './message.js';
 import { corsHeaders, preflight } from './origins.js';
 import { type AppParts, createRequestReader } from './read-request.js';
 import type { Endpoint } from './request.js';
+import { contextOf } from './request-id.js';
 
 export interface App {
   /** The path of `baseUrl`. */
@@ -16,14 +20,20 @@ export interface App {
    */
   locate(path: string): string | undefined;
   has(path: string): boolean;
+  /** The client's IP address, behind the proxies that are trusted. */
+  addressOf(incoming: Incoming): string | null;
   /** Answers a request for a route's own path, or with 404 for none. It never rejects. */
-  serve(incoming: Incoming, path: string | undefined): Promise<Reply>;
+  serve(incoming: Incoming, path: string | undefined, context?: RequestContext): Promise<Reply>;
+  /** The answer to a request that is not to be served. */
+  refuse(incoming: Incoming, error: AuthError): Promise<Reply>;
 }
 
 interface Entry {
   endpoint: Endpoint;
   rules: Rules | undefined;
 }
+
+type Matched = [entry: Entry, params: Record<string, string>];
 
 const everyAnswer = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' };
 
@@ -33,7 +43,7 @@ export function createApp(
   failUnder: (path: string) => Endpoint['fail'],
   parts: AppParts,
 ): App {
-  const { web, guards } = parts;
+  const { web, guards, tracer } = parts;
   const { site } = web;
   const reader = createRequestReader(parts);
 
@@ -41,7 +51,7 @@ export function createApp(
   const router = new TrieRouter<Entry>();
   for (const endpoint of endpoints)
     router.add('ALL', endpoint.path, { endpoint, rules: endpoint.access && guards.rules(endpoint.access) });
-  const match = (path: string) => router.match('ALL', path)[0] as [Entry, Record<string, string>][];
+  const match = (path: string) => router.match('ALL', path)[0] as Matched[];
 
   const segments = site.basePath.split('/').slice(1);
   const prefixes = site.basePath ? segments.map((_, stripped) => `/${segments.slice(stripped).join('/')}`) : [''];
@@ -52,7 +62,30 @@ export function createApp(
     if (permission) return permission;
 
     const method = incoming.method === 'HEAD' ? 'GET' : incoming.method;
-    const [entry, params = {}] = matches.find(([{ endpoint }]) => endpoint.method === method) ?? [];
+    const found = matches.find(([{ endpoint }]) => endpoint.method === method);
+    // The route's declared path, never the request's own.
+    const route = found?.[0].endpoint.path;
+    return tracer.span(route ? `doorward ${method} ${route}` : 'doorward', {}, async (span) => {
+      const reply = await run(incoming, path, matches, found);
+      const { id, errorCode } = currentRequest() ?? {};
+      span?.setAttributes({
+        'http.route': route,
+        'http.response.status_code': reply.status,
+        'doorward.request_id': id,
+        'error.type': errorCode,
+      });
+      if (reply.status >= 500) span?.setStatus(failedSpan);
+      return reply;
+    });
+  }
+
+  async function run(
+    incoming: Incoming,
+    path: string | undefined,
+    matches: Matched[],
+    found: Matched | undefined,
+  ): Promise<Reply> {
+    const [entry, params = {}] = found ?? [];
     const cookies: string[] = [];
     let request = reader.open(incoming, decodeParams(params), (header) => cookies.push(header));
     let reply: Reply;
@@ -76,14 +109,19 @@ export function createApp(
 
   return {
     basePath: site.basePath,
+    addressOf: web.addressOf,
     has: (path) => match(path).length > 0,
     locate(path) {
       const prefix = prefixes.find((each) => path === each || path.startsWith(`${each}/`));
       return prefix === undefined ? undefined : path.slice(prefix.length) || '/';
     },
-    async serve(incoming, path) {
-      const reply = await answer(incoming, path).catch((error) => web.problem(web.explain(error), incoming));
-      return withHeaders(reply, { ...everyAnswer, ...corsHeaders(incoming, site) });
+    refuse: (incoming, error) => web.problem(error, incoming),
+
+    async serve(incoming, path, context = contextOf(incoming)) {
+      const reply = await withinRequest(context, () =>
+        answer(incoming, path).catch((error) => web.problem(web.explain(error), incoming)),
+      );
+      return withHeaders(reply, { ...everyAnswer, 'x-request-id': context.id, ...corsHeaders(incoming, site) });
     },
   };
 }

@@ -6,6 +6,8 @@ import { isExcepted, type Rules, readRules } from '../access/rules.js';
 import type { Authenticators } from '../accounts/authenticators.js';
 import type { Client } from '../core/client.js';
 import { AuthError, isAuthError } from '../core/errors.js';
+import { noteOfRequest, withinRequest } from '../core/request-context.js';
+import type { Tracer } from '../core/tracer.js';
 import type { Session } from '../sessions/session.js';
 import type { Sessions } from '../sessions/sessions.js';
 import type { Model } from '../users/user.js';
@@ -13,6 +15,7 @@ import type { Users } from '../users/users.js';
 import type { Credential } from './credential.js';
 import { type Incoming, pathOf, type Reply, type ReplyHeaders, redirect, withHeaders } from './message.js';
 import { corsHeaders, expectSameSite, preflight } from './origins.js';
+import { contextOf } from './request-id.js';
 import { httpTexts } from './texts.js';
 import type { Web } from './web.js';
 
@@ -77,6 +80,7 @@ interface Parts {
   users: Users;
   sessions: Sessions;
   authenticators: Authenticators;
+  tracer: Tracer;
   now: () => number;
 }
 
@@ -106,7 +110,7 @@ function errorOf(refusal: Refusal): AuthError {
 /** Browsers send these by themselves, also when another site asks. */
 const sentUnasked = new Set<Via>(['cookie', 'basic', 'digest']);
 
-export function createGuards({ web, roles, provided, users, sessions, authenticators, now }: Parts): Guards {
+export function createGuards({ web, roles, provided, users, sessions, authenticators, tracer, now }: Parts): Guards {
   const { site, credentials } = web;
 
   async function requireClientApp(clientKey: string, visitor: Client): Promise<ClientApp> {
@@ -130,6 +134,7 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
     const isNobody = identity ? identity.record.guest && !rules.guests : credential?.ambient !== false;
     if (isNobody && rules.optional && (client || !rules.client)) return undefined;
     if (!identity) throw new AuthError('unauthenticated');
+    noteOfRequest({ userId: identity.record.id });
     if (sentUnasked.has(identity.via)) expectSameSite(incoming, site);
 
     const owner = rules.owner && toId(await rules.owner(request));
@@ -188,11 +193,18 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
           credentials.bodyNames.length > 0 ? await native.body() : undefined,
         );
         try {
-          const admission = await decide(rules, incoming, credential, native.request);
+          const admission = await tracer.span('doorward guard', {}, () =>
+            decide(rules, incoming, credential, native.request),
+          );
           return { headers, auth: admission && present(admission) };
         } catch (thrown) {
-          const error = web.explain(thrown);
-          return { error, reply: withHeaders(await refuse(rules, incoming, credential, error), headers) };
+          // Only a refusal is logged or answered here, so a request that passes is spared the cost of a context.
+          const context = contextOf(incoming);
+          return withinRequest(context, async () => {
+            const error = web.explain(thrown);
+            const reply = await refuse(rules, incoming, credential, error);
+            return { error, reply: withHeaders(reply, { ...headers, 'x-request-id': context.id }) };
+          });
         }
       };
     },

@@ -5,6 +5,8 @@ export interface Incoming {
   readonly url: string;
   /** The address of the socket's other end. */
   readonly peer: string | undefined;
+  /** Whether the client has hung up. */
+  isAbandoned(): boolean;
   /** `name` is in lower case. */
   header(name: string): string | undefined;
   /** The body's bytes, or what the application's parser made of them if it came first. */

@@ -1,6 +1,7 @@
 import { isUnscopedSession } from '../access/identity.js';
 import type { Rules } from '../access/rules.js';
 import { AuthError } from '../core/errors.js';
+import type { Tracer } from '../core/tracer.js';
 import type { Sessions } from '../sessions/sessions.js';
 import { noBody, readBody } from './body.js';
 import { openCookieJar } from './cookie-jar.js';
@@ -16,6 +17,7 @@ export interface AppParts {
   web: Web;
   guards: Guards;
   sessions: Sessions;
+  tracer: Tracer;
   now: () => number;
 }
 
@@ -92,9 +94,13 @@ export function createRequestReader(parts: AppParts) {
   });
 
   /** What it takes, in order, before an endpoint may run. */
-  function stepsFor({ method, readsQuery }: Endpoint, rules: Rules | undefined, incoming: Incoming): Step[] {
+  function stepsFor(
+    { method, readsQuery, isForOtherSites }: Endpoint,
+    rules: Rules | undefined,
+    incoming: Incoming,
+  ): Step[] {
     const credential = credentials.read(incoming);
-    const first = credential?.ambient ? [checkOrigin] : [];
+    const first = credential?.ambient && !isForOtherSites ? [checkOrigin] : [];
     const parse = method === 'GET' ? [] : [parseBody];
     const last = readsQuery ? [parseQuery] : [];
     if (!rules) return [...first, ...parse, ...last];

@@ -18,9 +18,11 @@ export interface Endpoint {
   readonly access?: GuardRules;
   /** Whether its query is read, as a form, in place of a body. */
   readonly readsQuery?: boolean;
+  /** It changes nothing and reads no cookie, so any site may post to it. */
+  readonly isForOtherSites?: boolean;
   run(request: RouteRequest): Promise<Reply>;
-  /** How it answers a refusal. Left out: with a problem document. */
-  fail?(error: AuthError, request: RouteRequest): Reply | Promise<Reply>;
+  /** How it answers a refusal. With no answer from it: by a problem document. */
+  fail?(error: AuthError, request: RouteRequest): Reply | Promise<Reply> | undefined;
 }
 
 /** One request to an endpoint, parsed and authenticated. It is read-only; cookies for the answer go through `cookies`. */

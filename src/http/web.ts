@@ -1,6 +1,9 @@
+import type { Verifiers } from '../access/identity.js';
 import type { Catalogue } from '../core/catalogue.js';
-import { AuthError } from '../core/errors.js';
+import { AuthError, codeFor } from '../core/errors.js';
 import { type Logger, loggable } from '../core/logger.js';
+import type { Meter } from '../core/meter.js';
+import { noteOfRequest } from '../core/request-context.js';
 import type { Site } from '../core/site.js';
 import type { SessionSettings } from '../sessions/options.js';
 import { createAddressReader } from './client-address.js';
@@ -32,10 +35,11 @@ interface Options {
 
 export function createWeb(
   options: Options,
-  parts: CredentialParts & {
+  parts: Omit<CredentialParts, 'provided'> & {
     site: Site;
     catalogue: Catalogue;
     logger: Logger;
+    provided: () => Partial<Verifiers & { meter: Meter }>;
   },
 ): Web {
   const { site, catalogue, logger, extensions } = parts;
@@ -69,6 +73,8 @@ export function createWeb(
     refusalHeaders,
 
     explain(error) {
+      noteOfRequest({ errorCode: codeFor(error) });
+      parts.provided().meter?.refusal(codeFor(error));
       if (!(error instanceof AuthError)) {
         logger.error({ error: loggable(error) }, 'A request failed.');
         return new AuthError('internal_error');

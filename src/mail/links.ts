@@ -21,13 +21,23 @@ export interface Link {
   /** What the link is about, beyond its user. */
   data: Record<string, string>;
   validUntil: Date;
+  /** When its time began anew, because its message was late. */
+  renewedAt: Date | null;
   forgetAt: Date;
 }
 
 export const linksSpec: UserDataSpec<Link> = {
   name: 'links',
   userKeys: ['userId'],
-  columns: { kind: 'text', userId: 'text', stamp: 'text', data: 'json', validUntil: 'time', forgetAt: 'time' },
+  columns: {
+    kind: 'text',
+    userId: 'text',
+    stamp: 'text',
+    data: 'json',
+    validUntil: 'time',
+    renewedAt: 'time',
+    forgetAt: 'time',
+  },
   indexes: [{ keys: ['userId'] }],
   expiry: 'forgetAt',
 };
@@ -43,11 +53,16 @@ export interface Links {
   read(kind: MailKind, token: unknown): Promise<{ link: Link; record: UserRecord }>;
   /** A user's links that have not expired. */
   outstanding(userId: string): Promise<Link[]>;
-  /** Moves a link's end later, for a message that is late. One that is spent or dead stays so. */
-  postpone(token: string, by: number): Promise<void>;
+  /** Gives a link, from now on, the time that it had when it was queued. One that is spent or dead stays so. */
+  renew(token: string, queuedAt: Date): Promise<void>;
+  /** Readies the link of a message that is late, and says what has become of it. */
+  revive(token: string, queuedAt: Date): Promise<'working' | 'ended' | 'expired'>;
   /** Says whether this call was the one that spent it. */
   spend(link: Link): Promise<boolean>;
 }
+
+/** These end with a sign-up or an invitation, whose time does not begin anew. */
+const boundKinds: readonly MailKind[] = ['confirm', 'invitation'];
 
 export function holdsLink(record: UserRecord, link: Link): boolean {
   return isActive(record) && record.linkStamp === link.stamp;
@@ -66,6 +81,16 @@ export function createLinks({ store, users, now }: { store: Store; users: Users;
     if (link.validUntil.getTime() <= now()) throw new AuthError('token_expired');
   }
 
+  async function renew(link: Link, queuedAt: Date): Promise<void> {
+    const renewedAt = new Date(now());
+    const later = (time: Date) =>
+      new Date(time.getTime() + renewedAt.getTime() - (link.renewedAt ?? queuedAt).getTime());
+    await collection.update(
+      { id: link.id },
+      { renewedAt, validUntil: later(link.validUntil), forgetAt: later(link.forgetAt) },
+    );
+  }
+
   return {
     find,
     expectUnexpired,
@@ -75,6 +100,7 @@ export function createLinks({ store, users, now }: { store: Store; users: Users;
         ...link,
         id: digest(token),
         validUntil: new Date(now() + ttl),
+        renewedAt: null,
         forgetAt: new Date(now() + ttl + remembered),
       });
       return token;
@@ -87,12 +113,20 @@ export function createLinks({ store, users, now }: { store: Store; users: Users;
       return { link, record };
     },
     outstanding: (userId) => collection.find({ userId, validUntil: new Match({ above: new Date(now()) }) }),
-    async postpone(token, by) {
+    async renew(token, queuedAt) {
       const link = await collection.get('id', digest(token));
-      if (!link) return;
-      const later = (time: Date) => new Date(time.getTime() + by);
-      await collection.update({ id: link.id }, { validUntil: later(link.validUntil), forgetAt: later(link.forgetAt) });
+      if (link) await renew(link, queuedAt);
     },
+
+    async revive(token, queuedAt) {
+      const link = await collection.get('id', digest(token));
+      const record = link?.stamp && (await users.get(link.userId));
+      if (!link || (record && !holdsLink(record, link))) return 'ended';
+      if (boundKinds.includes(link.kind)) return link.validUntil.getTime() > now() ? 'working' : 'expired';
+      await renew(link, queuedAt);
+      return 'working';
+    },
+
     spend: async ({ id }) => (await collection.take({ id })) !== null,
   };
 }

@@ -2,6 +2,7 @@ import type { Cipher } from '../core/cipher.js';
 import type { MailKind } from '../core/mail-kinds.js';
 import { Match, type Store } from '../store/contract.js';
 import { insertIfNew } from '../store/revise.js';
+import { scanPages } from '../store/scan.js';
 import { findPage, type PageOptions } from '../users/paging.js';
 import type { UserDataSpec } from '../users/user-data.js';
 import type { Links } from './links.js';
@@ -12,6 +13,7 @@ const hour = 3_600_000;
 
 /** How long a claim keeps other processes off a message. The sender renews it for as long as it is sending. */
 export const lease = 10 * second;
+const lateAfter = 60 * second;
 const giveUpAfter = 24 * hour;
 const keep = { sent: hour, failed: 30 * 24 * hour };
 
@@ -46,7 +48,7 @@ export const outboxSpec: UserDataSpec<Queued> = {
     lastError: 'text',
     forgetAt: 'time',
   },
-  indexes: [{ keys: ['state', 'dueAt'] }, { keys: ['userId'] }],
+  indexes: [{ keys: ['state', 'dueAt'] }, { keys: ['state', 'queuedAt'] }, { keys: ['userId'] }],
   expiry: 'forgetAt',
   sealed: { noun: 'unsent mail', column: 'sealed', purposeOf },
 };
@@ -59,8 +61,14 @@ export interface Outbox {
   add(message: MailMessage, userId: string, id?: string): Promise<void>;
   has(id: string): Promise<boolean>;
   /** Claims up to so many of the messages that are due, and says whether it saw any. */
-  claim(most: number): Promise<{ claimed: Queued[]; sawAny: boolean }>;
+  claim(most: number, first: 'oldest' | 'newest'): Promise<{ claimed: Queued[]; sawAny: boolean }>;
   open(queued: Queued): MailMessage;
+  /** What has become of a message's link while it waited. One that still works gets its whole time from now on. */
+  checkLink(queued: Queued, message: MailMessage): ReturnType<Links['revive']>;
+  /** Ends the back-off of all that waits. */
+  hasten(): Promise<void>;
+  /** When the message that has waited longest was queued. */
+  oldest(): Promise<Date | undefined>;
   /** What is waiting or has failed, the newest first, without its content. */
   unsent(
     query: Omit<PageOptions, 'sort'> & { state?: 'queued' | 'failed' | undefined },
@@ -70,8 +78,8 @@ export interface Outbox {
   retry(id: string): Promise<boolean>;
   renew(queued: Queued): Promise<void>;
   markSent(queued: Queued): Promise<void>;
-  /** Backs off: a second, doubling to an hour. After a day it gives up, and keeps the message. */
-  markUnsent(queued: Queued, reason: string): Promise<'queued' | 'failed'>;
+  /** Backs off: a second, doubling to an hour. After a day, or at once if the refusal is final, it gives up and keeps the message. */
+  markUnsent(queued: Queued, reason: string, isFinal: boolean): Promise<'queued' | 'failed'>;
 }
 
 export function createOutbox({
@@ -110,15 +118,19 @@ export function createOutbox({
 
     has: async (id) => (await collection.count({ id })) > 0,
 
-    async claim(most) {
+    async claim(most, first) {
       const due = new Match({ upTo: after(0) });
-      const found = await collection.find({ state: 'queued', dueAt: due }, { sort: 'dueAt', limit: most });
-      const claimed: Queued[] = [];
-      for (const queued of found) {
+      const found = await collection.find(
+        { state: 'queued', dueAt: due },
+        { sort: 'dueAt', descending: first === 'newest', limit: most },
+      );
+      const claims = found.map(async (queued) => {
         const claim = { attempts: queued.attempts + 1, dueAt: after(lease) };
-        if (await collection.update({ ...unchanged(queued), dueAt: due }, claim)) claimed.push({ ...queued, ...claim });
-      }
-      return { claimed, sawAny: found.length > 0 };
+        return (await collection.update({ ...unchanged(queued), dueAt: due }, claim)) ? [{ ...queued, ...claim }] : [];
+      });
+      const claimed = (await Promise.all(claims)).flat();
+      // They are sent in the order of their queueing either way.
+      return { claimed: first === 'newest' ? claimed.reverse() : claimed, sawAny: found.length > 0 };
     },
 
     async unsent({ state, ...page }) {
@@ -135,13 +147,26 @@ export function createOutbox({
     },
 
     count: (state) => collection.count({ state }),
+    oldest: async () => (await collection.find({ state: 'queued' }, { sort: 'queuedAt', limit: 1 }))[0]?.queuedAt,
+    checkLink: async ({ queuedAt }, { token }) =>
+      token && now() - queuedAt.getTime() > lateAfter ? links.revive(token, queuedAt) : 'working',
+
+    async hasten() {
+      // No claim lasts this long, so none is cut short.
+      const backingOff = { state: 'queued', dueAt: new Match({ above: after(2 * lease) }) };
+      for await (const page of scanPages(collection, backingOff))
+        await collection.updateEach(
+          page.map(({ id }) => id),
+          { dueAt: after(0) },
+        );
+    },
 
     async retry(id) {
       const failed = await collection.get('id', id);
       const anew = { state: 'queued', attempts: 0, queuedAt: after(0), dueAt: after(lease), forgetAt: null } as const;
       if (!failed || !(await collection.update({ id, state: 'failed' }, anew))) return false;
       const { token } = JSON.parse(unseal(failed) ?? '{}');
-      if (token) await links.postpone(token, now() - failed.queuedAt.getTime());
+      if (token) await links.renew(token, failed.queuedAt);
       await collection.update({ id, attempts: 0 }, { dueAt: after(0) });
       return true;
     },
@@ -158,9 +183,9 @@ export function createOutbox({
       await collection.update({ id }, { state: 'sent', sealed: null, lastError: null, forgetAt: after(keep.sent) });
     },
 
-    async markUnsent(queued, lastError) {
+    async markUnsent(queued, lastError, isFinal) {
       // The count of attempts keeps a message that waited out a long downtime from failing at its first try.
-      const failed = now() - queued.queuedAt.getTime() >= giveUpAfter && queued.attempts >= 5;
+      const failed = isFinal || (now() - queued.queuedAt.getTime() >= giveUpAfter && queued.attempts >= 5);
       const dueAt = after(Math.min(second * 2 ** (queued.attempts - 1), hour));
       await collection.update(
         unchanged(queued),

@@ -1,6 +1,8 @@
 import type { Transport as Plugin, Transporter } from 'nodemailer';
 import { SetupError } from '../core/errors.js';
 import type { Site } from '../core/site.js';
+import type { UrlRules } from '../core/url-settings.js';
+import { refuseUnknownSettings } from '../core/url-settings.js';
 import type { Field } from '../fields/field.js';
 import { developmentTransport } from './development.js';
 import type { MailMessage, MailSettings } from './options.js';
@@ -15,9 +17,36 @@ export interface Transport {
 /** Nodemailer's own are minutes long. */
 const smtpTimeouts = { connectionTimeout: 10_000, greetingTimeout: 10_000, socketTimeout: 30_000 };
 
+/** The settings that Nodemailer reads from a URL. */
+const urlSettings = [
+  'secure',
+  'requireTLS',
+  'ignoreTLS',
+  'opportunisticTLS',
+  'servername',
+  'name',
+  'service',
+  'authMethod',
+  'localAddress',
+  'lmtp',
+  'proxy',
+  'pool',
+  'maxConnections',
+  'maxMessages',
+  'maxRequeues',
+  'rateDelta',
+  'rateLimit',
+  'dnsTimeout',
+  'logger',
+  'debug',
+  'transactionLog',
+  'disableFileAccess',
+  'disableUrlAccess',
+];
+
 export async function openTransport(
   options: MailSettings,
-  { site, contact }: { site: Site; contact: Field },
+  { site, contact, ...urlRules }: { site: Site; contact: Field } & UrlRules,
 ): Promise<Transport> {
   const { send, transport, from = `no-reply@${new URL(site.origin).hostname}` } = options;
   if (send) return { send: async (message) => send(message), close() {} };
@@ -39,7 +68,7 @@ export async function openTransport(
     );
   }
   const borrowed = typeof transport === 'object' && 'sendMail' in transport;
-  const transporter = borrowed ? (transport as Transporter) : await createTransporter(transport);
+  const transporter = borrowed ? (transport as Transporter) : await createTransporter(transport, urlRules);
   return {
     send: (message) => transporter.sendMail(toMail(message)),
     verify: async () => (await transporter.verify?.()) === true,
@@ -47,11 +76,18 @@ export async function openTransport(
   };
 }
 
-async function createTransporter(transport: string | object): Promise<Transporter> {
+async function createTransporter(transport: string | object, rules: UrlRules): Promise<Transporter> {
   const { createTransport } = await import('nodemailer');
   if (typeof transport !== 'string')
     return createTransport('send' in transport ? (transport as Plugin) : { ...smtpTimeouts, ...transport });
   const url = new URL(transport);
+  const ofGroups = [...url.searchParams.keys()].filter((name) => /^(tls|auth|dkim)\./.test(name));
+  refuseUnknownSettings(
+    'mail.transport',
+    url.searchParams,
+    [...urlSettings, ...Object.keys(smtpTimeouts), ...ofGroups],
+    rules,
+  );
   for (const [name, ms] of Object.entries(smtpTimeouts))
     if (!url.searchParams.has(name)) url.searchParams.set(name, String(ms));
   return createTransport(url.href);

@@ -1,21 +1,16 @@
 import { withDeadline } from '../core/deadline.js';
-import { createEvent, type Events } from '../core/events.js';
+import type { Events } from '../core/events.js';
 import { type Logger, loggable } from '../core/logger.js';
-import type { MailKind } from '../core/mail-kinds.js';
-import { withoutToken } from './links.js';
-import type { MailMessage } from './options.js';
-import { lease, type Outbox, type Queued } from './outbox.js';
+import { outsideRequest } from '../core/request-context.js';
+import type { Tracer } from '../core/tracer.js';
+import type { Outcome } from './delivery.js';
+import { createDelivery } from './delivery.js';
+import type { Outbox } from './outbox.js';
 import type { Transport } from './transport.js';
 
 const atOnce = 8;
 const pollEvery = 1000;
-const sendTimeout = 60_000;
 const stopTimeout = 5000;
-
-export interface MailEvents {
-  /** Doorward has given up on a message. It stays in the outbox for 30 days. */
-  'mail.failed': { id: string; kind: MailKind; userId: string; reason: string };
-}
 
 /** Takes messages from the outbox to the transport, apart from any request. */
 export interface MailWorker {
@@ -33,15 +28,18 @@ export interface MailWorker {
 export function createMailWorker(parts: {
   outbox: Outbox;
   transport: Transport | undefined;
+  tracer: Tracer;
   logger: Logger;
 }): MailWorker {
   const { outbox, transport, logger } = parts;
-  const gaveUp = createEvent<MailEvents['mail.failed']>();
+
   const sending = new Set<Promise<void>>();
   const abandon = new AbortController();
   let polling: Promise<unknown> = Promise.resolve();
   let awake = false;
   let troubled = false;
+  let looks = 0;
+  let failuresInARow = 0;
   let timer: NodeJS.Timeout | undefined;
 
   /** An outage of the database is logged once, not every second. */
@@ -50,58 +48,34 @@ export function createMailWorker(parts: {
     troubled = true;
   }
 
-  /** Gives the reason if the message was not sent. */
-  async function attempt(queued: Queued, transport: Transport): Promise<string | undefined> {
-    let message: MailMessage | undefined;
-    let renewal = Promise.resolve();
-    const renewing = setInterval(() => {
-      renewal = outbox.renew(queued).catch(report);
-    }, lease / 4).unref();
-    try {
-      message = outbox.open(queued);
-      await withDeadline(
-        transport.send(message),
-        sendTimeout,
-        () => new Error('Sending took over a minute.'),
-        abandon.signal,
-      );
-    } catch (error) {
-      // Providers like to quote the message that they refused.
-      const reason = typeof error === 'string' ? error : loggable(error).message;
-      return withoutToken(reason, message?.token).slice(0, 500).toWellFormed().replaceAll('\0', '');
-    } finally {
-      clearInterval(renewing);
-      await renewal;
-    }
+  const { deliver, events } = createDelivery({ ...parts, signal: abandon.signal, report });
+
+  /** While the transport is down, one message at a time tries it, and a failure does not set off the next. */
+  const isDown = () => failuresInARow >= atOnce;
+
+  async function noteOutcome(outcome: Outcome): Promise<void> {
+    if (outcome === 'deferred') failuresInARow++;
+    if (outcome !== 'sent') return;
+    const wasDown = isDown();
+    failuresInARow = 0;
+    if (wasDown) await outbox.hasten();
   }
 
-  async function deliver(queued: Queued, transport: Transport): Promise<void> {
-    const reason = await attempt(queued, transport);
-    if (reason === undefined) return outbox.markSent(queued);
-    const { id, kind, userId, attempts } = queued;
-    if ((await outbox.markUnsent(queued, reason)) === 'queued') {
-      return logger.warn({ id, kind, attempts, reason }, 'A mail could not be sent, and will be tried again.');
-    }
-    logger.error(
-      { id, kind, attempts, reason },
-      'A mail could not be sent for a day. It stays in the outbox as failed.',
-    );
-    await gaveUp.emit({ id, kind, userId, reason });
-  }
-
-  /** Starts as many deliveries as there is room for, one look at a time. Says whether anything was due. */
-  function poll(): Promise<boolean> {
+  /** Starts deliveries until so many are under way, one look at a time. Says whether anything was due. */
+  function poll(most: number): Promise<boolean> {
     const polled = polling.then(async () => {
       awake = false;
-      if (!transport || sending.size >= atOnce || abandon.signal.aborted) return false;
-      const { claimed, sawAny } = await outbox.claim(atOnce - sending.size);
+      if (!transport || sending.size >= most || abandon.signal.aborted) return false;
+      // Every other look takes the newest, so that somebody who waits for a link now is not behind a backlog.
+      const { claimed, sawAny } = await outbox.claim(most - sending.size, looks++ % 2 === 0 ? 'oldest' : 'newest');
       troubled = false;
       for (const queued of claimed) {
         const delivery = deliver(queued, transport)
+          .then(noteOutcome)
           .catch(report)
           .finally(() => {
             sending.delete(delivery);
-            wake();
+            if (!isDown()) wake();
           });
         sending.add(delivery);
       }
@@ -114,15 +88,15 @@ export function createMailWorker(parts: {
   function wake(): void {
     if (awake || !timer) return;
     awake = true;
-    setImmediate(() => timer && poll().catch(() => {}));
+    outsideRequest(() => setImmediate(() => timer && poll(isDown() ? 1 : atOnce).catch(() => {})));
   }
 
   async function flush(): Promise<void> {
-    while ((await poll()) || sending.size > 0) if (sending.size > 0) await Promise.race(sending);
+    while ((await poll(atOnce)) || sending.size > 0) if (sending.size > 0) await Promise.race(sending);
   }
 
   return {
-    events: { 'mail.failed': gaveUp },
+    events,
     wake,
     flush,
     start() {

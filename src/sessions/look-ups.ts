@@ -1,4 +1,5 @@
 import { batched, createTurns } from '../core/batch.js';
+import type { Meter } from '../core/meter.js';
 import type { Scalar } from '../store/contract.js';
 import type { CacheInvalidation } from '../users/cache-invalidation.js';
 import type { UserRecord } from '../users/record.js';
@@ -30,7 +31,11 @@ export type DefineLookUp = <Credential extends { userId: string | null }>(
 
 export function createLookUps(
   { cache: options }: SessionSettings,
-  { users, cacheInvalidation }: { users: Users; cacheInvalidation: CacheInvalidation },
+  {
+    users,
+    cacheInvalidation,
+    provided,
+  }: { users: Users; cacheInvalidation: CacheInvalidation; provided: () => { meter?: Meter } },
 ): DefineLookUp {
   const cache = options && cacheInvalidation.since && createCache({ ...options, since: cacheInvalidation.since });
   const endOfTurn = createTurns();
@@ -57,13 +62,17 @@ export function createLookUps(
       );
     });
     const source: Source<WithUser<Credential>> = {
-      load,
+      load(value) {
+        provided().meter?.cacheMiss();
+        return load(value);
+      },
       isGood,
       namesOf: ({ credential }) => [credential.userId ?? '', ...namesOf(credential)],
     };
 
     return async (value) => {
       if (cache && !followsAnother) await endOfTurn();
+      if (cache) provided().meter?.cacheLookUp();
       const found = await (cache ? cache.get(value, source) : load(value));
       return found && isGood(found) ? found : undefined;
     };

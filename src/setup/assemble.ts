@@ -12,6 +12,7 @@ import { pathOf } from '../http/message.js';
 import type { Transport } from '../mail/transport.js';
 import { createSessionCalls } from '../sessions/calls.js';
 import type { Store } from '../store/contract.js';
+import { createObserve } from '../store/observed.js';
 import { openStore } from '../store/open.js';
 import { createUserCalls } from '../users/calls.js';
 import type { SecretRotation } from '../users/secret-rotation.js';
@@ -21,6 +22,7 @@ import { type Base, createBase, createCore } from './core.js';
 import { configureBuiltIn, setUpFeatures } from './features.js';
 import { createHosting } from './hosting.js';
 import { readSettings, type Settings, systemClock } from './options.js';
+import type { Registry } from './registry.js';
 import { createRegistry } from './registry.js';
 import { noteRemovalOptions } from './removal-options.js';
 
@@ -51,8 +53,7 @@ const members: Record<keyof CoreCalls, true> = {
   close: true,
 };
 
-async function build(settings: Settings, base: Base, store: Store): Promise<Assembly> {
-  const registry = createRegistry();
+async function build(settings: Settings, base: Base, store: Store, registry: Registry): Promise<Assembly> {
   const { core, web, mailWorker, secretRotation, own } = createCore(settings, base, store, registry);
   const plugins =
     settings.plugins.length > 0
@@ -131,6 +132,7 @@ export async function assemble(
 ): Promise<Assembly> {
   const settings = { ...readSettings(options), ...internal };
   const base = await createBase({ ...options }, settings);
-  const store = await openStore(settings);
-  return closingOnFailure(store, () => build(settings, base, store));
+  const registry = createRegistry();
+  const store = await openStore({ ...settings, observe: createObserve(base.tracer, () => registry.provided().meter) });
+  return closingOnFailure(store, () => build(settings, base, store, registry));
 }

@@ -2,7 +2,7 @@ import type { AccessCalls } from '../access/calls.js';
 import type { Listener } from '../core/events.js';
 import type { FeatureCalls, FeatureEvents } from '../features/feature.js';
 import type { FieldCalls } from '../fields/calls.js';
-import type { MailEvents } from '../mail/worker.js';
+import type { MailEvents } from '../mail/delivery.js';
 import type { SessionCalls } from '../sessions/calls.js';
 import type { SessionEvents } from '../sessions/sessions.js';
 import type { ImportOptions, ImportSummary } from '../transfer/options.js';

@@ -17,6 +17,7 @@ import { createCatalogue } from '../core/catalogue.js';
 import { createCipher } from '../core/cipher.js';
 import { createWithMinimumDuration, sleepKey } from '../core/minimum-duration.js';
 import { createSite } from '../core/site.js';
+import { loadTracer } from '../core/tracer.js';
 import type { Core } from '../features/services.js';
 import { createFields } from '../fields/fields.js';
 import { createPasswordPolicy } from '../fields/password-policy.js';
@@ -36,6 +37,7 @@ import { sessionsSpec } from '../sessions/session.js';
 import { createSessions } from '../sessions/sessions.js';
 import type { Store } from '../store/contract.js';
 import { createLocks } from '../store/locks.js';
+import { createAdmission } from '../users/admission.js';
 import { createAuditLog } from '../users/audit-log.js';
 import { openCacheInvalidation } from '../users/cache-invalidation.js';
 import { createCredentials } from '../users/credentials.js';
@@ -72,7 +74,11 @@ export async function createBase(given: Readonly<Record<string, unknown>>, setti
   const { contact } = fields;
   const oldHashes = createOldHashes(password.legacy, (stored) => !!password.hasher || stored.startsWith('$argon2'));
 
+  const tracer = await loadTracer();
+
   return {
+    tracer,
+    admission: createAdmission(),
     site,
     fields,
     roles,
@@ -82,9 +88,14 @@ export async function createBase(given: Readonly<Record<string, unknown>>, setti
     logger,
     now,
     cipher: createCipher(secrets),
-    withMinimumDuration: createWithMinimumDuration(logger, Reflect.get(given, sleepKey)),
-    hashing: await createHashing(withOldHashes(password.hasher ?? argon2id(password.argon2), oldHashes), logger),
-    sending: mail && contact && { options: mail, contact, transport: await openTransport(mail, { site, contact }) },
+    withMinimumDuration: createWithMinimumDuration(settings.minResponseTime, logger, Reflect.get(given, sleepKey)),
+    hashing: await createHashing(
+      withOldHashes(password.hasher ?? argon2id(password.argon2), oldHashes),
+      logger,
+      tracer,
+    ),
+    sending: mail &&
+      contact && { options: mail, contact, transport: await openTransport(mail, { ...settings, site, contact }) },
   };
 }
 

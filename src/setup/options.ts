@@ -1,10 +1,15 @@
 import { z } from 'zod';
 import { editionOption } from '../core/edition.js';
+import { withRequestIds } from '../core/logger.js';
+import type { Duration } from '../core/options.js';
+import { duration } from '../core/options.js';
 import type { FeatureOptions } from '../features/feature.js';
 import { kindsByName } from '../plugin/kinds.js';
 import type { Plugin } from '../plugin/manifest.js';
 import { type ReadPlugin, readPlugins } from '../plugin/read.js';
 import { builtInFeatures } from './features.js';
+import type { ServerOptions } from './server-options.js';
+import { serverOptions } from './server-options.js';
 // For the types that each feature adds.
 import '../features/index.js';
 import { type RoleDeclaration, roleOptions } from '../access/roles.js';
@@ -95,6 +100,10 @@ export interface AuthOptions<
   hooks?: Hooks<ModelOf<NoInfer<Fields>, NoInfer<Role>>>;
   /** Features of your own or of others, made with `doorward/plugin`. Their steps and checks run in this order. */
   plugins?: Plugins;
+  /** How long an answer takes at least where it must not show whether an address has an account. Default: 100 ms. */
+  minResponseTime?: Duration;
+  /** For `doorward serve`. */
+  server?: ServerOptions;
   /** Like pino's. Default: warnings and errors on the console. */
   logger?: Logger;
   /** The clock, for tests. Housekeeping believes it, and checks only the system's against the database's. */
@@ -122,9 +131,11 @@ const coreOptions = {
   session: sessionOptions,
   mail: mailOptions([]),
   audit: auditOptions,
+  minResponseTime: duration.prefault(100),
   signUp: z.boolean().default(true),
   deletion: choice(['erase', 'keep']).default('erase'),
   trustProxy: trustProxyOption,
+  server: serverOptions,
   pages: pageOptions,
   locale: z.string().default('en'),
   messages: z.record(z.string(), z.record(z.string(), z.string().min(1))).default({}),
@@ -134,7 +145,7 @@ const coreOptions = {
   logger: z
     .custom<Logger>((value) => logger.safeParse(value).success, { error: 'expected { info, warn, error }' })
     .optional()
-    .transform((given) => given ?? consoleLogger),
+    .transform((given) => withRequestIds(given ?? consoleLogger)),
   now: callable<() => number | Date>()
     .optional()
     .transform((clock) => (clock ? () => Math.floor(Number(clock())) : systemClock)),

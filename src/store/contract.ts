@@ -145,6 +145,8 @@ export interface Store {
   rehearseDeletion(records: readonly RecordName[]): Promise<void>;
   /** Adds the tables, columns and indexes that are missing, or says why it cannot and changes nothing. */
   prepare(options: { migrate: boolean; moveSessions?: boolean }): Promise<void>;
+  /** Whether Doorward has ever prepared this database. */
+  exists(): Promise<boolean>;
   /** What `prepare` would add. */
   plan(): Promise<{ lacking: string; sql?: string }[]>;
   /** Ids that one process makes sort in the order of their making. They are no secret. */

@@ -2,6 +2,7 @@ import { SetupError } from '../core/errors.js';
 import type { Finding } from '../core/finding.js';
 import type { UrlRules } from '../core/url-settings.js';
 import type { Collection, CollectionSpec, Column, ColumnType, Key, Scalar, Stored } from './contract.js';
+import type { Observe } from './observed.js';
 
 /** The plain operations that a database supplies. `createCollection` makes the contract out of them. */
 export interface Backend<R extends Stored> extends Pick<Collection<R>, 'find' | 'count' | 'updateEach' | 'delete'> {
@@ -56,6 +57,7 @@ export interface Engine extends BaseEngine {
 
 export interface EngineOptions extends UrlRules {
   poolSize?: number | undefined;
+  observe?: Observe;
   prefix: string;
   now: () => number;
 }

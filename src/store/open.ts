@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { z } from 'zod';
 import { dataFolder } from '../core/data-folder.js';
 import { SetupError } from '../core/errors.js';
@@ -48,6 +49,20 @@ export const storeOptions = {
   migrate: z.boolean().default(true),
 };
 
+const defaultDatabase = `sqlite:${dataFolder}/auth.db`;
+const sqlitePathOf = (database: unknown) => String(database).replace(/^sqlite:(\/\/)?/, '');
+
+/** The file that a SQLite database is in. */
+export function fileOf(database: unknown = defaultDatabase): string | undefined {
+  return kindOf(database) === 'sqlite' && database !== memoryDatabase ? resolve(sqlitePathOf(database)) : undefined;
+}
+
+/** Names a database for a person, with no user, password or setting. */
+export function describeDatabase(database: unknown = defaultDatabase): string {
+  if (typeof database !== 'string') return 'a pool of the config file’s';
+  return fileOf(database) ?? database.replace(/\/\/.*@/s, '//').replace(/\?.*/s, '');
+}
+
 /** Only the chosen store's code and driver are loaded. */
 async function openEngine(database: string | object, options: MongoOptions): Promise<Engine> {
   const kind = kindOf(database);
@@ -60,16 +75,13 @@ async function openEngine(database: string | object, options: MongoOptions): Pro
     return createSqlEngine(await (await import('./sql/postgres.js')).openPostgres(database, options), options);
   if (kind === 'mysql')
     return createSqlEngine(await (await import('./sql/mysql.js')).openMysql(database, options), options);
-  return createSqlEngine(
-    await (await import('./sql/sqlite.js')).openSqlite(String(database).replace(/^sqlite:(\/\/)?/, '')),
-    options,
-  );
+  return createSqlEngine(await (await import('./sql/sqlite.js')).openSqlite(sqlitePathOf(database)), options);
 }
 
 export async function openStore(
   options: MongoOptions & { database?: string | object; redis?: string | object },
 ): Promise<Store> {
-  const engine = await openEngine(options.database ?? `sqlite:${dataFolder}/auth.db`, options);
+  const engine = await openEngine(options.database ?? defaultDatabase, options);
   try {
     return createStore(
       engine,

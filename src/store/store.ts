@@ -4,10 +4,15 @@ import type { Column, ColumnType, Note } from './contract.js';
 import { type Collection, type CollectionSpec, formatVersion, type Store, type Stored } from './contract.js';
 import { columnsOf, type Engine, type EngineOptions, type Step, tableOf, twinOf } from './engine.js';
 import { type RedisEngine, settleHome } from './home.js';
+import { observed } from './observed.js';
 import { insertIfNew } from './revise.js';
 
 /** A database, with Redis beside it for what is volatile if there is one. */
-export function createStore(engine: Engine, redis: RedisEngine | undefined, { prefix, now }: EngineOptions): Store {
+export function createStore(
+  engine: Engine,
+  redis: RedisEngine | undefined,
+  { prefix, now, observe }: EngineOptions,
+): Store {
   const tables = new Set<string>();
   const byName = new Map<string, { spec: CollectionSpec<Stored>; collection: unknown }>();
   const volatile: Pick<Collection<Stored>, 'delete'>[] = [];
@@ -17,7 +22,8 @@ export function createStore(engine: Engine, redis: RedisEngine | undefined, { pr
     if (tables.has(table.toLowerCase()))
       throw new SetupError(`Doorward needs the table ${table} for itself. Choose another "usersTable".`);
     tables.add(table.toLowerCase());
-    const made = createCollection(spec, ((spec.volatile && redis) || engine).declare(spec), now);
+    const backend = ((spec.volatile && redis) || engine).declare(spec);
+    const made = createCollection(spec, observe ? observed(spec.name, backend, observe) : backend, now);
     if (spec.volatile) volatile.push(made as Collection<Stored>);
     byName.set(spec.name, { spec: spec as CollectionSpec<Stored>, collection: made });
     return made;
@@ -71,6 +77,7 @@ export function createStore(engine: Engine, redis: RedisEngine | undefined, { pr
     found,
     undeclared,
     plan,
+    exists: () => engine.hasMade({ name: 'meta', columns: {} }).then(async (has) => has && (await notes.count({})) > 0),
     notes,
     local: engine.local,
     split: redis !== undefined,

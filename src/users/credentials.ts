@@ -4,6 +4,7 @@ import { fold } from '../core/fold.js';
 import type { Field } from '../fields/field.js';
 import type { Fields } from '../fields/fields.js';
 import { asStored } from '../fields/validate.js';
+import type { Admission } from './admission.js';
 import type { Hashing } from './hashing.js';
 import type { UserRecord } from './record.js';
 import type { Values } from './user.js';
@@ -33,6 +34,11 @@ export interface CredentialExtensions {
 export interface Credentials {
   /** The account that a person means by a login, and the fields of it that hold that text. */
   identify(typed: string): Promise<Subject & { through: Field[] }>;
+  /** The user whose login and password these are. With `field`, the login must be the value of that one. */
+  verifyLogin(
+    given: { login: string; field?: string | undefined; password: string },
+    actor: Actor,
+  ): Promise<UserRecord | null>;
   /** Checks hashed fields, in the same time whether or not there is a user. `hashes` stands in for a record's. */
   verify(subject: Subject, given: Readonly<Record<string, string>>, actor: Actor, hashes?: Values): Promise<boolean>;
 }
@@ -51,11 +57,13 @@ export function createCredentials({
   fields,
   users,
   hashing,
+  admission,
   extensions,
 }: {
   fields: Fields;
   users: Users;
   hashing: Hashing;
+  admission: Admission;
   extensions: () => CredentialExtensions;
 }): Credentials {
   const inStages = () =>
@@ -74,48 +82,58 @@ export function createCredentials({
     }
   }
 
+  const identify: Credentials['identify'] = async (typed) => {
+    const likely = fields.logins.filter((field) => field.address === typed.includes('@'));
+    const found = await Promise.all(
+      (likely.length > 0 ? likely : fields.logins).map(async (field) => {
+        const login = await asStored(field, typed);
+        return {
+          field,
+          login: field.address ? login : fold(login),
+          record: await users.collection.get(field.name, login),
+        };
+      }),
+    );
+    const record = found.find((each) => each.record && !each.record.deletedAt)?.record;
+    if (!record) return { ...unknownSubject(found[0]?.login ?? typed), through: [] };
+    return {
+      ...subjectOf(record),
+      through: found.filter((each) => each.record?.id === record.id).map(({ field }) => field),
+    };
+  };
+
+  const verify: Credentials['verify'] = async (subject, given, actor, hashes = subject.record ?? {}) => {
+    async function check(): Promise<boolean> {
+      let right = true;
+      for (const [name, typed] of Object.entries(given)) {
+        const password = await asStored(fields.get(name) as Field, typed);
+        right = (await hashing.verify(password, (hashes[name] ?? null) as string | null)) && right;
+      }
+      return right;
+    }
+
+    const wrapped = inStages().reduceRight<typeof check>(
+      (inner, { run }) =>
+        () =>
+          run(subject, actorOf(actor), inner),
+      check,
+    );
+    if (!(await wrapped())) return false;
+    for (const [name, typed] of Object.entries(subject.record ? given : {})) {
+      await rehash(subject.record as UserRecord, name, await asStored(fields.get(name) as Field, typed));
+    }
+    return true;
+  };
+
   return {
-    async identify(typed) {
-      const likely = fields.logins.filter((field) => field.address === typed.includes('@'));
-      const found = await Promise.all(
-        (likely.length > 0 ? likely : fields.logins).map(async (field) => {
-          const login = await asStored(field, typed);
-          return {
-            field,
-            login: field.address ? login : fold(login),
-            record: await users.collection.get(field.name, login),
-          };
-        }),
-      );
-      const record = found.find((each) => each.record && !each.record.deletedAt)?.record;
-      if (!record) return { ...unknownSubject(found[0]?.login ?? typed), through: [] };
-      return {
-        ...subjectOf(record),
-        through: found.filter((each) => each.record?.id === record.id).map(({ field }) => field),
-      };
-    },
-
-    async verify(subject, given, actor, hashes = subject.record ?? {}) {
-      async function check(): Promise<boolean> {
-        let right = true;
-        for (const [name, typed] of Object.entries(given)) {
-          const password = await asStored(fields.get(name) as Field, typed);
-          right = (await hashing.verify(password, (hashes[name] ?? null) as string | null)) && right;
-        }
-        return right;
-      }
-
-      const wrapped = inStages().reduceRight<typeof check>(
-        (inner, { run }) =>
-          () =>
-            run(subject, actorOf(actor), inner),
-        check,
-      );
-      if (!(await wrapped())) return false;
-      for (const [name, typed] of Object.entries(subject.record ? given : {})) {
-        await rehash(subject.record as UserRecord, name, await asStored(fields.get(name) as Field, typed));
-      }
-      return true;
-    },
+    identify,
+    verify: (...asked) => admission.run(() => verify(...asked)),
+    verifyLogin: ({ login, field, password }, actor) =>
+      admission.run(async () => {
+        // The attempt counts against the same account whichever field is named, or the counts could be played off against each other.
+        const subject = await identify(login);
+        const isNamedRight = field === undefined || subject.through.some(({ name }) => name === field);
+        return (await verify(subject, { password }, actor, isNamedRight ? undefined : {})) ? subject.record : null;
+      }),
   };
 }

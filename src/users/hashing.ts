@@ -3,6 +3,7 @@ import { AuthError, SetupError } from '../core/errors.js';
 import { isCleanText } from '../core/json.js';
 import type { Logger } from '../core/logger.js';
 import { newToken } from '../core/tokens.js';
+import type { Tracer } from '../core/tracer.js';
 import type { Hasher } from './hasher.js';
 
 const maxWaiting = 256;
@@ -14,21 +15,22 @@ export interface Hashing {
   /** With no hash to check, it takes as long as with one, and fails. */
   verify(password: string, hash: string | null): Promise<boolean>;
   needsRehash(hash: string): boolean;
+  /** How many wait for a hasher. */
+  waiting(): number;
 }
 
-export async function createHashing(hasher: Hasher, logger: Logger): Promise<Hashing> {
+export async function createHashing(hasher: Hasher, logger: Logger, tracer: Tracer): Promise<Hashing> {
   // One of libuv's threads stays free for files and DNS. More hashes than cores would only slow the other requests.
   const threads = Number(process.env.UV_THREADPOOL_SIZE) || 4;
   let free = Math.max(1, Math.min(threads - 1, Math.max(2, availableParallelism())));
   const waiting: (() => void)[] = [];
   const waitingPatiently: (() => void)[] = [];
 
-  async function inTurn<T>(work: () => T | Promise<T>, patient = false): Promise<T> {
+  async function inTurn<T>(name: string, work: () => Promise<T>, patient = false): Promise<T> {
     if (free > 0) free--;
-    else if (!patient && waiting.length >= maxWaiting) throw new AuthError('unavailable', { retryAfter: 2 });
     else await new Promise<void>((resolve) => (patient ? waitingPatiently : waiting).push(resolve));
     try {
-      return await work();
+      return await tracer.within(name, {}, work);
     } finally {
       const next = waiting.shift() ?? waitingPatiently.shift();
       if (next) next();
@@ -56,8 +58,14 @@ export async function createHashing(hasher: Hasher, logger: Logger): Promise<Has
   const decoy = await hash(newToken());
 
   return {
-    hash: (password, options) => inTurn(() => hash(password), options?.patient),
-    verify: async (password, stored) => (await inTurn(() => verify(password, stored ?? decoy))) && stored !== null,
+    async hash(password, { patient } = { patient: false }) {
+      if (!patient && waiting.length >= maxWaiting) throw new AuthError('unavailable', { retryAfter: 2 });
+      return inTurn('hash password', () => hash(password), patient);
+    },
+    waiting: () => waiting.length + waitingPatiently.length,
+    // Checks have been admitted already, so few of them wait here.
+    verify: async (password, stored) =>
+      (await inTurn('verify password', () => verify(password, stored ?? decoy))) && stored !== null,
     needsRehash: (stored) => hasher.needsRehash?.(stored) === true,
   };
 }

@@ -8,7 +8,7 @@ describe('the outbox', () => {
     const tried = [];
     let time = Date.now();
     const send = (message) => tried.push(message) && Promise.reject(new Error(`Refused: ${message.text}`));
-    const { auth, db, logs } = await startAuth({ mail: { send }, now: () => time });
+    const { auth, db, logs } = await startAuth({ mail: { send }, confirmation: { ttl: '7d' }, now: () => time });
     const failed = [];
     auth.on('mail.failed', (event) => failed.push(event));
     const attemptsAfter = async (ms) => {

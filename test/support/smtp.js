@@ -3,8 +3,8 @@ import { simpleParser } from 'mailparser';
 import { SMTPServer } from 'smtp-server';
 import { onTestFinished } from 'vitest';
 
-/** A real SMTP server on loopback. Set `mood` to 'refusing' or 'hanging' to have it misbehave. */
-export async function startSmtp({ login } = {}) {
+/** A real SMTP server on loopback. Set `mood` to 'refusing' or 'hanging' to have it misbehave, or `replyTo` to refuse recipients. */
+export async function startSmtp({ login, ...more } = {}) {
   const held = [];
   const smtp = {
     mood: 'well',
@@ -18,6 +18,7 @@ export async function startSmtp({ login } = {}) {
     disabledCommands: ['STARTTLS'],
     disableReverseLookup: true,
     closeTimeout: 100,
+    ...more,
     onAuth: ({ username, password }, _session, done) =>
       username === login?.user && password === login?.pass
         ? done(null, { user: username })
@@ -26,6 +27,10 @@ export async function startSmtp({ login } = {}) {
       smtp.attempts++;
       if (smtp.mood === 'hanging') held.push(done);
       else done(smtp.mood === 'refusing' ? Object.assign(new Error('Not now'), { responseCode: 554 }) : null);
+    },
+    onRcptTo({ address }, _session, done) {
+      const [responseCode, message] = smtp.replyTo?.(address) ?? [];
+      done(message ? Object.assign(new Error(message), { responseCode }) : null);
     },
     async onData(stream, session, done) {
       smtp.received.push({

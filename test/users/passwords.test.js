@@ -116,7 +116,7 @@ test('a flood of password checks gets 503 and does not pile up, while server cod
       return error;
     }),
   );
-  await expect.poll(() => refused).toBeGreaterThanOrEqual(41);
+  await expect.poll(() => refused).toBe(300 - 32 - 256);
   const response = await client.post('/sign-in', ada);
   expect(response).toFailWith('unavailable');
   expect(response.headers.get('retry-after')).toBe('2');

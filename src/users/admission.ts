@@ -1,0 +1,84 @@
+import { AuthError } from '../core/errors.js';
+import { currentRequest } from '../core/request-context.js';
+import { causeOf, Timeout } from '../store/failures.js';
+
+/** Enough to keep the hashers busy while others wait for the database, and few enough to keep the pool's line short. */
+const maxActive = 32;
+/** So many wait for as long as it takes. */
+const maxWaiting = 256;
+/** Those behind them wait this long for a place. Refused at once, they would come back at once, and take the processor. */
+const longestOverflowWait = 3000;
+const maxOverflow = 10_000;
+
+interface Waiter {
+  admit(): void;
+  refuse(): void;
+}
+
+/** The line in front of every check of a password. Whoever it refuses has cost no query and no hash. */
+export interface Admission {
+  /** @throws `unavailable` */
+  run<Result>(work: () => Promise<Result>): Promise<Result>;
+  /** How many are being checked or wait to be. */
+  size(): number;
+}
+
+const overloaded = () => new AuthError('unavailable', { retryAfter: 2 });
+
+export function createAdmission(): Admission {
+  let active = 0;
+  const waiting = new Set<Waiter>();
+  const overflow = new Map<Waiter, NodeJS.Timeout>();
+
+  function leaveOverflow(waiter: Waiter): void {
+    clearTimeout(overflow.get(waiter));
+    overflow.delete(waiter);
+  }
+
+  /** Says whether the turn has come. */
+  function waitInLine(): Promise<boolean> {
+    return new Promise((resolve) => {
+      const waiter: Waiter = {
+        admit: () => resolve(true),
+        refuse() {
+          waiting.delete(waiter);
+          leaveOverflow(waiter);
+          resolve(false);
+        },
+      };
+      if (waiting.size < maxWaiting) waiting.add(waiter);
+      else if (overflow.size < maxOverflow) overflow.set(waiter, setTimeout(waiter.refuse, longestOverflowWait));
+      else resolve(false);
+    });
+  }
+
+  function passOn(): void {
+    const [next] = waiting;
+    if (!next) return void active--;
+    waiting.delete(next);
+    next.admit();
+    const [behind] = overflow.keys();
+    if (!behind) return;
+    leaveOverflow(behind);
+    waiting.add(behind);
+  }
+
+  return {
+    size: () => active + waiting.size + overflow.size,
+
+    async run(work) {
+      if (active < maxActive) active++;
+      else if (!(await waitInLine())) throw overloaded();
+      try {
+        if (currentRequest()?.isAbandoned()) throw overloaded();
+        return await work();
+      } catch (error) {
+        // The database hangs. Each of those in line would wait as long again.
+        if (causeOf(error) instanceof Timeout) for (const waiter of [...waiting, ...overflow.keys()]) waiter.refuse();
+        throw error;
+      } finally {
+        passOn();
+      }
+    },
+  };
+}
