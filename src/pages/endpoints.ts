@@ -141,7 +141,14 @@ export function createUi({ web, fields, theme, scripts }: Parts) {
       }
     }
 
+    async function forward(request: RouteRequest): Promise<Reply> {
+      const view = await viewOf(request);
+      const values = page.forwardedFromPost?.map((name) => [name, view.value(name) || undefined]);
+      return redirect(site.path(pathTo(path, view), Object.fromEntries(values ?? [])));
+    }
+
     return [
+      ...(page.forwardedFromPost ? [{ method: 'POST', path, isForOtherSites: true, fail, run: forward } as const] : []),
       ...(show ? [{ method: 'GET', path, access, fail, run: (request: RouteRequest) => get(request) } as const] : []),
       ...(submit ? [{ method: 'POST', path, access, fail, run: post } as const] : []),
     ];

@@ -62,6 +62,8 @@ interface PageDeclaration<Path extends string, Access extends GuardRules | undef
   renew?: readonly Link[];
   /** For a page that applications and providers send browsers to, and that so belongs in the OpenAPI document. */
   described?: { name: string; summary: string };
+  /** Another site may post these values to it. The browser is sent on to `show` with them, and only then brings its cookies. */
+  forwardedFromPost?: readonly string[];
   /** What to tell a user who may not see it. */
   forbidden?: Text;
 }

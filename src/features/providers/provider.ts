@@ -9,6 +9,7 @@ import type { Context } from './index.js';
 import type { Claims, ProviderSettings } from './options.js';
 import { presets } from './presets.js';
 import { texts } from './texts.js';
+import { clientSecretOf, expectNoRefusal, TokenRefusal } from './token-endpoint.js';
 
 /** The random values that tie an answer to one attempt. */
 export interface Attempt {
@@ -31,12 +32,14 @@ const rediscoverAfter = 3_600_000;
 
 /** The code flow with one provider. Its tokens are used once, and never kept. */
 export function createProvider({ site, logger, now }: Context, name: string, settings: ProviderSettings) {
-  const { clientId, clientSecret } = settings;
   const preset = settings.issuer ? undefined : presets.get(name);
   const plain = preset?.plain;
   const issuer = (settings.issuer ?? preset?.issuer) as string;
   const label = settings.label ?? preset?.label ?? name.charAt(0).toUpperCase() + name.slice(1);
-  const client = { client_id: clientId };
+  const clientFor = (oauth: typeof OAuth) => ({
+    client_id: settings.clientId,
+    [oauth.clockTolerance]: settings.clockTolerance / 1000,
+  });
   // Each provider has its own, so that none can pass its answer off as another's (RFC 9700 §4.4.2.2).
   const redirectUri = site.url(`/providers/${name}/callback`);
   const usesPkce = plain?.pkce ?? true;
@@ -46,8 +49,10 @@ export function createProvider({ site, logger, now }: Context, name: string, set
   type Talk = { oauth: typeof OAuth; server: OAuth.AuthorizationServer; http: { signal: AbortSignal } };
 
   async function discover(oauth: Talk['oauth'], http: Talk['http']): Promise<OAuth.AuthorizationServer> {
-    const answer = await oauth.discoveryRequest(new URL(issuer), http);
-    if (answer.status !== 200) throw new Error(`${answer.url} answered ${answer.status}. Check "issuer".`);
+    const directory = preset?.directory?.(settings.tenant);
+    const answer = await oauth.discoveryRequest(new URL(directory ?? issuer), http);
+    if (answer.status !== 200)
+      throw new Error(`${answer.url} answered ${answer.status}. Check "${directory ? 'tenant' : 'issuer'}".`);
     const named = await answer
       .clone()
       .json()
@@ -55,7 +60,9 @@ export function createProvider({ site, logger, now }: Context, name: string, set
         (body) => Object(body).issuer,
         () => undefined,
       );
-    return oauth.processDiscoveryResponse(new URL(issuer), answer).catch((error) => {
+    // A directory that is asked for by its domain, or as `common`, answers under another name.
+    const expected = directory && String(named).startsWith(`${issuer}/`) ? named : issuer;
+    return oauth.processDiscoveryResponse(new URL(expected), answer).catch((error) => {
       throw named && named !== issuer ? new Error(`"issuer" is ${issuer}, but it calls itself ${named}.`) : error;
     });
   }
@@ -71,16 +78,16 @@ export function createProvider({ site, logger, now }: Context, name: string, set
       }
       return await step({ oauth, http, server: discovered.server });
     } catch (error) {
-      const refusal = error instanceof oauth.AuthorizationResponseError || error instanceof oauth.ResponseBodyError;
-      const code = refusal ? error.error.slice(0, 60) : undefined;
-      if (code === 'access_denied') throw new AuthError('forbidden', { detail: say(texts.refused) });
-      const isUnknownClient =
-        code === 'invalid_client' ||
-        (error instanceof oauth.WWWAuthenticateChallengeError &&
-          error.response.url === discovered?.server.token_endpoint);
-      const reason = isUnknownClient
-        ? 'It refused "clientId" and "clientSecret".'
-        : (code ?? loggable(error).message.slice(0, 300));
+      const code =
+        error instanceof TokenRefusal
+          ? error.code
+          : error instanceof oauth.AuthorizationResponseError
+            ? error.error.slice(0, 60)
+            : undefined;
+      if (code === 'access_denied' || code === 'user_cancelled_authorize')
+        throw new AuthError('forbidden', { detail: say(texts.refused) });
+      const told = (error instanceof TokenRefusal || !code ? loggable(error).message : code).slice(0, 300);
+      const reason = code === 'invalid_client' ? refusedCredentials() : told;
       logger.warn({ provider: name, reason }, 'A sign-in through a provider failed.');
       if (code === 'invalid_grant') throw stepIsOver();
       throw new AuthError('unavailable', {
@@ -90,17 +97,39 @@ export function createProvider({ site, logger, now }: Context, name: string, set
     }
   }
 
-  function authentication({ oauth, server }: Talk): OAuth.ClientAuth {
-    const offersBasic = server.token_endpoint_auth_methods_supported?.includes('client_secret_basic') ?? true;
-    const method = settings.clientAuthentication ?? (offersBasic && !preset ? 'basic' : 'post');
-    return method === 'basic' ? oauth.ClientSecretBasic(clientSecret) : oauth.ClientSecretPost(clientSecret);
+  function methodFor(server: OAuth.AuthorizationServer | undefined): 'basic' | 'post' {
+    const offersBasic = server?.token_endpoint_auth_methods_supported?.includes('client_secret_basic') ?? true;
+    return settings.clientAuthentication ?? (offersBasic && !preset ? 'basic' : 'post');
   }
 
-  async function byIdToken({ oauth, server, http }: Talk, answer: Response, nonce: string): Promise<Claims> {
-    const tokens = await oauth.processAuthorizationCodeResponse(server, client, answer, { expectedNonce: nonce });
-    await oauth.validateApplicationLevelSignature(server, answer, http);
+  /** RFC 6749 has both percent-encoded inside Basic, and some servers do not decode them. */
+  function refusedCredentials(): string {
+    const other = methodFor(discovered?.server) === 'basic' ? 'post' : 'basic';
+    return `It refused "clientId" and "clientSecret".${preset ? '' : ` If they are right, set "clientAuthentication" to "${other}".`}`;
+  }
+
+  async function verifiedTokens({ oauth, server, http }: Talk, answer: Response, nonce: string) {
+    const directories = preset?.directory && (await import('./directories.js'));
+    const issuing = directories ? directories.serverFor(server, Object(await answer.clone().json()).id_token) : server;
+    const tokens = await oauth.processAuthorizationCodeResponse(issuing, clientFor(oauth), answer, {
+      expectedNonce: nonce,
+    });
+    const used: Partial<OAuth.ExportedJWKSCache> = {};
+    await oauth.validateApplicationLevelSignature(issuing, answer, {
+      ...http,
+      [oauth.jwksCache]: used as OAuth.JWKSCacheInput,
+    });
+    directories?.expectKeyOfIssuer(tokens.id_token as string, used.jwks?.keys ?? []);
+    return tokens;
+  }
+
+  async function byIdToken(context: Talk, answer: Response, nonce: string): Promise<Claims> {
+    const { oauth, server, http } = context;
+    const client = clientFor(oauth);
+    const tokens = await verifiedTokens(context, answer, nonce);
     const claims = oauth.getValidatedIdTokenClaims(tokens) as OAuth.IDToken;
-    if (!server.userinfo_endpoint) return claims;
+    if (!server.userinfo_endpoint || preset?.adapt) return claims;
+
     const told = await oauth.userInfoRequest(server, client, tokens.access_token, http);
     const more = await oauth.processUserInfoResponse(server, client, claims.sub, told);
     // An address and the word that it is verified have to come from the same place.
@@ -109,15 +138,31 @@ export function createProvider({ site, logger, now }: Context, name: string, set
     return { ...more, ...claims, email, email_verified };
   }
 
-  async function byApi({ oauth, server, http }: Talk, answer: Response): Promise<Claims | undefined> {
-    const { access_token: accessToken } = await oauth.processAuthorizationCodeResponse(server, client, answer);
+  async function byApi(
+    { oauth, server, http }: Talk,
+    answer: Response,
+    clientSecret: string,
+  ): Promise<Claims | undefined> {
+    const { access_token: accessToken } = await oauth.processAuthorizationCodeResponse(
+      server,
+      clientFor(oauth),
+      answer,
+    );
     async function get(url: string): Promise<unknown> {
       const headers = new Headers({ accept: 'application/json' });
       const response = await oauth.protectedResourceRequest(accessToken, 'GET', new URL(url), headers, null, http);
       if (!response.ok) throw new Error(`${new URL(url).pathname} answered ${response.status}.`);
       return response.json();
     }
-    return plain?.claims(get, { accessToken, clientSecret });
+    const tryGet = (url: string) =>
+      get(url).catch(
+        (error) =>
+          void logger.warn(
+            { provider: name, reason: loggable(error).message },
+            'A provider did not give the user’s email address.',
+          ),
+      );
+    return plain?.claims({ get, tryGet }, { accessToken, clientSecret });
   }
 
   return {
@@ -133,9 +178,14 @@ export function createProvider({ site, logger, now }: Context, name: string, set
         const url = new URL(server.authorization_endpoint as string);
         if (url.protocol !== 'https:' && url.protocol !== new URL(issuer).protocol)
           throw new Error('Its authorization endpoint is not on https.');
-        const scopes = new Set([...(plain?.scopes ?? ['openid', 'email', 'profile']), ...settings.scopes]);
+        const scopes = new Set([
+          ...(plain?.scopes ?? preset?.scopes ?? ['openid', 'email', 'profile']),
+          ...settings.scopes,
+        ]);
         const query = {
-          ...client,
+          ...preset?.params,
+          ...settings.params,
+          client_id: settings.clientId,
           response_type: 'code',
           redirect_uri: redirectUri,
           scope: [...scopes].join(' '),
@@ -154,17 +204,23 @@ export function createProvider({ site, logger, now }: Context, name: string, set
     profileOf: (query: URLSearchParams, { state, nonce, verifier }: Attempt) =>
       talk(async (context): Promise<Profile> => {
         const { oauth, server, http } = context;
-        const grant = oauth.validateAuthResponse(server, client, query, state);
+        const client = clientFor(oauth);
+        const secret = await clientSecretOf(settings, issuer);
+        // Which directory it is shows only in the ID token.
+        const named = (preset?.directory && query.get('iss')) || server.issuer;
+        const grant = oauth.validateAuthResponse({ ...server, issuer: named }, client, query, state);
         const answer = await oauth.authorizationCodeGrantRequest(
           server,
           client,
-          authentication(context),
+          (methodFor(server) === 'basic' ? oauth.ClientSecretBasic : oauth.ClientSecretPost)(secret),
           grant,
           redirectUri,
           usesPkce ? verifier : oauth.nopkce,
           http,
         );
-        const claims = (await (plain ? byApi(context, answer) : byIdToken(context, answer, nonce))) ?? {};
+        await expectNoRefusal(answer, [secret, grant.get('code') ?? secret]);
+        const told = (await (plain ? byApi(context, answer, secret) : byIdToken(context, answer, nonce))) ?? {};
+        const claims = preset?.adapt?.(told, query, settings.tenant) ?? told;
         const subject = claims.sub;
         if (!isCleanText(subject) || !subject || subject.length > 255) throw new Error('It named no usable subject.');
         return { subject, claims, vouched: claims.email_verified === true && (preset?.vouches?.(claims) ?? true) };

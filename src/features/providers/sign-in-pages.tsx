@@ -98,6 +98,7 @@ export function signInPages(context: Context, { named, flow, newUsers }: Provide
     page({
       path: '/providers/:name/callback',
       described: { name: 'returnFromProvider', summary: 'Where a provider sends the browser back to' },
+      forwardedFromPost: ['code', 'state', 'iss', 'error', 'user'],
       async show(arrival) {
         const provider = named(arrival.params.name);
         const authorization = await flow.authorizationOf(provider, authorizationCookie(arrival).read(), arrival.query);
