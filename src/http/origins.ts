@@ -4,9 +4,14 @@ import type { Incoming, Reply, ReplyHeaders } from './message.js';
 
 export const safeMethods = new Set(['GET', 'HEAD', 'OPTIONS']);
 
+/** It is a GET, but CORS does not apply to it. A proxy that asks about one drops `Upgrade`, and keeps the key. */
+const opensWebSocket = (incoming: Incoming) =>
+  incoming.header('sec-websocket-key') !== undefined || /websocket/i.test(incoming.header('upgrade') ?? '');
+
 /** Refuses a change that a browser was made to ask for by a site that is not trusted. */
 export function expectSameSite(incoming: Incoming, site: Site): void {
-  if (!safeMethods.has(incoming.method) && isCrossSite(incoming, site)) throw new AuthError('cross_site_request');
+  if ((!safeMethods.has(incoming.method) || opensWebSocket(incoming)) && isCrossSite(incoming, site))
+    throw new AuthError('cross_site_request');
 }
 
 function isCrossSite(incoming: Incoming, site: Site): boolean {
@@ -29,7 +34,7 @@ export function corsHeaders(incoming: Incoming, site: Site): ReplyHeaders | unde
     vary: 'Origin',
     'access-control-allow-origin': origin,
     'access-control-allow-credentials': 'true',
-    'access-control-expose-headers': 'Retry-After, WWW-Authenticate',
+    'access-control-expose-headers': 'Retry-After, WWW-Authenticate, X-Request-Id',
   };
 }
 

@@ -2,9 +2,11 @@ import type { Core } from '../features/services.js';
 import { createApp } from '../http/app.js';
 import type { Hosting } from '../http/hosting.js';
 import { openApiRoute } from '../http/openapi.js';
+import type { Endpoint } from '../http/request.js';
 import { toEndpoint } from '../http/route-endpoint.js';
 import type { Web } from '../http/web.js';
 import { createUi } from '../pages/endpoints.js';
+import { RefusalPage } from '../pages/refusal.js';
 import { createTheme } from '../pages/theme.js';
 import { kindsByName } from '../plugin/kinds.js';
 import type { Settings } from './options.js';
@@ -26,8 +28,12 @@ export function createHosting(
   const openApi = openApiRoute([...routes, ...visited], { fields, web, pluginStatuses });
   const ui = settings.pages && createUi({ web, fields, theme: createTheme(settings.pages), scripts: slots.scripts });
 
+  const failWithPage: Endpoint['fail'] = (error, request) =>
+    ui && error instanceof RefusalPage ? ui.fail(error, { ...request, caller: error.caller }) : undefined;
   const endpoints = [
-    ...[...routes, openApi].map((route) => toEndpoint(route, core)),
+    ...[...routes, openApi]
+      .map((route) => toEndpoint(route, core))
+      .map((endpoint) => ({ ...endpoint, fail: endpoint.fail ?? failWithPage })),
     ...(ui ? ui.endpointsOf(pages) : []),
   ];
   const failUnder = (path: string) => (ui && path.startsWith('/ui/') ? ui.fail : undefined);

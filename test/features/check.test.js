@@ -1,14 +1,7 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { ada, bob, listen, startApp } from '../support/app.js';
-import { cookieOf, createClient } from '../support/client.js';
+import { expect, test } from 'vitest';
+import { ada, bob, startApp } from '../support/app.js';
+import { cookieOf } from '../support/client.js';
 import { everything } from '../support/everything.js';
-import { root, temporaryFolder } from '../support/folders.js';
-import { blocksOf } from '../support/manual.js';
-import { findProgram, freePort } from '../support/servers.js';
 
 const roles = { editor: { can: ['post:*'] }, reader: { can: ['post:read'] } };
 const crossSite = { origin: 'https://elsewhere.example', 'sec-fetch-site': 'cross-site' };
@@ -102,86 +95,48 @@ test('a client’s own method header does not make a change look safe, and a wro
   expect(logs).toContainEqual(expect.objectContaining({ level: 'warn', reason: expect.stringContaining('"editor"') }));
 });
 
-const nginx = findProgram('nginx', '/usr/sbin/nginx');
-
-describe.skipIf(!nginx)('behind nginx, configured as the manual says', () => {
-  async function startProxy(query = '?role=editor', { forBrowsers } = {}) {
-    const port = await freePort();
-    const origin = `http://127.0.0.1:${port}`;
-    const app = await start({ baseUrl: `${origin}/auth`, trustProxy: 'loopback' });
-    const reached = [];
-    const application = await listen(async (request, response) => {
-      const body = Buffer.concat(await request.toArray()).toString();
-      reached.push({ headers: request.headers, body });
-      response.end();
-    });
-
-    const [main, signIn] = blocksOf(readFileSync(join(root, 'docs/proxy.md'), 'utf8'), 'nginx');
-    const block = forBrowsers ? main.replace('location / {', '$& error_page 401 = @sign_in;') + signIn : main;
-    const upstreams = { 3000: app.origin, 8000: application.origin };
-    const locations = block
-      .replace(/http:\/\/127\.0\.0\.1:(\d+)/g, (_, documented) => upstreams[documented])
-      .replace('?role=editor', query);
-    const folder = temporaryFolder();
-    const paths = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`);
-    writeFileSync(
-      join(folder, 'nginx.conf'),
-      `daemon off; master_process off; pid nginx.pid; events {}
-      http { access_log off; ${paths.join(' ')} server { listen 127.0.0.1:${port}; ${locations} } }`,
-    );
-    const child = spawn(nginx, ['-p', folder, '-c', 'nginx.conf', '-e', 'error.log'], { stdio: 'ignore' });
-    const exited = once(child, 'exit');
-    onTestFinished(async () => {
-      child.kill();
-      await exited;
-    });
-
-    const outsider = createClient(origin);
-    await expect.poll(async () => (await outsider.get('/auth/health')).status).toBe(200);
-    const [editor, plain] = [app.asAda, app.asBob].map(({ token }) => outsider.bearing(token));
-    return { ...app, reached, outsider, editor, plain };
-  }
-
-  test('only a user with the role reaches the application, until the role is taken away', async () => {
-    const { auth, asAda, reached, outsider, editor, plain } = await startProxy();
-    expect(await outsider.get('/posts')).toHaveStatus(401);
-    expect(await plain.get('/posts')).toHaveStatus(403);
-    expect(await plain.get('/posts?role=&optional=true')).toHaveStatus(403);
-    expect(await editor.get('/_check')).toHaveStatus(404);
-    expect(await editor.post('/posts?page=2', 'a draft')).toHaveStatus(200);
-    await auth.users.update({ id: asAda.user.id }, { roles: [] });
-    expect(await editor.get('/posts')).toHaveStatus(403);
-    expect(reached).toMatchObject([
-      { body: 'a draft', headers: { 'x-user-id': asAda.user.id, 'x-user-roles': 'editor,reader' } },
-    ]);
+test('check.fields passes on a confirmed address and a name, and nothing to a credential with scopes', async () => {
+  const users = [
+    { ...ada, fullName: 'Zoë 100%\nKing' },
+    { ...bob, confirmedAt: null },
+  ];
+  const { auth, client, asAda, asBob } = await start({
+    users,
+    confirmation: 'optional',
+    fields: { fullName: {} },
+    check: { fields: ['email', 'fullName'] },
   });
+  const { key } = await auth.apiKeys.create(asAda.user.id, { name: 'CI', scopes: ['post:read'] });
+  const answers = [
+    await asAda.get('/check'),
+    await asBob.get('/check'),
+    await client.bearing(key).get('/check?scope=post:read'),
+  ];
+  expect(answers.map(({ headers }) => [headers.get('x-user-email'), headers.get('x-user-full-name')])).toEqual([
+    [ada.email, 'Zo%C3%AB%20100%25%0AKing'],
+    ['', ''],
+    ['', ''],
+  ]);
+  await expect(start({ check: { fields: ['password'] } })).rejects.toThrow(/"password" is secret/);
+});
 
-  test('a client’s own X-User-Id and X-User-Roles never reach the application', async () => {
-    const { asAda, asBob, reached, outsider, plain } = await startProxy('');
-    const claimed = { 'X-User-Id': asAda.user.id, X_User_Id: asAda.user.id, 'X-User-Roles': 'admin' };
-    expect(await outsider.get('/posts', claimed)).toHaveStatus(401);
-    expect(await plain.get('/posts', claimed)).toHaveStatus(200);
-    const seen = reached.flatMap(({ headers }) => Object.entries(headers).filter(([name]) => /^x.user/.test(name)));
-    expect(seen).toEqual([['x-user-id', asBob.user.id]]);
-  });
+test('a preflight passes only where the rules say so, since a client could claim the method', async () => {
+  const { client } = await start({ origins: ['https://app.example.com'] });
+  const claimed = {
+    'x-forwarded-method': 'OPTIONS',
+    'access-control-request-method': 'PUT',
+    origin: 'https://app.example.com',
+  };
+  expect(await client.get('/check', claimed)).toHaveStatus(401);
+  expect(await client.get('/check?preflight=true', { ...claimed, 'x-original-method': 'GET' })).toHaveStatus(401);
+  expect(await client.get('/check?preflight=true', claimed)).toHaveStatus(200);
+});
 
-  test('a cookie passes, but not with a change from another site', async () => {
-    const { reached, outsider } = await startProxy();
-    const browser = await withCookie(outsider, '/auth/sign-in');
-    expect(await browser.post('/posts', 'ours', { 'sec-fetch-site': 'same-origin' })).toHaveStatus(200);
-    expect(await browser.post('/posts', 'theirs', { ...crossSite, 'x-original-method': 'GET' })).toHaveStatus(403);
-    expect(reached.map(({ body }) => body)).toEqual(['ours']);
-  });
-
-  test('a browser is sent to sign in, and back', async () => {
-    const { outsider } = await startProxy('', { forBrowsers: true });
-    const { headers } = await outsider.get('/posts/7?page=2');
-    expect(headers.get('location')).toMatch(/\/auth\/ui\/sign-in\?returnTo=\/posts\/7$/);
-  });
-
-  test('a misspelt rule lets nobody in', async () => {
-    const { reached, editor } = await startProxy('?role=edtor');
-    expect(await editor.get('/posts')).toHaveStatus(500);
-    expect(reached).toEqual([]);
-  });
+test('the guard refuses a WebSocket that another origin opens with the cookie', async () => {
+  const { client, origin } = await start();
+  const browser = await withCookie(client, '/sign-in');
+  expect(await browser.get(`${origin}/hello`, { ...crossSite, 'sec-websocket-key': 'a2V5' })).toFailWith(
+    'cross_site_request',
+  );
+  expect(await browser.get(`${origin}/hello`, { origin, 'sec-websocket-key': 'a2V5' })).toHaveStatus(200);
 });

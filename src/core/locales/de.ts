@@ -164,6 +164,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'console.more': 'Nächste Seite',
   'console.nothing': 'Hier ist nichts.',
 
+  'check.no_access': 'Sie sind als {login} angemeldet, und dieses Konto darf diese Seite nicht öffnen.',
   'devices.title': 'Geräte',
   'devices.this_one': 'Dieses Gerät',
   'devices.unknown': 'Unbekanntes Gerät',

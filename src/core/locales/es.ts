@@ -162,6 +162,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'console.more': 'Página siguiente',
   'console.nothing': 'Aquí no hay nada.',
 
+  'check.no_access': 'Has iniciado sesión como {login}, y esta cuenta no puede abrir esta página.',
   'devices.title': 'Dispositivos',
   'devices.this_one': 'Este dispositivo',
   'devices.unknown': 'Dispositivo desconocido',

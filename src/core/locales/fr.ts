@@ -164,6 +164,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'console.more': 'Page suivante',
   'console.nothing': 'Il n’y a rien ici.',
 
+  'check.no_access': 'Vous êtes connecté en tant que {login}, et ce compte ne peut pas ouvrir cette page.',
   'devices.title': 'Appareils',
   'devices.this_one': 'Cet appareil',
   'devices.unknown': 'Appareil inconnu',

@@ -1,35 +1,77 @@
 import { z } from 'zod';
+import { isUnscopedSession } from '../../access/identity.js';
 import type { Rules } from '../../access/rules.js';
-import { AuthError, SetupError } from '../../core/errors.js';
+import { AuthError, isAuthError, SetupError } from '../../core/errors.js';
 import { invalid, someText } from '../../core/input.js';
+import { warnOnce } from '../../core/logger.js';
+import { fill } from '../../core/text.js';
+import type { Body } from '../../http/body.js';
 import { inputOf } from '../../http/input.js';
 import type { Incoming } from '../../http/message.js';
-import { safeMethods } from '../../http/origins.js';
 import { respond, route } from '../../http/route.js';
+import { toSignIn } from '../../pages/navigation.js';
+import { RefusalPage } from '../../pages/refusal.js';
+import { loginOf } from '../../users/record.js';
 import type { Additions } from '../feature.js';
-import type { Context } from './index.js';
+import { isBrowsing, isPreflight, mayBeVisitorsQuery, original, wayBack } from './forwarded.js';
+import type { Context, Options } from './index.js';
+import { texts } from './texts.js';
+import { createUserHeaders } from './user-headers.js';
 
 const names = z.array(someText).min(1).optional();
 
-/** The request as the proxy got it, as far as the guard's check for other sites needs it. */
-function original(incoming: Incoming): Incoming {
-  // A proxy sets one of these, and may pass the other on from the client. So a change in either counts.
-  const named = ['x-original-method', 'x-forwarded-method'].flatMap(
-    (name) => incoming.header(name)?.toUpperCase() ?? [],
-  );
-  const method = named.find((each) => !safeMethods.has(each)) ?? incoming.method;
-  return {
-    method,
-    url: incoming.url,
-    peer: incoming.peer,
-    header: (name) => incoming.header(name),
-    content: () => ({ chunks: [] }),
-    // The body never comes here, so no signature can be checked.
-    peek: async () => undefined,
-  };
-}
+const query = z.object({
+  role: names,
+  can: names,
+  scope: names,
+  tenant: someText.optional(),
+  secondFactor: z.boolean().optional(),
+  preflight: z.boolean().optional(),
+});
+const strict = inputOf(query);
 
-export function setup({ logger, guards }: Context) {
+/** These let in a request that would be refused without them, or choose which roles are passed on. */
+const widening = ['can', 'scope', 'tenant', 'preflight'];
+
+export function setup({ logger, guards, fields, site, hasPages }: Context, options: Options) {
+  const userHeaders = createUserHeaders(fields, options);
+  const warn = warnOnce(
+    logger,
+    'GET /check was given the visitor’s own query as its rules. In Caddy, end "uri" with "?" if it has no rules.',
+  );
+
+  function readQuery(incoming: Incoming, body: Body): z.output<typeof query> {
+    const isDoubtful = mayBeVisitorsQuery(incoming);
+    if (isDoubtful && widening.some((name) => name in body.values)) {
+      warn();
+      throw new AuthError('forbidden');
+    }
+    const given = Object.entries(body.values).filter(([name]) => !isDoubtful || Object.hasOwn(query.shape, name));
+    // A variable that the proxy has left empty must not turn its rule off.
+    const [blank] = given.find(([, value]) => value === '') ?? [];
+    if (blank) throw invalid(blank, { code: 'required', message: 'It is empty.' });
+    return strict.read({ ...body, values: Object.fromEntries(given) });
+  }
+
+  /** A person is sent to sign in, or told who they are signed in as. */
+  async function showRefusal(error: unknown, incoming: Incoming) {
+    const credential = guards.credentialOf(incoming);
+    if (
+      !hasPages ||
+      !isBrowsing(incoming) ||
+      credential?.ambient === false ||
+      !isAuthError(error, 'unauthenticated', 'forbidden')
+    )
+      throw error;
+    const identity = (await guards.decide(guards.rules({ optional: true }), incoming, credential))?.identity;
+    if (identity && isUnscopedSession(identity))
+      throw new RefusalPage(fill(texts.no_access, { login: loginOf(fields, identity.record) }), identity);
+    return respond(undefined, {
+      status: 302,
+      headers: { location: site.url(toSignIn.path, { returnTo: wayBack(incoming, site) }) },
+    });
+  }
+
   /** The rules of a query, which a proxy's configuration has put there. */
   function rulesOf(given: object): Rules {
     try {
@@ -52,17 +94,10 @@ export function setup({ logger, guards }: Context) {
         path: '/check',
         name: 'check',
         summary: 'Say whether a request may pass, for a reverse proxy',
-        body: inputOf(
-          z.object({
-            role: names,
-            can: names,
-            scope: names,
-            tenant: someText.optional(),
-            secondFactor: z.boolean().optional(),
-          }),
-        ),
+        // What is in the query depends on the proxy, so the handler reads it.
+        body: { ...strict, read: () => ({}) } as typeof strict,
         judges: 'user',
-        status: 200,
+        status: [200, 302],
         errors: [
           'unauthenticated',
           'invalid_credentials',
@@ -74,23 +109,19 @@ export function setup({ logger, guards }: Context) {
           'locked',
           'rate_limited',
         ],
-        async handle({ incoming, body }, { tenant, ...asked }) {
-          // A variable that the proxy has left empty must not turn its rule off.
-          const [blank] = Object.entries(body.values).find(([, value]) => value === '') ?? [];
-          if (blank) throw invalid(blank, { code: 'required', message: 'It is empty.' });
-
+        async handle({ incoming, body }) {
+          const { tenant, preflight, ...asked } = readQuery(incoming, body);
           const rules = rulesOf({ ...asked, ...(tenant && { tenant: () => tenant }) });
-          const admission = await guards.decide(rules, original(incoming), guards.credentialOf(incoming));
-          if (!admission) throw new AuthError('unauthenticated');
-          const { identity, tenant: membership } = admission;
-          // An application that reads roles would let a limited credential do all that they allow.
-          const roles = identity.scopes ? [] : (membership ?? identity.record).roles;
-          return respond(undefined, {
-            headers: {
-              'x-user-id': encodeURIComponent(identity.record.id),
-              'x-user-roles': roles.map(encodeURI).join(','),
-            },
-          });
+          if (userHeaders.hasLookalike(incoming)) throw new AuthError('forbidden');
+          if (preflight && isPreflight(incoming, site)) return respond(undefined, { headers: userHeaders.blank });
+
+          try {
+            const admission = await guards.decide(rules, original(incoming), guards.credentialOf(incoming));
+            if (!admission) throw new AuthError('unauthenticated');
+            return respond(undefined, { headers: userHeaders.of(admission.identity, admission.tenant) });
+          } catch (error) {
+            return showRefusal(error, incoming);
+          }
         },
       }),
     ],

@@ -1,0 +1,5 @@
+import { defineTexts } from '../../core/text.js';
+
+export const texts = defineTexts('check', {
+  no_access: 'You are signed in as {login}, and this account may not open this page.',
+});

@@ -1,0 +1,63 @@
+import type { Identity, Membership } from '../../access/identity.js';
+import { SetupError } from '../../core/errors.js';
+import type { Field } from '../../fields/field.js';
+import type { Fields } from '../../fields/fields.js';
+import type { Incoming } from '../../http/message.js';
+import type { Options } from './index.js';
+
+/** `firstName` and `first_name` are both `x-user-first-name`. */
+const headerOf = (field: Field) => `x-user-${field.name.replace(/(?<=[a-z\d])(?=[A-Z])|_/g, '-').toLowerCase()}`;
+
+/** CGI, WSGI, Rack and PHP give each of these the same name as the header itself. */
+const spellingsOf = (header: string): string[] =>
+  header
+    .split('-')
+    .reduce<string[]>(
+      (starts, word, at) =>
+        at === 0 ? [word] : starts.flatMap((start) => [...'-_.'].map((mark) => start + mark + word)),
+      [],
+    );
+
+/** A header holds printable ASCII, and loses spaces at its ends. */
+const encode = (value: unknown) =>
+  (value instanceof Date
+    ? value.toISOString()
+    : typeof value === 'object'
+      ? JSON.stringify(value)
+      : String(value)
+  ).replace(/[^!-$&-~]+/gu, encodeURIComponent);
+
+/** The headers in which the application learns who the user is. */
+export function createUserHeaders(fields: Fields, { fields: names }: Options) {
+  const passed = names.map((name) => {
+    const field = fields.get(name);
+    if (field && field.privacy !== 'secret') return field;
+    throw new SetupError(`Option "check.fields": "${name}" is ${field ? 'secret' : 'no field'}.`);
+  });
+  const all = ['x-user-id', 'x-user-roles', ...passed.map(headerOf)];
+  const lookalikes = all.flatMap((header) => spellingsOf(header).filter((each) => each !== header));
+
+  function textOf(field: Field, { record, scopes }: Identity): string {
+    // Anyone can sign up with somebody else's address.
+    const isHeldBack = scopes || (field === fields.contact && !record.confirmedAt);
+    return isHeldBack || record[field.name] === null ? '' : encode(record[field.name]);
+  }
+
+  return {
+    /** Each is sent even when empty, so that the proxy replaces the client's own. */
+    blank: Object.fromEntries(all.map((header) => [header, ''])),
+
+    /** The proxy replaces only the exact name, and would pass such a header on. */
+    hasLookalike: (incoming: Incoming) => lookalikes.some((name) => incoming.header(name) !== undefined),
+
+    of(identity: Identity, membership: Membership | null): Record<string, string> {
+      // An application that reads roles would let a limited credential do all that they allow.
+      const roles = identity.scopes ? [] : (membership ?? identity.record).roles;
+      return {
+        'x-user-id': encodeURIComponent(identity.record.id),
+        'x-user-roles': roles.map(encodeURI).join(','),
+        ...Object.fromEntries(passed.map((field) => [headerOf(field), textOf(field, identity)])),
+      };
+    },
+  };
+}
