@@ -4,11 +4,13 @@ import { editionAdvice, whatIsLooser } from '../core/edition.js';
 import { AuthError, SetupError } from '../core/errors.js';
 import type { Finding } from '../core/finding.js';
 import { loggable } from '../core/logger.js';
+import { smtpAdvice } from '../mail/smtp-errors.js';
 import { type Assembly, assemble } from '../setup/assemble.js';
 import { Match } from '../store/contract.js';
 import { findExported } from '../transfer/export.js';
 import { prefixOf, schemeNames } from '../users/old-hashes/index.js';
 import { loadConfig } from './config.js';
+import { inMemory, lacksFile, noDatabase, sourceOf } from './database.js';
 import { printable } from './log.js';
 
 type Line = [level: 'ok' | Finding['level'], what: string, advice?: string];
@@ -46,12 +48,12 @@ const smtp: Examine = async function* ({ settings, transport }) {
         : [
             'note',
             'Mail goes through your own code, which cannot be tried without sending.',
-            'Ask for a password reset to try it.',
+            'Try it with "doorward mail test ADDRESS".',
           ],
     (error): Line => [
       'problem',
       `The SMTP server cannot be used: ${loggable(error).message}`,
-      'Check the host, port, user and password in "mail.transport". Mail waits in the outbox meanwhile.',
+      `${smtpAdvice(error)} Mail waits in the outbox meanwhile.`,
     ],
   );
 };
@@ -167,11 +169,21 @@ export async function doctor(flags: { config?: string }): Promise<void> {
   const tell = (_facts: object, message: string) => report(['note', message]);
   const logger = { info() {}, warn: tell, error: tell };
 
-  const assembly = await loadConfig(flags.config, process.env)
-    .then((given) => assemble({ ...given, logger }))
-    .catch((error) => report(asLine(error)));
+  const config = await loadConfig(flags.config, process.env).catch((error) => report(asLine(error)));
+  if (!config) return;
+
+  const isMissing = lacksFile(config);
+  report(
+    isMissing
+      ? ['problem', `Using ${sourceOf(config)}. That database does not exist.`, noDatabase]
+      : ['ok', `Using ${sourceOf(config)}.`],
+  );
+  const assembly = await assemble({ ...(isMissing ? inMemory(config.options) : config.options), logger }).catch(
+    (error) => report(asLine(error)),
+  );
   if (!assembly) return;
-  for (const examine of [options, database, smtp]) {
+
+  for (const examine of isMissing ? [options, smtp] : [options, database, smtp]) {
     try {
       for await (const finding of examine(assembly)) report(finding);
     } catch (error) {

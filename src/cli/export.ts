@@ -2,9 +2,8 @@ import { pipeline } from 'node:stream/promises';
 import { counted } from '../core/counted.js';
 import { SetupError } from '../core/errors.js';
 import { consoleLogger } from '../core/logger.js';
-import { assemble } from '../setup/assemble.js';
 import { exportAll, exportSheet } from '../transfer/export.js';
-import { loadConfig } from './config.js';
+import { openDatabase } from './database.js';
 import { isTooLong } from './files/lines.js';
 import { printable } from './log.js';
 
@@ -14,7 +13,7 @@ export async function exportUsers(flags: { config?: string; format: string }): P
   const format = flags.format.toLowerCase() as keyof typeof formats;
   if (!Object.hasOwn(formats, format)) throw new SetupError('--format is jsonl or csv.');
   // An application's logger may write to standard output.
-  const { core, start } = await assemble({ ...(await loadConfig(flags.config, process.env)), logger: consoleLogger });
+  const { core, start } = await openDatabase(flags.config, { ifMissing: 'refuse', logger: consoleLogger });
   const auth = await start({ background: false });
   let [count, overlong] = [0, 0];
 

@@ -4,10 +4,9 @@ import { setFlagsFromString } from 'node:v8';
 import { counted } from '../core/counted.js';
 import { SetupError } from '../core/errors.js';
 import type { Core } from '../features/services.js';
-import { assemble } from '../setup/assemble.js';
 import { createImport, type Import } from '../transfer/import.js';
 import { impliedHeaders } from '../transfer/sources.js';
-import { loadConfig } from './config.js';
+import { openDatabase } from './database.js';
 import { openRows } from './files/index.js';
 import type { RowFile } from './files/lines.js';
 import { createRejects } from './files/rejects.js';
@@ -160,7 +159,7 @@ export async function importFile(name: string | undefined, flags: ImportFlags): 
   expectUsable(path, flags);
   // Each batch becomes garbage, and V8 would let the heap grow fourfold before it collected that.
   setFlagsFromString('--heap-growing-percent=50');
-  const { core, start } = await assemble(await loadConfig(flags.config, process.env));
+  const { core, start } = await openDatabase(flags.config, { ifMissing: flags.dryRun ? 'pretend' : 'make' });
   const auth = await start({ background: false });
   try {
     await importFrom(core, createImport(core, options), path, flags);

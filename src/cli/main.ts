@@ -7,7 +7,7 @@ import type { commands } from './users.js';
 
 const configFlag = [
   '--config <file>',
-  'the options, as .mjs or .json (default: doorward.config.mjs or .json)',
+  'the options, as a module or JSON (default: doorward.config.mjs, .json, .js or .ts)',
 ] as const;
 
 const collect = (value: string, earlier: string[] = []) => [...earlier, value];
@@ -34,6 +34,7 @@ program
   .option(...configFlag)
   .option('--port <number>', 'default: PORT, the port of a local baseUrl, or 3000')
   .option('--host <address>', 'the address to listen on', '127.0.0.1')
+  .option('--metrics-port <number>', 'serve Prometheus metrics at /metrics on this port')
   .addHelpText(
     'after',
     `
@@ -42,7 +43,7 @@ Examples:
   doorward serve --config auth.config.mjs --host 0.0.0.0 --port 8080
 
 DOORWARD_DATABASE, DOORWARD_REDIS, DOORWARD_SECRET, DOORWARD_BASE_URL and DOORWARD_SMTP fill
-what the file leaves out.`,
+what the file leaves out. With _FILE after its name, each is read from a file.`,
   )
   .action(async (flags) => (await import('./serve.js')).serve(flags));
 
@@ -156,6 +157,15 @@ program
     '\nExamples:\n  doorward doctor\n  NODE_ENV=production doorward doctor --config auth.config.mjs',
   )
   .action(async (flags) => (await import('./doctor.js')).doctor(flags));
+
+program
+  .command('mail')
+  .description('try the way that mail goes out')
+  .addHelpText('after', '\nExamples:\n  doorward mail test ada@example.com')
+  .command('test <address>')
+  .description('send one message now, and say why if that fails')
+  .option(...configFlag)
+  .action(async (address, flags) => (await import('./mail.js')).testMail(address, flags));
 
 program
   .command('secret')

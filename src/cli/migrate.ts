@@ -1,12 +1,15 @@
 import { SetupError } from '../core/errors.js';
 import { assemble } from '../setup/assemble.js';
 import { loadConfig } from './config.js';
+import { inMemory, lacksFile, sourceOf } from './database.js';
 
 /** Does what start-up does to the schema, whatever `migrate` says, or prints it as SQL. */
 export async function migrate(flags: { config?: string; sql?: boolean; moveSessions?: boolean }): Promise<void> {
   if (flags.sql && flags.moveSessions)
     throw new SetupError('--sql changes nothing, so it cannot go with --move-sessions.');
-  const { store } = (await assemble(await loadConfig(flags.config, process.env))).core;
+  const config = await loadConfig(flags.config, process.env);
+  const { store } = (await assemble(flags.sql && lacksFile(config) ? inMemory(config.options) : config.options)).core;
+  console.error(`Using ${sourceOf(config)}.`);
   try {
     const steps = await store.plan();
     if (flags.sql) {

@@ -1,17 +1,21 @@
 import { once } from 'node:events';
-import { createServer, type RequestListener, type Server } from 'node:http';
+import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { routes } from '../adapters/node.js';
+import { z } from 'zod';
 import { SetupError } from '../core/errors.js';
 import type { Logger } from '../core/logger.js';
+import { readOptions } from '../core/options.js';
 import { isLoopback } from '../core/site.js';
+import { hostingOf } from '../http/hosting.js';
 import { pathOf } from '../http/message.js';
 import { createAuth } from '../index.js';
+import type { Auth } from '../setup/auth.js';
+import { serverOptions } from '../setup/server-options.js';
 import { loadConfig } from './config.js';
+import { sourceOf } from './database.js';
+import { createListener } from './listener.js';
 import { createLog } from './log.js';
-
-/** How long requests under way may take once a stop has been asked for. */
-const stopTimeout = 10_000;
+import { createShutdown } from './shutdown.js';
 
 function portOf(given: string | undefined, baseUrl: unknown): number {
   if (given === undefined) {
@@ -35,62 +39,61 @@ async function listen(server: Server, port: number, host: string): Promise<numbe
   }
 }
 
-/** Logs the path alone: a query can hold a token. */
-function logged(listener: RequestListener, log: Logger): RequestListener {
-  return (request, response) => {
-    const started = performance.now();
-    const path = pathOf(request.url ?? '');
-    response.once('finish', () => {
-      if (response.statusCode < 400 && /\/(health|ready|style\.css|icon\.svg)$/.test(path)) return;
-      log.info(
-        { status: response.statusCode, ms: Math.round(performance.now() - started) },
-        `${request.method} ${path.slice(0, 200).replace(/[\w-]{43,}/g, '…')}`,
-      );
-    });
-    listener(request, response);
-  };
-}
-
-async function drain(server: Server): Promise<void> {
-  const closed = once(server.close(), 'close');
-  const idle = setInterval(() => server.closeIdleConnections(), 50);
-  const late = setTimeout(() => server.closeAllConnections(), stopTimeout);
-  await closed;
-  clearInterval(idle);
-  clearTimeout(late);
+/** On a port of its own, so that it never lies among the public routes. */
+function createMetricsServer(auth: Pick<Auth, 'metrics'>): Server {
+  return createServer(async (request, response) => {
+    if (pathOf(request.url ?? '') !== '/metrics') return void response.writeHead(404).end();
+    response.setHeader('content-type', 'text/plain; version=0.0.4; charset=utf-8').end(await auth.metrics());
+  });
 }
 
 /** Serves until SIGTERM or SIGINT. */
-export async function serve(flags: { config?: string; port?: string; host: string }): Promise<void> {
-  const options = await loadConfig(flags.config, process.env);
+export async function serve(flags: {
+  config?: string;
+  port?: string;
+  host: string;
+  metricsPort?: string;
+}): Promise<void> {
+  const config = await loadConfig(flags.config, process.env);
+  const { options } = config;
+  const { keepAlive, shutdownDelay } = readOptions(z.object({ server: serverOptions }), options).server;
+  const metricsPort = flags.metricsPort === undefined ? undefined : portOf(flags.metricsPort, undefined);
   const log = (options.logger as Logger | undefined) ?? createLog();
   const stopped = Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
 
   // The port comes first, since the default `baseUrl` names it. A request that is early waits.
-  const server = createServer({ requestTimeout: 30_000, headersTimeout: 20_000 });
+  const server = createServer({ requestTimeout: 30_000, headersTimeout: 20_000, keepAliveTimeout: keepAlive });
+  const shutdown = createShutdown(server);
   const port = await listen(server, portOf(flags.port ?? (process.env.PORT || undefined), options.baseUrl), flags.host);
   const local = process.env.NODE_ENV === 'production' ? undefined : `http://localhost:${port}/auth`;
   const baseUrl = (options.baseUrl ?? local) as string;
-  const starting = createAuth({ ...options, baseUrl, logger: log });
-  const listening = starting.then((auth) => {
-    const serveRoutes = routes(auth);
-    const home = new URL(baseUrl).pathname;
-    return logged((request, response) => {
-      if (request.url === '/' && home !== '/') response.writeHead(302, { location: home }).end();
-      else serveRoutes(request, response);
-    }, log);
+  const starting = createAuth({
+    ...options,
+    ...(metricsPort !== undefined && { metrics: true }),
+    baseUrl,
+    logger: log,
   });
+
+  const listening = starting.then((auth) =>
+    createListener(hostingOf(auth).app, { log, isStopping: shutdown.hasBegun }),
+  );
   server.on('request', (request, response) =>
     listening.then(
       (listener) => listener(request, response),
       () => response.destroy(),
     ),
   );
-
   await listening;
-  log.info({ host: flags.host, port }, `Doorward is ready. Open ${baseUrl} in a browser.`);
+  const auth = await starting;
+  const metricsServer = metricsPort !== undefined && createMetricsServer(auth);
+  const metricsAt = metricsServer && { metricsPort: await listen(metricsServer, metricsPort, flags.host) };
+
+  log.info({ host: flags.host, port, ...metricsAt }, `Doorward is ready. Open ${baseUrl} in a browser.`);
+  log.info({}, `Using ${sourceOf(config)}.`);
+
   await stopped;
-  await drain(server);
-  await (await starting).close();
+  await shutdown.run(shutdownDelay);
+  if (metricsServer) metricsServer.close();
+  await auth.close();
   log.info({}, 'Doorward has stopped.');
 }

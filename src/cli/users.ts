@@ -1,14 +1,13 @@
 import { SetupError } from '../core/errors.js';
 import type { Core } from '../features/services.js';
 import type { Field } from '../fields/field.js';
-import { assemble } from '../setup/assemble.js';
 import type { Auth } from '../setup/auth.js';
 import type { Settings } from '../setup/options.js';
 import { requireRemovalOptions } from '../setup/removal-options.js';
 import { loginOf } from '../users/record.js';
 import { searchUsers } from '../users/search.js';
 import type { AnyModel, User } from '../users/user.js';
-import { loadConfig } from './config.js';
+import { openDatabase } from './database.js';
 import { printable, printableJson } from './log.js';
 import { readPassword } from './password.js';
 
@@ -172,7 +171,10 @@ export const commands = {
 
 /** Writes as a server would, and so waits until every running one has heard of the change. */
 export async function runUsersCommand(name: keyof typeof commands, args: string[], flags: UserFlags): Promise<void> {
-  const { core, settings, start } = await assemble(await loadConfig(flags.config, process.env), { isCommand: true });
+  const { core, settings, start } = await openDatabase(flags.config, {
+    ifMissing: name === 'add' ? 'make' : 'refuse',
+    isCommand: true,
+  });
   const auth = await start({ background: false });
   try {
     const [json, lines] = await commands[name]({ auth, core, settings, flags }, ...(args as [string, string]));

@@ -12,11 +12,11 @@ const finding = (status, pattern) => ({ status, stderr: '', stdout: expect.strin
 test('a sound setup has nothing but ok', async () => {
   const smtp = await startSmtp({ login: { user: 'app', pass: 'smtp password' } });
   const { db } = await startAuth({ users: [{ ...ada, roles: ['admin'] }] });
-  expect(await doctor({ ...db.options, mail: { transport: smtp.url } })).toEqual(finding(0, /^(ok .*\n){7}$/));
+  expect(await doctor({ ...db.options, mail: { transport: smtp.url } })).toEqual(finding(0, /^(ok .*\n){8}$/));
   expect(smtp.attempts).toBe(0);
 
   const refused = await doctor({ ...db.options, mail: { transport: smtp.url.replace('password', 'wrongword') } });
-  expect(refused).toEqual(finding(1, /problem +The SMTP server cannot be used: .*\n +Check the host/));
+  expect(refused).toEqual(finding(1, /problem +The SMTP server cannot be used: .*\n +Check the user and password/));
   expect(refused.stdout).not.toContain('wrongword');
 });
 
@@ -29,6 +29,7 @@ test('a wrong option, a database that is away and a schema that is behind each s
   expect(away.stdout).not.toContain('hunter2');
 
   const db = await freshDatabase();
+  await db.query('pragma journal_mode = wal');
   expect(await doctor({ ...db.options, migrate: false })).toEqual(
     finding(1, /problem +The schema is behind.*\n +Run "doorward migrate"/),
   );
@@ -72,7 +73,9 @@ test('secret prints a new one each time, which the options accept', async () => 
   const { doorward } = project();
   const [one, other] = [await doorward('secret'), await doorward('secret')];
   expect([one.stdout, one.stdout === other.stdout]).toEqual([expect.stringMatching(/^[\w-]{43}\n$/), false]);
-  expect(await doctor({ secret: one.stdout.trim() })).toEqual(finding(0, /options are valid/));
+  expect(await doctor({ secret: one.stdout.trim(), database: 'sqlite::memory:' })).toEqual(
+    finding(0, /options are valid/),
+  );
 });
 
 test('it says what still needs an old secret, and what no secret opens, also of a feature that is off', async () => {

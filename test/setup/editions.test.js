@@ -19,7 +19,7 @@ test.each([
 
 test('doctor lists what is looser, unless the config or DOORWARD_EDITION says 2', async () => {
   const doctor = (config, DOORWARD_EDITION) => project(config).doorward('doctor', '', { DOORWARD_EDITION });
-  expect((await doctor({}, '')).stdout).toMatch(/note +Edition 1 has looser rules:\n( +- .*\n){11} +Read docs/);
+  expect((await doctor({}, '')).stdout).toMatch(/note +Edition 1 has looser rules:\n( +- .*\n){12} +Read docs/);
   expect((await doctor({ edition: 2 }, '')).stdout).not.toContain('Edition');
   expect((await doctor({}, '2')).stdout).not.toContain('Edition');
   expect((await doctor({}, 'two')).stdout).toContain('DOORWARD_EDITION must be 1 or 2');

@@ -46,10 +46,14 @@ export function launch(command, args, { cwd, env, input } = {}) {
   return running;
 }
 
-/** Runs a process to its end. */
+/** Runs a process to its end. The line in which a command names its database and config is `source`, and is not in `stderr`. */
 export async function run(command, args, options) {
   const running = launch(command, args, { input: '', ...options });
-  return { status: await running.exited, stdout: running.stdout, stderr: running.stderr };
+  const status = await running.exited;
+  const [line = '', source] = /^Using (.*)\.\n/m.exec(running.stderr) ?? [];
+  return Object.defineProperty({ status, stdout: running.stdout, stderr: running.stderr.replace(line, '') }, 'source', {
+    value: source,
+  });
 }
 
 /** `doorward serve` in a process of its own. */
