@@ -1,9 +1,11 @@
 // What the benchmarks share: processes and databases that end with the run, the load generator, and the sums.
-import { execFile, fork } from 'node:child_process';
+import { execFile, fork, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
 export const password = 'violet kettle 42';
@@ -47,8 +49,32 @@ export async function withRig(work) {
       return { ...message, child, origin: `http://127.0.0.1:${message.port}` };
     },
 
-    /** Gives a function that loads `url` with these requests in turn, and gives the answers a second. */
-    load(url, requests, { connections = 32 } = {}) {
+    /** A database's URL, with each reply held for so many milliseconds. */
+    async delayed(url, delay) {
+      const target = new URL(url).port;
+      const { port } = await rig.server('./delaying-proxy.js', { target, delay });
+      return url.replace(`:${target}`, `:${port}`);
+    },
+
+    /** `doorward serve` with these options. Its log goes to a file, as it would in production. */
+    async serve(options) {
+      const [config, log] = ['json', 'log'].map((ending) => join(folder, `${scripts++}.${ending}`));
+      writeFileSync(config, JSON.stringify(options));
+      const cli = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+      const child = spawn(process.execPath, [cli, 'serve', '--config', config, '--port', '0'], {
+        cwd: folder,
+        stdio: ['ignore', openSync(log, 'w'), 'inherit'],
+      });
+      ends.unshift(() => child.kill());
+      for (; child.exitCode === null; await sleep(50)) {
+        const port = /"port":(\d+)/.exec(readFileSync(log, 'utf8'))?.[1];
+        if (port) return { child, base: `http://127.0.0.1:${port}/auth` };
+      }
+      throw new Error('doorward serve did not start.');
+    },
+
+    /** Gives a function that loads `url` with these requests in turn, and gives the successes a second. */
+    load(url, requests, { connections = 32, mayRefuse = false } = {}) {
       const script = join(folder, `${scripts++}.lua`);
       const rows = requests.map(({ headers, body }) => {
         const pairs = Object.entries(headers).map(
@@ -68,11 +94,13 @@ export async function withRig(work) {
           `-c${connections}`,
           `-d${seconds}s`,
           '--timeout',
-          '10s',
+          '60s',
           '-s',
           script,
           url,
         ]);
+        if (mayRefuse)
+          return (/(\d+) requests in/.exec(stdout)[1] - (/3xx responses: (\d+)/.exec(stdout)?.[1] ?? 0)) / seconds;
         if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests to ${url} failed:\n${stdout}`);
         return Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]);
       };
