@@ -26,6 +26,22 @@ async function withTokens({ scope, ...options } = {}) {
 const failure = ({ status, body }) => `${status} ${body.error}`;
 const kidOf = (token) => jsonwebtoken.decode(token, { complete: true }).header.kid;
 
+test('a refresh token that was issued to a client is revoked by that client alone', async () => {
+  const { auth, client, refresh } = await withTokens({ jwt: { passwordGrant: true }, apiKeys: true });
+  const [own, other] = (await Promise.all(['iOS', 'Android'].map((name) => auth.clientKeys.create({ name })))).map(
+    ({ apiKey, key }) => ({ client_id: apiKey.id, client_secret: key }),
+  );
+  const grant = { grant_type: 'password', username: ada.email, password: ada.password };
+  const issued = (await client.submit('/token', { ...grant, ...own })).body;
+  const revoke = (token, by) => client.submit('/token/revoke', { token, ...by });
+  expect(failure(await revoke(issued.refresh_token, other))).toBe('400 invalid_grant');
+  expect(failure(await revoke(issued.refresh_token))).toBe('401 invalid_client');
+
+  const renewed = (await refresh(issued.refresh_token, own)).body;
+  expect(await revoke(renewed.refresh_token, own)).toHaveStatus(200);
+  expect(failure(await refresh(renewed.refresh_token, own))).toBe('400 invalid_grant');
+});
+
 describe('an access token', () => {
   test.each(['ES256', 'RS256'])(
     'signed with %s is verified by jsonwebtoken through the JWKS alone',

@@ -63,6 +63,15 @@ test('an answer counts once, in time, and only if all of it is true', async () =
   expect(await use(passkey)).toFailWith('disabled');
 });
 
+test('an Android app that is among the origins can use a passkey, and no other app can', async () => {
+  const [own, other] = ['A', 'B'].map((letter) => `android:apk-key-hash:${letter.repeat(43)}`);
+  const app = await start({ origins: [own] });
+  const passkey = await addPasskey(app, await app.signIn(ada), ada, {});
+  expect(await app.use(passkey, { origin: other })).toFailWith('invalid_credentials');
+  expect(await app.use(passkey, { origin: own })).toHaveStatus(200);
+  expect((await app.client.get('/health', { origin: own })).headers.has('access-control-allow-origin')).toBe(false);
+});
+
 test('a synced passkey, which counts nothing, cannot be replayed', async () => {
   const { client, origin, signIn, answerOf } = await start();
   const [asAda, passkey] = [await signIn(ada), createAuthenticator(origin)];

@@ -326,7 +326,10 @@ test('a provider that refuses, fails, hangs or is down gives a page that says so
 });
 
 test.each([
-  [() => ({ clientSecret: 'not the secret' }), 'refused "clientId" and "clientSecret"'],
+  [
+    () => ({ clientSecret: 'not the secret' }),
+    'refused "clientId" and "clientSecret". If they are right, set "clientAuthentication" to "post"',
+  ],
   [({ issuer }) => ({ issuer: `${issuer}/realms/x` }), 'answered 404. Check "issuer"'],
   [({ issuer }) => ({ issuer: issuer.replace('127.0.0.1', 'localhost') }), 'calls itself http://127.0.0.1'],
 ])('the log names a wrong setting (%#)', async (corp, reason) => {

@@ -103,7 +103,7 @@ describe.each(['nginx', 'Caddy', 'Traefik'])('behind %s, configured as the manua
     ]);
 
     const page = await plain.get(wanted, browsing);
-    expect([page.status, page.body]).toEqual([403, expect.stringContaining(`You are signed in as ${bob.email}`)]);
+    expect([page.status, page.text]).toEqual([403, expect.stringContaining(`You are signed in as ${bob.email}`)]);
   });
 
   proxyTest('a preflight reaches the application from a listed origin only', async () => {
