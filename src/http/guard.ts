@@ -193,7 +193,7 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
           credentials.bodyNames.length > 0 ? await native.body() : undefined,
         );
         try {
-          const admission = await tracer.span('doorward guard', {}, () =>
+          const admission = await tracer.span('doorward.guard', {}, () =>
             decide(rules, incoming, credential, native.request),
           );
           return { headers, auth: admission && present(admission) };

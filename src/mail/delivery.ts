@@ -40,7 +40,7 @@ export function createDelivery({ outbox, tracer, logger, signal, report }: Parts
       renewal = outbox.renew(queued).catch(report);
     }, lease / 4).unref();
     try {
-      await tracer.span('doorward send mail', { 'doorward.mail.kind': message.kind }, () =>
+      await tracer.span('doorward.mail.send', { 'doorward.mail.kind': message.kind }, () =>
         withDeadline(transport.send(message), sendTimeout, () => new Error('Sending took over a minute.'), signal),
       );
     } finally {

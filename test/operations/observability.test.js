@@ -95,6 +95,7 @@ test('a request is a span, with the store’s and the hasher’s inside it, and 
     context.disable();
   });
   const { signIn, origin } = await startApp({ users: [ada] });
+  exporter.reset();
   const asAda = await signIn(ada);
   await asAda.get(`/users/${asAda.user.id}`);
   await asAda.get(`${origin}/hello`);
@@ -104,7 +105,7 @@ test('a request is a span, with the store’s and the hasher’s inside it, and 
   expect(roots.map(({ name }) => name)).toEqual([
     'doorward POST /sign-in',
     'doorward GET /users/:id',
-    'doorward guard',
+    'doorward.guard',
   ]);
   const inside = spans.filter((span) => span.parentSpanContext?.spanId === roots[0].spanContext().spanId);
   expect(inside.map(({ name }) => name)).toEqual(

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { someText } from '../../core/input.js';
 import type { MailKind } from '../../core/mail-kinds.js';
-import { fieldsInput, inputOf, lenientInputOf, pageInput } from '../../http/input.js';
+import { fieldsInput, inputOf, pageInput } from '../../http/input.js';
 import type { AnyRole } from '../../http/placeholders.js';
 import { route } from '../../http/route.js';
 import { schemas, seenAs, shown } from '../../http/schemas.js';
+import { pageOfSessions, sessionsPageInput } from '../../http/session-pages.js';
 import { adminOnly as access } from '../../pages/console.js';
-import { pageOfSessions, sessionsPageInput } from '../../sessions/paging.js';
 import { searchUsers } from '../../users/search.js';
 import type { Admin } from './admin.js';
 import type { Context } from './index.js';
@@ -90,7 +90,7 @@ export function userRoutes(context: Context, admin: Admin) {
       path: '/admin/users/:id/sessions',
       name: 'adminListSessions',
       summary: 'List a user’s sessions',
-      body: lenientInputOf(sessionsPageInput),
+      body: sessionsPageInput,
       answer: z.object({ sessions: z.array(schemas.session), next: z.string().optional() }),
       handle: async ({ params }, query) =>
         pageOfSessions((await sessions.list(await admin.get(params.id))).map(sessions.view).map(shown), query),

@@ -1,13 +1,12 @@
 import { z } from 'zod';
 import { AuthError } from '../../core/errors.js';
-import { lenientInputOf } from '../../http/input.js';
 import { redirect } from '../../http/message.js';
 import type { RouteRequest } from '../../http/request.js';
 import { route } from '../../http/route.js';
 import { schemas, shown } from '../../http/schemas.js';
+import { pageOfSessions, sessionsPageInput } from '../../http/session-pages.js';
 import { toAccount } from '../../pages/navigation.js';
 import { page } from '../../pages/page.js';
-import { pageOfSessions, sessionsPageInput } from '../../sessions/paging.js';
 import type { Caller } from '../../sessions/session.js';
 import type { Additions } from '../feature.js';
 import { devicesCard } from './card.js';
@@ -39,7 +38,7 @@ export function setup({ sessions, authorize }: Context) {
         name: 'listSessions',
         summary: 'List the signed-in user’s sessions',
         access: { guests: true },
-        body: lenientInputOf(sessionsPageInput),
+        body: sessionsPageInput,
         answer: z.object({
           sessions: z.array(schemas.session.and(z.object({ current: z.boolean() }))),
           next: z.string().optional(),

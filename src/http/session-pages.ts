@@ -1,13 +1,17 @@
 import { z } from 'zod';
-import type { Session } from './session.js';
+import type { Session } from '../sessions/session.js';
+import { type Input, lenientInputOf } from './input.js';
 
-export const sessionsPageInput = z.object({
+const page = z.object({
   limit: z.int().min(1).max(1000).optional(),
   after: z
     .string()
     .regex(/^\d{1,15}\.\S{1,255}$/)
     .optional(),
 });
+
+/** These routes once read no query, and their calls took any object. Both stay so. */
+export const sessionsPageInput: Input<z.output<typeof page>, z.input<typeof page> | object> = lenientInputOf(page);
 
 type Listed = Pick<Session, 'id' | 'lastUsedAt'>;
 
@@ -17,7 +21,7 @@ const cursorOf = ({ lastUsedAt, id }: Listed) => `${String(lastUsedAt.getTime())
 /** A page of a user's sessions, the last used first. `next` is there only if more follow. */
 export function pageOfSessions<Each extends Listed>(
   all: readonly Each[],
-  { limit = 1000, after }: z.output<typeof sessionsPageInput>,
+  { limit = 1000, after }: z.output<typeof page>,
 ): { sessions: Each[]; next?: string } {
   const rest = after ? all.filter((each) => cursorOf(each) < after) : all;
   const last = rest.length > limit && rest[limit - 1];
