@@ -90,6 +90,7 @@ beforeAll(async () => {
     'fastify',
     'restify',
     '@types/restify',
+    'prom-client',
   ]);
   await install(fromGit, `git+file://${source}`, ['express', 'zod']);
 }, 600_000);
