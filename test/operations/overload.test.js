@@ -93,6 +93,22 @@ test('close does not wait for the rest of a sweep, and the next one goes on', as
   expect(await left()).toBe(0);
 });
 
+test('a query that reads through a large SQLite file leaves the event loop free, and sees the last write', async () => {
+  const { auth, db } = await startAuth({ roles: { editor: {} } });
+  await db.query('create table padding as select zeroblob(9000000)');
+  const { id } = await auth.users.add(ada);
+  expect(await auth.users.count({ roles: 'editor' })).toBe(0);
+  await auth.users.addRole({ id }, 'editor');
+
+  let turned = false;
+  await sleep(0);
+  // This runs only once no promise is left to settle, which a query on this thread would not allow.
+  process.nextTick(() => (turned = true));
+  const { users: found } = await auth.users.find({ roles: 'editor' });
+  expect([turned, found]).toEqual([true, [await auth.users.get({ id })]]);
+  await auth.close();
+});
+
 test('a long list of sessions comes in pages', async () => {
   const { auth, signIn } = await startApp({ users: [ada] });
   const asAda = await signIn(ada);

@@ -6,23 +6,26 @@ import { makePrivateFolder } from '../../core/data-folder.js';
 import { SetupError } from '../../core/errors.js';
 import { Duplicate } from '../contract.js';
 import { patience, unavailable } from '../failures.js';
-import type { Driver, Statement } from './driver.js';
+import type { Driver, Row, Statement } from './driver.js';
 import { createPacing } from './sqlite-pacing.js';
+import { createReader } from './sqlite-reader.js';
 
 type Use<T> = (prepared: StatementSyncInstance) => T;
 
 export interface Connection {
-  read<T>(sql: string, use: Use<T>): Promise<T>;
+  read: Driver['all'];
   write<T>(sql: string, use: Use<T>): Promise<T>;
   rehearse: Driver['rehearse'];
   /** For start-up only: there is one connection, so whatever runs meanwhile joins the transaction. */
   transaction(work: () => Promise<void>): Promise<void>;
-  close(): void;
+  close(): Promise<void>;
 }
 
 /** How long start-up waits for another process's lock. */
 const startUpPatience = 60_000;
 const maxPrepared = 200;
+/** 8 MiB. Reading all of a smaller database takes less time than starting a thread. */
+const pagesOfSmallDatabase = 2048;
 
 /** SQLite's result codes. An extended one has its primary one in the low byte. */
 const results = { busy: 5, constraint: 19, foreignKey: 787, primaryKey: 1555, trigger: 1811, unique: 2067 };
@@ -35,9 +38,14 @@ const primaryOf = (code: number) => code & 0xff;
 export const violatesForeignKey = (error: unknown) =>
   [results.foreignKey, results.trigger].includes(resultCodeOf(error));
 
+/** Judges a line of a query plan. A look-up by equality has `=?` in it. */
+const isScan = (step: string) => /^(SCAN|SEARCH) /.test(step) && !/=\?|VIRTUAL TABLE|CONSTANT ROW/.test(step);
+
 export async function connect(path: string): Promise<Connection> {
   const db = await open(path);
   const prepared = new Map<string, StatementSyncInstance>();
+  const scanning = new Map<string, boolean>();
+  const reader = createReader(path);
   let closed = false;
 
   function run<T>(sql: string, use: Use<T>): T {
@@ -83,6 +91,21 @@ export async function connect(path: string): Promise<Connection> {
     }
   }
 
+  /** Whether the query reads through a table, or a range of one, in a database that is large. */
+  function mayTakeLong({ sql, parameters }: Statement): boolean {
+    if (path === ':memory:' || db.isTransaction) return false;
+    if (!scanning.has(sql)) {
+      if (scanning.size >= maxPrepared) scanning.clear();
+      const plan = db.prepare(`explain query plan ${sql}`).all(...parameters) as { detail: string }[];
+      scanning.set(
+        sql,
+        plan.some(({ detail }) => isScan(detail)),
+      );
+    }
+    if (!scanning.get(sql)) return false;
+    return run('pragma page_count', (statement) => (statement.get() as [number])[0]) > pagesOfSmallDatabase;
+  }
+
   // Each has its own share of a turn, so that requests which only read get past a long line of writes.
   const pacing = { read: createPacing(), write: createPacing() };
 
@@ -102,7 +125,11 @@ export async function connect(path: string): Promise<Connection> {
   }
 
   return {
-    read: (sql, use) => operate('read', () => run(sql, use)),
+    async read(query) {
+      const readHere = () => run(query.sql, (statement) => statement.all(...query.parameters) as Row[]);
+      const rows = await operate('read', () => (mayTakeLong(query) ? undefined : readHere()));
+      return rows ?? (await reader.all(query)) ?? operate('read', readHere);
+    },
     write: (sql, use) => operate('write', () => runAndCommit(sql, use)),
     rehearse: (statements) => operate('write', () => runAndRollBack(statements)),
 
@@ -115,9 +142,11 @@ export async function connect(path: string): Promise<Connection> {
         if (db.isTransaction) db.exec('rollback');
       }
     },
-    close() {
+    async close() {
       if (closed) return;
       closed = true;
+      // The last connection to close folds the log into the database, which one that only reads cannot do.
+      await reader.close();
       prepared.clear();
       db.close();
     },

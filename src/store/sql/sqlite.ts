@@ -1,6 +1,6 @@
 import { SqliteAdapter, SqliteQueryCompiler, sql } from 'kysely';
 import { fromJson, toJson } from '../../core/json.js';
-import { addReturning, createBuilder, type Driver, existingOf, type Row, same } from './driver.js';
+import { addReturning, createBuilder, type Driver, existingOf, same } from './driver.js';
 import { connect, violatesForeignKey } from './sqlite-connection.js';
 
 /** The driver binds a number that is a hair above an integer, such as 1e-20, as an integer. SQLite reads its text exactly. */
@@ -25,8 +25,7 @@ export async function openSqlite(path: string): Promise<Driver> {
   const connection = await connect(path);
   const builder = createBuilder(new SqliteAdapter(), new SqliteQueryCompiler());
 
-  const all: Driver['all'] = ({ sql, parameters }) =>
-    connection.read(sql, (prepared) => prepared.all(...parameters) as Row[]);
+  const all = connection.read;
 
   return {
     local: true,
@@ -57,6 +56,6 @@ export async function openSqlite(path: string): Promise<Driver> {
     exclusively: connection.transaction,
     rehearse: connection.rehearse,
     violatesForeignKey,
-    close: async () => connection.close(),
+    close: connection.close,
   };
 }
