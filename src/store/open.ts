@@ -60,7 +60,9 @@ export function fileOf(database: unknown = defaultDatabase): string | undefined 
 /** Names a database for a person, with no user, password or setting. */
 export function describeDatabase(database: unknown = defaultDatabase): string {
   if (typeof database !== 'string') return 'a pool of the config file’s';
-  return fileOf(database) ?? database.replace(/\/\/.*@/s, '//').replace(/\?.*/s, '');
+  // With an @ after a ?, either may be part of a password, so there is no telling where the host is.
+  const hidden = /\?.*@/s.test(database) ? database.replace(/\/\/.*/s, '//…') : database;
+  return fileOf(database) ?? hidden.replace(/\/\/.*@/s, '//').replace(/\?.*/s, '');
 }
 
 /** Only the chosen store's code and driver are loaded. */

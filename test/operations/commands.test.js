@@ -42,6 +42,16 @@ test.each(['postgres', 'mongodb'].filter(hasServer))('on an empty %s, "users lis
   ]);
 });
 
+test.runIf(hasServer('postgres')).each(['password=open@sesame', 'application_name=a@b&password=sesame'])(
+  'naming a database whose URL has %s gives no password away',
+  async (settings) => {
+    const DOORWARD_DATABASE = `${(await freshDatabase('postgres')).options.database}&${settings}`;
+    const result = await folderWith().doorward('migrate', { DOORWARD_DATABASE, DOORWARD_SECRET: secret });
+    expect([result.status, result.source]).toEqual([0, expect.stringContaining('database postgres://…')]);
+    expect(result.stdout + result.stderr + result.source).not.toContain('sesame');
+  },
+);
+
 test('a command names its config, and a secret comes from a file however it was saved', async () => {
   const { auth, db, users } = await startAuth({ users: [ada], totp: true });
   await auth.totp.import(users[0].id, 'GEZDGNBVGY3TQOJQ');
