@@ -17,21 +17,22 @@ export function withSettings(url: string, settings: URLSearchParams): string {
 }
 
 /**
- * Drivers pass over a setting that they do not know. One that could be a demand for encryption is refused; so is any other
- * in edition 2, while edition 1 logs it.
+ * Drivers pass over a setting that they do not know. Edition 2 refuses it. Edition 1 logs it, unless it could be a demand for
+ * encryption that is not met.
  */
 export function refuseUnknownSettings(
   option: string,
   settings: URLSearchParams,
   known: readonly string[],
-  { edition, logger }: UrlRules,
+  { edition, logger, isEncrypted }: UrlRules & { isEncrypted?: boolean },
 ): void {
   for (const name of new Set(settings.keys())) {
     if (known.includes(name)) continue;
     // Anything else may be the end of a password that has a question mark in it.
     const named = /^[\w.-]{1,40}$/.test(name) ? `the setting "${name}"` : 'a setting';
     const problem = `Option "${option}": ${named} in its URL would have no effect.${didYouMean(name, known) || ' Take it out.'}`;
-    if (edition.unknownUrlSettingsAreRefused || /ssl|tls|cert|encrypt|secur/i.test(name)) throw new SetupError(problem);
+    const mayBeUnmet = !isEncrypted && /ssl|tls|cert|encrypt|secur/i.test(name);
+    if (edition.unknownUrlSettingsAreRefused || mayBeUnmet) throw new SetupError(problem);
     logger.warn({}, problem);
   }
 }

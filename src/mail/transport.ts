@@ -19,7 +19,6 @@ const smtpTimeouts = { connectionTimeout: 10_000, greetingTimeout: 10_000, socke
 
 /** The settings that Nodemailer reads from a URL. */
 const urlSettings = [
-  'secure',
   'requireTLS',
   'ignoreTLS',
   'opportunisticTLS',
@@ -76,18 +75,27 @@ export async function openTransport(
   };
 }
 
+/** Nodemailer goes by the scheme alone, so `smtp://…?secure=true` would send in the clear to a server with no STARTTLS. */
+function honourSecure(url: URL): void {
+  const { searchParams: settings } = url;
+  if (/^(true|1)$/.test(settings.get('secure') ?? '')) {
+    if (url.port === '465') url.protocol = 'smtps:';
+    if (url.protocol !== 'smtps:') settings.set('requireTLS', 'true');
+    settings.delete('secure');
+  } else if (url.protocol === 'smtp:' && /^(false|0)$/.test(settings.get('secure') ?? '')) settings.delete('secure');
+}
+
 async function createTransporter(transport: string | object, rules: UrlRules): Promise<Transporter> {
   const { createTransport } = await import('nodemailer');
   if (typeof transport !== 'string')
     return createTransport('send' in transport ? (transport as Plugin) : { ...smtpTimeouts, ...transport });
   const url = new URL(transport);
-  const ofGroups = [...url.searchParams.keys()].filter((name) => /^(tls|auth|dkim)\./.test(name));
-  refuseUnknownSettings(
-    'mail.transport',
-    url.searchParams,
-    [...urlSettings, ...Object.keys(smtpTimeouts), ...ofGroups],
-    rules,
-  );
+  honourSecure(url);
+  const forTls = [...url.searchParams.keys()].filter((name) => name.startsWith('tls.'));
+  refuseUnknownSettings('mail.transport', url.searchParams, [...urlSettings, ...Object.keys(smtpTimeouts), ...forTls], {
+    ...rules,
+    isEncrypted: url.protocol === 'smtps:',
+  });
   for (const [name, ms] of Object.entries(smtpTimeouts))
     if (!url.searchParams.has(name)) url.searchParams.set(name, String(ms));
   return createTransport(url.href);

@@ -109,3 +109,21 @@ test('a demand for TLS that Nodemailer would drop is refused', async () => {
     /Did you mean "requireTLS"/,
   );
 });
+
+test.each([
+  ['secure=true', 'queued'],
+  ['secure=false', 'sent'],
+])('with %s, a mail for a server that has no TLS is %s', async (setting, state) => {
+  const smtp = await startSmtp();
+  const { auth, db } = await startAuth({ edition: 2, users: [ada], mail: { transport: `${smtp.url}?${setting}` } });
+  await auth.forgotPassword(ada.email);
+  await auth.mail.flush();
+  expect(await statesIn(db)).toEqual([state]);
+});
+
+test('a setting that Nodemailer would drop is refused in edition 2, and logged in edition 1 if TLS is on anyway', async () => {
+  const start = (transport, edition) => startAuth({ edition, mail: { transport } });
+  await expect(start('smtp://127.0.0.1:1?auth.user=app', 2)).rejects.toThrow(/"auth.user" .* no effect/);
+  await expect(start('smtps://127.0.0.1:1?ssl=true', 2)).rejects.toThrow(/"ssl" .* no effect/);
+  expect((await start('smtps://127.0.0.1:1?ssl=true', 1)).logs).toMatchObject([{ level: 'warn' }]);
+});

@@ -81,5 +81,11 @@ describe.runIf(hasServer('redis'))('Redis', () => {
       { message: expect.stringMatching(/allkeys-lru/) },
     ]);
     await expect(startAuth({ db, redis: `${url}?ssl=true` })).rejects.toThrow(/"ssl" in its URL would have no effect/);
+    await expect(startAuth({ db, redis: `${url.replace('redis:', 'rediss:')}?tls=` })).rejects.toThrow(
+      /take "tls" out/,
+    );
+    // These are met, so they get as far as the server, which has no TLS.
+    for (const redis of [`${url}?tls=1`, `${url.replace('redis:', 'rediss:')}?ssl_cert_reqs=required`])
+      await expect(startAuth({ db, redis })).rejects.toThrow(/Redis cannot be reached/);
   });
 });

@@ -14,15 +14,19 @@ import { scripts } from './scripts.js';
 const digests = Object.fromEntries(Object.entries(scripts).map(([name, source]) => [name, hash('sha1', source)]));
 
 /** The settings that ioredis reads from a URL, and that work as the text which they are there. */
-const forDriver = ['db', 'family', 'username', 'password', 'connectionName', 'keyPrefix'];
+const forDriver = ['db', 'family', 'username', 'password', 'connectionName', 'keyPrefix', 'tls'];
 
 const adviceFor = (error: unknown) =>
   tlsAdvice(error, { trust: trustThroughNode, plain: 'This port speaks no TLS. Use redis:// or another port.' });
 
 async function connect(url: string, rules: UrlRules): Promise<Redis> {
   const settings = settingsOf(url);
-  // ioredis takes any value of `tls` for a yes.
-  refuseUnknownSettings('redis', settings, settings.get('tls') === 'true' ? [...forDriver, 'tls'] : forDriver, rules);
+  // ioredis takes any value of `tls` for a yes, `false` too, and an empty one for a no, even with rediss://.
+  const tls = settings.get('tls');
+  if (tls !== null && !/^(true|1|yes|on|RedisCloudFixed|RedisCloudFlexible)$/i.test(tls))
+    throw new SetupError('Option "redis": take "tls" out of its URL, and use rediss:// for TLS or redis:// for none.');
+  const isEncrypted = tls !== null || url.startsWith('rediss:');
+  refuseUnknownSettings('redis', settings, forDriver, { ...rules, isEncrypted });
   const { Redis } = await loadDriver('ioredis', () => import('ioredis'));
   const client = new Redis(url, {
     lazyConnect: true,
