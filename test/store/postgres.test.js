@@ -107,6 +107,8 @@ describe.runIf(hasServer('postgres'))('PostgreSQL', () => {
       1,
       expect.stringMatching(/tables are in another/),
     ]);
+    await expect(open(`${url}?schema=other`, { edition: 2 })).rejects.toThrow(/tables are in another/);
+    expect(await (await open(`${url}?options=-c%20search_path%3Dother`, { edition: 2 })).auth.users.count()).toBe(0);
   });
 
   test('a private authority gets its cure in the error, and the cure works', async () => {

@@ -75,7 +75,7 @@ export function adviceFor(error: unknown): string | undefined {
 export const ignore = () => {};
 
 /** The `search_path` that a URL's `schema` asks for, unless connections have it anyway. */
-async function searchPathFor(schema: string, pool: Pool, { prefix, logger }: EngineOptions) {
+async function searchPathFor(schema: string, pool: Pool, { prefix, edition, logger }: EngineOptions) {
   const text = `select current_schema() = $1 as "isCurrent", exists (select from pg_namespace where nspname = $1) as "exists",
     to_regclass(quote_ident($2)) is not null
       and not exists (select from pg_tables where schemaname = $1 and tablename = $2) as "isElsewhere"`;
@@ -86,10 +86,9 @@ async function searchPathFor(schema: string, pool: Pool, { prefix, logger }: Eng
   ).rows;
   if (isElsewhere) {
     // Version 0.1 passed over the setting. Following it now would leave every user behind.
-    logger.warn(
-      {},
-      `Option "database": its URL names the schema "${schema}", but Doorward’s tables are in another, which stays in use. Move them with ALTER TABLE … SET SCHEMA, or take the setting out.`,
-    );
+    const problem = `Option "database": its URL names the schema "${schema}", but Doorward’s tables are in another. Move them with ALTER TABLE … SET SCHEMA, or take the setting out. For a second installation, write options=-c%20search_path%3DNAME in its place.`;
+    if (edition.unknownUrlSettingsAreRefused) throw new SetupError(problem);
+    logger.warn({}, `${problem} Until then, the tables in the other schema are used.`);
     return undefined;
   }
   if (!exists) throw new SetupError(`Option "database": there is no schema "${schema}". Make it with CREATE SCHEMA.`);
