@@ -82,6 +82,23 @@ describe.runIf(hasServer('postgres'))('PostgreSQL', () => {
     await expect(query("insert into new_users (id) values ('x')")).rejects.toThrow(/row-level security/);
   });
 
+  test('row security keeps an application’s own role in, and a role that comes later is told what it lacks', async () => {
+    const { url } = await ownServer('postgres');
+    const query = await connect(url);
+    await (await open(url, { users: [ada] })).auth.close();
+    await query('create role app login; grant all on all tables in schema public to app');
+    const asRole = (role) => open(url.replace('test@', `${role}@`), { migrate: false });
+    const running = await asRole('app');
+    await query('create role anon; grant all on all tables in schema public to anon');
+
+    await open(url);
+    expect([await running.auth.users.count(), await (await asRole('app')).auth.users.count()]).toEqual([1, 1]);
+    await query('create role later login; grant all on all tables in schema public to later');
+    await expect(asRole('later')).rejects.toThrow(/Row security hides the rows of auth_meta.*CREATE POLICY/);
+    await query('set role anon');
+    expect(await query('select id from auth_users')).toEqual([]);
+  });
+
   test('a grant to everybody is reported at start', async () => {
     const db = await freshDatabase('postgres');
     await startAuth({ db });

@@ -1,4 +1,5 @@
 import { counted } from '../../core/counted.js';
+import { SetupError } from '../../core/errors.js';
 import type { Finding } from '../../core/finding.js';
 import type { Driver } from './driver.js';
 
@@ -17,7 +18,20 @@ const grants = `select distinct relname, relrowsecurity, coalesce(rolname, 'PUBL
   from pg_class cross join aclexplode(relacl) as granted left join pg_roles on pg_roles.oid = granted.grantee
   where relname = any($1) and pg_table_is_visible(pg_class.oid) and (granted.grantee = 0 or rolname in ${apiRoles})`;
 
-/** Row security with no policy hides every row from all roles but the table's owner. */
+const isShutOut = `select where row_security_active(to_regclass($1)) and not exists (select from pg_policy, unnest(polroles) as named
+  where polrelid = to_regclass($1) and (named = 0 or pg_has_role(named, 'usage')))`;
+
+/** Turns row security on. The application may connect as another role than the owner, so logins that can write keep their access. */
+const closing = (table: string) => `do $$ declare logins text; begin
+  select string_agg(quote_ident(rolname), ', ') into logins from pg_roles as login
+    where rolcanlogin and not rolsuper and has_table_privilege(login.oid, '"${table}"', 'insert')
+      and not exists (select from pg_roles as api where api.rolname in ${apiRoles} and pg_has_role(api.oid, login.oid, 'member'));
+  drop policy if exists doorward on "${table}";
+  if logins is not null then execute 'create policy doorward on "${table}" to ' || logins || ' using (true)'; end if;
+  alter table "${table}" enable row level security;
+end $$`;
+
+/** Row security hides every row from all roles but the table's owner and those that a policy names. */
 export function createExposure(all: Driver['all']): Required<Pick<Driver, 'protection' | 'review'>> {
   const finds = async (text: string, ...parameters: unknown[]) => (await all({ sql: text, parameters })).length > 0;
   let hasApiRoles: boolean | undefined;
@@ -25,8 +39,12 @@ export function createExposure(all: Driver['all']): Required<Pick<Driver, 'prote
   return {
     async protection(table, exists) {
       hasApiRoles ??= await finds(`select from pg_roles where rolname in ${apiRoles}`);
+      if (hasApiRoles && exists && (await finds(isShutOut, `"${table}"`)))
+        throw new SetupError(
+          `Row security hides the rows of ${table} from this role. Connect as the table’s owner, or let the role in: CREATE POLICY app ON "${table}" TO your_role USING (true), and likewise for Doorward’s other tables.`,
+        );
       const isDue = hasApiRoles && (await (exists ? finds(isOpen, `"${table}"`) : finds(wouldBeGranted)));
-      return isDue ? { sql: `alter table "${table}" enable row level security`, parameters: [] } : undefined;
+      return isDue ? { sql: closing(table), parameters: [] } : undefined;
     },
 
     async review(tables) {
