@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import pg from 'pg';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { ada, atOnce, startApp, startAuth, tally } from '../support/app.js';
@@ -142,6 +142,31 @@ describe.runIf(hasServer('postgres'))('PostgreSQL', () => {
     const secure = `${url.replace('127.0.0.1', 'localhost')}?sslmode=verify-full`;
     await expect(open(secure)).rejects.toThrow(/does not trust. Add sslrootcert=FILE/);
     expect(await (await open(`${secure}&sslrootcert=${ca}`, { users: [ada] })).auth.users.count()).toBe(1);
+  });
+
+  test('channel_binding=require takes a bound connection and no other', async () => {
+    const { ca, cert, key } = makeCertificates({ owner: isRoot && 65_534 });
+    const hba = join(dirname(cert), 'hba.conf');
+    const methods = { test: 'trust', scram: 'scram-sha-256', clear: 'password' };
+    writeFileSync(
+      hba,
+      Object.entries(methods)
+        .map(([role, method]) => `host all ${role} all ${method}\n`)
+        .join(''),
+    );
+    const settings = ['ssl=on', `ssl_cert_file=${cert}`, `ssl_key_file=${key}`, `hba_file=${hba}`];
+    const { url, port } = await ownServer('postgres', ...settings.flatMap((setting) => ['-c', setting]));
+    await (await connect(url))("create role scram superuser login password 'x'; create role clear login password 'x'");
+
+    const tls = `sslmode=verify-full&sslrootcert=${ca}`;
+    const as = (role, more) => open(`postgres://${role}:x@localhost:${port}/postgres?channel_binding=require&${more}`);
+    expect(await (await as('scram', tls)).auth.users.count()).toBe(0);
+    for (const [role, more] of [
+      ['scram', 'sslmode=disable'],
+      ['clear', tls],
+      ['test', tls],
+    ])
+      await expect(as(role, more)).rejects.toThrow(/connection is not bound/);
   });
 
   const pgbouncer = hasServer('postgres') && findProgram('pgbouncer', '/usr/sbin/pgbouncer');

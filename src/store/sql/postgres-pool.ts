@@ -7,6 +7,7 @@ import { refuseUnknownSettings, settingsOf, withSettings } from '../../core/url-
 import type { EngineOptions } from '../engine.js';
 import { inTime, loadDriver, patience, unreachable } from '../failures.js';
 import { defaultPoolSize, type Lent } from './pool.js';
+import { requiringChannelBinding } from './postgres-channel-binding.js';
 
 /** The settings that pg reads from a URL. */
 const forDriver = [
@@ -99,6 +100,7 @@ export async function createPool(url: string, options: EngineOptions): Promise<P
   const config = configOf(url, options);
   const { default: pg } = await loadDriver('pg', () => import('pg'));
   const settings = settingsOf(url);
+  if (settings.get('channel_binding') === 'require') config.Client = requiringChannelBinding(pg.Client);
   const schema = settings.get('schema');
   if (!schema) return new pg.Pool(config);
 
