@@ -135,7 +135,7 @@ export function createMongoBackend<R extends Stored>(
 
     async delete(where) {
       const filter = allOf(matching(where));
-      return (await run(() => documents.deleteMany(filter))).deletedCount;
+      return (await run(() => documents.deleteMany(filter, { maxTimeMS }))).deletedCount;
     },
   };
 }
