@@ -206,6 +206,24 @@ export function createRemoval(options: { deletion: 'erase' | 'keep' }, parts: Pa
     return (await perform([record], { erase, by }, write)).length > 0;
   };
 
+  /** Those who need the same lock go in turn. Side by side, they would use up each other's time in waiting for it. */
+  async function removeTogether(records: readonly UserRecord[], how: Partial<How>) {
+    const allRules = await loadRules();
+    const locksOf = async ({ id }: UserRecord) =>
+      (await Promise.all(allRules.map((rules) => rules.locksFor(id)))).flat();
+    const needs = await Promise.all(records.map(async (record) => ({ record, names: await locksOf(record) })));
+    const lastFor = new Map<string, Promise<boolean>>();
+    const removals = needs.map(({ record, names }) => {
+      const before = names.map((name) =>
+        lastFor.get(name)?.catch((error) => isRefusal(error) || Promise.reject(error)),
+      );
+      const removal = Promise.all(before).then(() => remove(record, how));
+      for (const name of names) lastFor.set(name, removal);
+      return removal;
+    });
+    return Promise.allSettled(removals);
+  }
+
   return {
     events: { 'user.removed': removed },
     perform,
@@ -214,10 +232,7 @@ export function createRemoval(options: { deletion: 'erase' | 'keep' }, parts: Pa
     async removeEach(records, how) {
       const outcome = { count: 0, refusals: [] as AuthError[] };
       for (let start = 0; start < records.length; start += sideBySide) {
-        const results = await Promise.allSettled(
-          records.slice(start, start + sideBySide).map((record) => remove(record, how)),
-        );
-        for (const result of results) {
+        for (const result of await removeTogether(records.slice(start, start + sideBySide), how)) {
           if (result.status === 'fulfilled') outcome.count += Number(result.value);
           else if (isRefusal(result.reason)) outcome.refusals.push(result.reason);
           else throw result.reason;

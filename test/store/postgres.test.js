@@ -8,6 +8,7 @@ import { freshDatabase, hasServer } from '../support/databases.js';
 import { temporaryFolder } from '../support/folders.js';
 import { ownServer } from '../support/own-server.js';
 import { launch } from '../support/processes.js';
+import { startProxy } from '../support/proxy.js';
 import { findProgram, freePort } from '../support/servers.js';
 
 const isRoot = process.getuid?.() === 0;
@@ -97,6 +98,22 @@ describe.runIf(hasServer('postgres'))('PostgreSQL', () => {
     await expect(asRole('later')).rejects.toThrow(/Row security hides the rows of auth_meta.*CREATE POLICY/);
     await query('set role anon');
     expect(await query('select id from auth_users')).toEqual([]);
+  });
+
+  test('the members of one tenant are removed by one call, also from a distant database', {
+    tags: 'timeouts',
+  }, async () => {
+    const db = await freshDatabase('postgres');
+    const proxy = await startProxy(db.options.database);
+    const { auth, users } = await open(proxy.url, { tenants: true, roles: { temp: {} }, users: [ada] });
+    const tenant = await auth.tenants.create(users[0].id, { name: 'Acme' });
+    for (let index = 0; index < 25; index++) {
+      const { id } = await auth.users.add({ ...ada, email: `u${index}@example.com`, roles: ['temp'] });
+      await auth.tenants.setMember(tenant.id, id, []);
+    }
+    const slowUntil = performance.now() + 10_000;
+    proxy.delay = () => (performance.now() < slowUntil ? 100 : 0);
+    expect(await auth.users.remove({ roles: 'temp' })).toBe(25);
   });
 
   test('a grant to everybody is reported at start', async () => {
