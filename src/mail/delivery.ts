@@ -8,7 +8,7 @@ import { withoutToken } from './links.js';
 import type { MailMessage } from './options.js';
 import type { Outbox, Queued } from './outbox.js';
 import { lease } from './outbox.js';
-import { isPermanentRefusal } from './smtp-errors.js';
+import { blamesRecipient, isPermanentRefusal } from './smtp-errors.js';
 import type { Transport } from './transport.js';
 
 const sendTimeout = 60_000;
@@ -72,7 +72,7 @@ export function createDelivery({ outbox, tracer, logger, signal, report }: Parts
       const reason = withoutToken(typeof error === 'string' ? error : loggable(error).message, message?.token);
       const isFinal = isPermanentRefusal(error);
       await noteFailure(queued, reason.slice(0, 500).toWellFormed().replaceAll('\0', ''), isFinal);
-      return isFinal || !message ? 'skipped' : 'deferred';
+      return isFinal || !message || blamesRecipient(error) ? 'skipped' : 'deferred';
     }
 
     if (link === 'expired') await noteFailure(queued, 'Its link expired before it could be sent.', true);

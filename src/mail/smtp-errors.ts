@@ -9,13 +9,23 @@ interface SmtpError {
   response?: string;
 }
 
-/** Replies that blame the sender or its set-up: authentication, relaying, policy (RFC 3463's class 7), the sender's address. */
-const aboutSender = /^53[0458]\b|\b5\.7\.\d|\b5\.1\.[78]\b|relay|sender/i;
+/** RFC 3463's codes for a recipient's address that is wrong, and for a mailbox that is full or closed. */
+const aboutRecipient = /\b[45]\.(1\.([1236]|10)|2\.[12])\b/;
+/** Replies that blame the sender or its set-up: authentication, relaying, policy (class 7), the sender's address, name or quota. */
+const aboutSender = /^53[0458]\b|\b5\.(7\.\d|1\.[78]\b|4\.5\b)|relay|sender|\bauth|\b(helo|ehlo)\b|verif|limit/i;
 
 /** Whether the server has refused this message for good (RFC 5321 §4.2.1). What mending the set-up would cure is not that. */
 export function isPermanentRefusal(error: unknown): boolean {
   const { command = '', responseCode = 0, response = '' }: SmtpError = Object(error);
-  return responseCode >= 500 && ['RCPT TO', 'DATA'].includes(command) && !aboutSender.test(response);
+  if (responseCode < 500 || !['RCPT TO', 'DATA'].includes(command)) return false;
+  // The addresses that a reply quotes may have any words in them.
+  return blamesRecipient(error) || !aboutSender.test(response.replace(/[^\s@]+@\S+/g, ''));
+}
+
+/** Whether the server works, and only this recipient's mail cannot go. */
+export function blamesRecipient(error: unknown): boolean {
+  const { command, response = '' }: SmtpError = Object(error);
+  return command === 'RCPT TO' && aboutRecipient.test(response);
 }
 
 /** What to do about an SMTP server that cannot be used. */

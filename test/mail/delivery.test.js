@@ -6,7 +6,13 @@ const statesIn = async (db) => (await db.dump()).auth_outbox.map(({ state }) => 
 
 test.each([
   [550, '5.1.1 No such user', 'failed'],
+  [550, '5.1.1 User unknown in relay recipient table', 'failed'],
+  [550, '<ada@privaterelay.example> has no mailbox here', 'failed'],
   [550, '5.7.1 Relaying denied', 'queued'],
+  [554, 'Message rejected: Email address is not verified', 'queued'],
+  [550, '5.4.5 Daily user sending quota exceeded', 'queued'],
+  [550, 'SMTP AUTH is required', 'queued'],
+  [504, '5.5.2 Helo command rejected', 'queued'],
   [530, 'Authentication required', 'queued'],
   [451, '4.3.0 Try later', 'queued'],
 ])('after "%i %s" a mail is %s', async (code, text, state) => {
