@@ -14,6 +14,8 @@ const hour = 3_600_000;
 /** How long a claim keeps other processes off a message. The sender renews it for as long as it is sending. */
 export const lease = 10 * second;
 const lateAfter = 60 * second;
+/** A run of messages that can never go looks like an outage, and must not be tried again after each one that does. */
+const hastenAtMostEvery = 600 * second;
 const giveUpAfter = 24 * hour;
 const keep = { sent: hour, failed: 30 * 24 * hour };
 
@@ -65,7 +67,7 @@ export interface Outbox {
   open(queued: Queued): MailMessage;
   /** What has become of a message's link while it waited. One that still works gets its whole time from now on. */
   checkLink(queued: Queued, message: MailMessage): ReturnType<Links['revive']>;
-  /** Ends the back-off of all that waits. */
+  /** Ends the back-off of all that waits, unless it has lately done so. */
   hasten(): Promise<void>;
   /** When the message that has waited longest was queued. */
   oldest(): Promise<Date | undefined>;
@@ -98,6 +100,7 @@ export function createOutbox({
   const after = (ms: number) => new Date(now() + ms);
   const unseal = ({ id, sealed }: Pick<Queued, 'id' | 'sealed'>) =>
     sealed ? cipher.open(sealed, purposeOf(id)) : null;
+  let hastenedAt = Number.NEGATIVE_INFINITY;
   const unchanged = ({ id, attempts }: Queued) => ({ id, attempts, state: 'queued' });
 
   return {
@@ -152,6 +155,8 @@ export function createOutbox({
       token && now() - queuedAt.getTime() > lateAfter ? links.revive(token, queuedAt) : 'working',
 
     async hasten() {
+      if (now() - hastenedAt < hastenAtMostEvery) return;
+      hastenedAt = now();
       // No claim lasts this long, so none is cut short.
       const backingOff = { state: 'queued', dueAt: new Match({ above: after(2 * lease) }) };
       for await (const page of scanPages(collection, backingOff))

@@ -110,6 +110,23 @@ test('a transport that is down is not tried for every message, and its first suc
   expect(transport.sent.map(({ to }) => to)).toEqual([bob.email, ada.email]);
 });
 
+test('mail that can never go is not tried again after each one that does', async () => {
+  let refused = 0;
+  const send = ({ to }) => to === ada.email && Promise.reject(new Error(`Refusal ${++refused}`));
+  const { auth, clock } = await startAuth({ users: [ada, bob], rateLimit: false, mail: { send } });
+  await atOnce(10, () => auth.forgotPassword(ada.email));
+  for (let round = 0; round < 10; round++) {
+    clock.advance(hours(1));
+    await auth.mail.flush();
+  }
+  const before = refused;
+  for (let round = 0; round < 5; round++) {
+    await auth.forgotPassword(bob.email);
+    await auth.mail.flush();
+  }
+  expect(refused - before).toBe(10);
+});
+
 test('a demand for TLS that Nodemailer would drop is refused', async () => {
   await expect(startAuth({ mail: { transport: 'smtp://127.0.0.1:1?requireTls=true' } })).rejects.toThrow(
     /Did you mean "requireTLS"/,
