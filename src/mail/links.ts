@@ -53,16 +53,12 @@ export interface Links {
   read(kind: MailKind, token: unknown): Promise<{ link: Link; record: UserRecord }>;
   /** A user's links that have not expired. */
   outstanding(userId: string): Promise<Link[]>;
-  /** Gives a link, from now on, the time that it had when it was queued. One that is spent or dead stays so. */
-  renew(token: string, queuedAt: Date): Promise<void>;
+
   /** Readies the link of a message that is late, and says what has become of it. */
   revive(token: string, queuedAt: Date): Promise<'working' | 'ended' | 'expired'>;
   /** Says whether this call was the one that spent it. */
   spend(link: Link): Promise<boolean>;
 }
-
-/** These end with a sign-up or an invitation, whose time does not begin anew. */
-const boundKinds: readonly MailKind[] = ['confirm', 'invitation'];
 
 export function holdsLink(record: UserRecord, link: Link): boolean {
   return isActive(record) && record.linkStamp === link.stamp;
@@ -81,6 +77,7 @@ export function createLinks({ store, users, now }: { store: Store; users: Users;
     if (link.validUntil.getTime() <= now()) throw new AuthError('token_expired');
   }
 
+  /** Gives a link, from now on, the time that it had when it was queued. */
   async function renew(link: Link, queuedAt: Date): Promise<void> {
     const renewedAt = new Date(now());
     const later = (time: Date) =>
@@ -113,16 +110,14 @@ export function createLinks({ store, users, now }: { store: Store; users: Users;
       return { link, record };
     },
     outstanding: (userId) => collection.find({ userId, validUntil: new Match({ above: new Date(now()) }) }),
-    async renew(token, queuedAt) {
-      const link = await collection.get('id', digest(token));
-      if (link) await renew(link, queuedAt);
-    },
 
     async revive(token, queuedAt) {
       const link = await collection.get('id', digest(token));
       const record = link?.stamp && (await users.get(link.userId));
       if (!link || (record && !holdsLink(record, link))) return 'ended';
-      if (boundKinds.includes(link.kind)) return link.validUntil.getTime() > now() ? 'working' : 'expired';
+      // These end with an invitation or a sign-up, whose time does not begin anew.
+      if (link.kind === 'invitation' || (link.kind === 'confirm' && !record))
+        return link.validUntil.getTime() > now() ? 'working' : 'expired';
       await renew(link, queuedAt);
       return 'working';
     },

@@ -1,4 +1,5 @@
 import type { Cipher } from '../core/cipher.js';
+import { AuthError } from '../core/errors.js';
 import type { MailKind } from '../core/mail-kinds.js';
 import { Match, type Store } from '../store/contract.js';
 import { insertIfNew } from '../store/revise.js';
@@ -76,7 +77,10 @@ export interface Outbox {
     query: Omit<PageOptions, 'sort'> & { state?: 'queued' | 'failed' | undefined },
   ): Promise<{ messages: Unsent[]; next: string | null }>;
   count(state: Queued['state']): Promise<number>;
-  /** Gives a message that has failed another day of attempts, and its link the time that it first had. */
+  /**
+   * Gives a message that has failed another day of attempts, and its link the time that it first had.
+   * @throws `token_invalid`, `token_expired` if its link can work no more
+   */
   retry(id: string): Promise<boolean>;
   renew(queued: Queued): Promise<void>;
   markSent(queued: Queued): Promise<void>;
@@ -168,12 +172,12 @@ export function createOutbox({
 
     async retry(id) {
       const failed = await collection.get('id', id);
-      const anew = { state: 'queued', attempts: 0, queuedAt: after(0), dueAt: after(lease), forgetAt: null } as const;
-      if (!failed || !(await collection.update({ id, state: 'failed' }, anew))) return false;
+      if (failed?.state !== 'failed') return false;
       const { token } = JSON.parse(unseal(failed) ?? '{}');
-      if (token) await links.renew(token, failed.queuedAt);
-      await collection.update({ id, attempts: 0 }, { dueAt: after(0) });
-      return true;
+      const link = token ? await links.revive(token, failed.queuedAt) : 'working';
+      if (link !== 'working') throw new AuthError(link === 'expired' ? 'token_expired' : 'token_invalid');
+      const anew = { state: 'queued', attempts: 0, queuedAt: after(0), dueAt: after(0), forgetAt: null } as const;
+      return collection.update({ id, state: 'failed' }, anew);
     },
 
     open(queued) {

@@ -186,16 +186,18 @@ test('a retry gives the link its time again, unless the link has died meanwhile'
   isUp = true;
   async function retryOne() {
     const [{ id }] = (await admin.get('/admin/outbox?state=failed')).body.messages;
-    await admin.post(`/admin/outbox/${id}/retry`);
+    const answer = await admin.post(`/admin/outbox/${id}/retry`);
     await app.auth.mail.flush();
-    return sent.findLast(({ kind }) => kind === 'reset_password').token;
+    return answer;
   }
+  const resets = () => sent.filter(({ kind }) => kind === 'reset_password');
 
-  const token = await retryOne();
+  await retryOne();
   app.clock.advance(minutes(59));
+  const [{ token }] = resets();
   expect(await app.client.post('/password/reset', { token, password: 'golden anchor 61' })).toHaveStatus(204);
-  const late = await app.client.post('/password/reset', { token: await retryOne(), password: 'silver anchor 62' });
-  expect(late).toFailWith('token_invalid');
+  expect(await retryOne()).toFailWith('token_invalid');
+  expect([resets().length, (await app.auth.audit.find({ kind: 'mail.retried' })).events.length]).toEqual([1, 1]);
 });
 
 test.each([true, false])('with audit: %s, the counts go by days in UTC', async (audit) => {

@@ -160,6 +160,7 @@ export function serviceRoutes(admin: Admin) {
       path: '/admin/outbox/:id/retry',
       name: 'adminRetryMail',
       summary: 'Try again to send a message that failed',
+      errors: [...aboutOne.errors, 'token_invalid', 'token_expired'],
       handle: (request) => admin.retryMail(request.params.id, request),
     }),
   ];
