@@ -45,6 +45,10 @@ export class NodeIncoming implements Incoming, Native {
     return Array.isArray(value) ? value.join(', ') : value;
   }
 
+  headerNames(): string[] {
+    return Object.keys(this.request.headers);
+  }
+
   content(): ReturnType<Incoming['content']> {
     const request = this.request;
     // Stopping early must not destroy the socket, which the refusal has yet to travel on.

@@ -7,6 +7,7 @@ export function fromRequest(request: Request, peer: unknown): Incoming {
     url: url.pathname + url.search,
     peer: typeof peer === 'string' ? peer : undefined,
     header: (name) => request.headers.get(name) ?? undefined,
+    headerNames: () => [...request.headers.keys()],
     isAbandoned: () => request.signal.aborted,
     async peek(limit) {
       const chunks: Uint8Array[] = [];

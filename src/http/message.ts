@@ -9,6 +9,8 @@ export interface Incoming {
   isAbandoned(): boolean;
   /** `name` is in lower case. */
   header(name: string): string | undefined;
+  /** In lower case. */
+  headerNames(): string[];
   /** The body's bytes, or what the application's parser made of them if it came first. */
   content(): { chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array> } | { parsed: unknown };
   /** The body's bytes, leaving it there to be read again. `undefined` past `limit`, or if they can no longer be had. */

@@ -68,7 +68,7 @@ describe.each(['nginx', 'Caddy', 'Traefik'])('behind %s, configured as the manua
   proxyTest('a client’s own X-User headers never reach the application, in any spelling', async () => {
     const { users, reached, plain } = await start(name, (recipe) => recipe.replace('&role=editor', ''));
     expect(await plain.get('/posts', { 'X-User-Id': users[0].id, 'X-User-Roles': 'admin' })).toHaveStatus(200);
-    for (const header of ['X_User_Roles', 'X-User_Id', 'X.User.Email'])
+    for (const header of ['X_User_Roles', 'X-User_Id', 'X.User.Email', 'X~User~Roles'])
       await plain.get('/posts', { [header]: 'admin' });
     for (const { user } of reached) expect(user).toEqual({ 'x-user-id': users[1].id, 'x-user-email': bob.email });
   });

@@ -17,6 +17,7 @@ export function original(incoming: Incoming): Incoming {
     url: incoming.url,
     peer: incoming.peer,
     header: (name) => incoming.header(name),
+    headerNames: () => incoming.headerNames(),
     isAbandoned: () => incoming.isAbandoned(),
     content: () => ({ chunks: [] }),
     // The body never comes here, so no signature can be checked.

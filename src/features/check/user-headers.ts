@@ -8,15 +8,8 @@ import type { Options } from './index.js';
 /** `firstName` and `first_name` are both `x-user-first-name`. */
 const headerOf = (field: Field) => `x-user-${field.name.replace(/(?<=[a-z\d])(?=[A-Z])|_/g, '-').toLowerCase()}`;
 
-/** CGI, WSGI, Rack and PHP give each of these the same name as the header itself. */
-const spellingsOf = (header: string): string[] =>
-  header
-    .split('-')
-    .reduce<string[]>(
-      (starts, word, at) =>
-        at === 0 ? [word] : starts.flatMap((start) => [...'-_.'].map((mark) => start + mark + word)),
-      [],
-    );
+/** CGI, WSGI, Rack and PHP turn a hyphen in a header's name into an underscore, and some turn every other mark into one too. */
+const asGatewaysRead = (header: string) => header.replace(/[^a-z\d]/g, '_');
 
 /** A header holds printable ASCII, and loses spaces at its ends. */
 const encode = (value: unknown) =>
@@ -35,7 +28,7 @@ export function createUserHeaders(fields: Fields, { fields: names }: Options) {
     throw new SetupError(`Option "check.fields": "${name}" is ${field ? 'secret' : 'no field'}.`);
   });
   const all = ['x-user-id', 'x-user-roles', ...passed.map(headerOf)];
-  const lookalikes = all.flatMap((header) => spellingsOf(header).filter((each) => each !== header));
+  const asRead = new Set(all.map(asGatewaysRead));
 
   function textOf(field: Field, { record, scopes }: Identity): string {
     // Anyone can sign up with somebody else's address.
@@ -48,7 +41,8 @@ export function createUserHeaders(fields: Fields, { fields: names }: Options) {
     blank: Object.fromEntries(all.map((header) => [header, ''])),
 
     /** The proxy replaces only the exact name, and would pass such a header on. */
-    hasLookalike: (incoming: Incoming) => lookalikes.some((name) => incoming.header(name) !== undefined),
+    hasLookalike: (incoming: Incoming) =>
+      incoming.headerNames().some((name) => !all.includes(name) && asRead.has(asGatewaysRead(name))),
 
     of(identity: Identity, membership: Membership | null): Record<string, string> {
       // An application that reads roles would let a limited credential do all that they allow.
