@@ -66,11 +66,21 @@ describe.each(['nginx', 'Caddy', 'Traefik'])('behind %s, configured as the manua
   });
 
   proxyTest('a client’s own X-User headers never reach the application, in any spelling', async () => {
-    const { users, reached, plain } = await start(name, (recipe) => recipe.replace('&role=editor', ''));
+    const { users, reached, plain } = await start(name, (recipe) => recipe.replace('role=editor', ''));
     expect(await plain.get('/posts', { 'X-User-Id': users[0].id, 'X-User-Roles': 'admin' })).toHaveStatus(200);
     for (const header of ['X_User_Roles', 'X-User_Id', 'X.User.Email', 'X~User~Roles'])
       await plain.get('/posts', { [header]: 'admin' });
     for (const { user } of reached) expect(user).toEqual({ 'x-user-id': users[1].id, 'x-user-email': bob.email });
+  });
+
+  proxyTest('a client cannot hide who it is from the application', async () => {
+    const { origin, reached, outsider } = await start(name);
+    const cookie = cookieOf(await outsider.post('/auth/sign-in', { ...ada, cookie: true }));
+    for (const connection of ['close', 'close, X-User-Roles']) {
+      const [answer] = await once(request(`${origin}/posts`, { headers: { cookie, connection } }).end(), 'response');
+      answer.destroy();
+    }
+    expect([...new Set(reached.map(({ user }) => user['x-user-roles']))]).toEqual(['editor']);
   });
 
   proxyTest('another site can neither post nor open a WebSocket with the cookie', async () => {
@@ -107,7 +117,7 @@ describe.each(['nginx', 'Caddy', 'Traefik'])('behind %s, configured as the manua
   });
 
   proxyTest('a preflight reaches the application from a listed origin only', async () => {
-    const { reached, outsider } = await start(name);
+    const { reached, outsider } = await start(name, (recipe) => recipe.replace('role=', 'preflight=true&role='));
     const ask = (origin) =>
       outsider.request('OPTIONS', '/posts', undefined, {
         origin,
@@ -131,8 +141,13 @@ describe.each(['nginx', 'Caddy', 'Traefik'])('behind %s, configured as the manua
   });
 });
 
+test.runIf(isThere('nginx'))('no variable of the server’s takes the place of a location’s rules', async () => {
+  const { reached, plain } = await start('nginx', (recipe) => `set $rules "";\n${recipe}`);
+  expect([(await plain.get('/posts')).status, reached]).toEqual([403, []]);
+});
+
 test.runIf(isThere('Caddy'))('where Caddy passes the visitor’s query on, the visitor chooses no rule', async () => {
-  const { auth, users, reached, plain } = await start('Caddy', (recipe) => recipe.replace(/\?preflight.*/, ''));
+  const { auth, users, reached, plain } = await start('Caddy', (recipe) => recipe.replace(/\?role.*/, ''));
   const own = await auth.tenants.create(users[1].id, { name: 'Mine' });
   expect(await plain.get(`/page?tenant=${own.id}`)).toHaveStatus(403);
   expect(await plain.get('/page?q=x%20y&empty=')).toHaveStatus(200);
