@@ -338,6 +338,13 @@ test.each([
   expect(logs).toContainEqual(expect.objectContaining({ reason: expect.stringContaining(reason) }));
 });
 
+test('an error that a visitor puts into the callback does not make the log blame the credentials', async () => {
+  const { arrive, logs } = await start();
+  const visitor = await arrive(person, { until: /\/callback\?/ });
+  await visitor.open(`${visitor.page.url}&error=invalid_client`);
+  expect(logs.filter(({ provider }) => provider)).toMatchObject([{ reason: 'invalid_client' }]);
+});
+
 for (const sameSite of ['lax', 'strict'])
   browserTest(`in Chromium with a ${sameSite} cookie, a newcomer finishes an account, unlinks and links`, async () => {
     // With passkeys, the application is on "localhost", and so on another site than the provider.

@@ -87,7 +87,8 @@ export function createProvider({ site, logger, now }: Context, name: string, set
       if (code === 'access_denied' || code === 'user_cancelled_authorize')
         throw new AuthError('forbidden', { detail: say(texts.refused) });
       const told = (error instanceof TokenRefusal || !code ? loggable(error).message : code).slice(0, 300);
-      const reason = code === 'invalid_client' ? refusedCredentials() : told;
+      // An error in the callback's query is the visitor's word, and no evidence about the credentials.
+      const reason = error instanceof TokenRefusal && code === 'invalid_client' ? refusedCredentials() : told;
       logger.warn({ provider: name, reason }, 'A sign-in through a provider failed.');
       if (code === 'invalid_grant') throw stepIsOver();
       throw new AuthError('unavailable', {
