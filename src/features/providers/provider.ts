@@ -35,6 +35,8 @@ export function createProvider({ site, logger, now }: Context, name: string, set
   const preset = settings.issuer ? undefined : presets.get(name);
   const plain = preset?.plain;
   const issuer = (settings.issuer ?? preset?.issuer) as string;
+  // A service's word counts for no more because it is named by its issuer.
+  const vouches = [...presets.values()].find((each) => each.issuer === issuer)?.vouches;
   const label = settings.label ?? preset?.label ?? name.charAt(0).toUpperCase() + name.slice(1);
   const clientFor = (oauth: typeof OAuth) => ({
     client_id: settings.clientId,
@@ -224,7 +226,7 @@ export function createProvider({ site, logger, now }: Context, name: string, set
         const claims = preset?.adapt?.(told, query, settings.tenant) ?? told;
         const subject = claims.sub;
         if (!isCleanText(subject) || !subject || subject.length > 255) throw new Error('It named no usable subject.');
-        return { subject, claims, vouched: claims.email_verified === true && (preset?.vouches?.(claims) ?? true) };
+        return { subject, claims, vouched: claims.email_verified === true && (vouches?.(claims) ?? true) };
       }),
   };
 }

@@ -52,36 +52,40 @@ test.each([
   [{ email: 'ada@gmail.com' }, true],
   [{ email: ada.email, hd: 'example.com' }, true],
   [{ email: ada.email }, false],
-])('Google, with a verified %j, signs in to the account that has the address: %s', async (claims, joins) => {
-  const issuer = 'https://accounts.google.com';
-  const { publicKey, privateKey } = await generateKeyPair('RS256');
-  const idToken = (nonce) =>
-    new SignJWT({ iss: issuer, aud: keys.clientId, sub: '1081', nonce, email_verified: true, ...claims })
-      .setProtectedHeader({ alg: 'RS256' })
-      .setIssuedAt()
-      .setExpirationTime('1h')
-      .sign(privateKey);
-  const { sent, query, user, page } = await signInThrough(
-    'google',
-    async (query) => ({
-      [`${issuer}/.well-known/openid-configuration`]: {
-        issuer,
-        authorization_endpoint: `${issuer}/o/oauth2/v2/auth`,
-        token_endpoint: 'https://oauth2.googleapis.com/token',
-        jwks_uri: 'https://www.googleapis.com/oauth2/v3/certs',
-      },
-      'https://oauth2.googleapis.com/token': {
-        access_token: 'a',
-        token_type: 'Bearer',
-        id_token: await idToken(query.get('nonce')),
-      },
-      'https://www.googleapis.com/oauth2/v3/certs': { keys: [await exportJWK(publicKey)] },
-    }),
-    { users: [{ ...ada, email: claims.email }] },
-  );
-  expect([sent.pathname, query.scope, page.status]).toEqual(['/o/oauth2/v2/auth', 'openid email profile', 200]);
-  expect(user?.email).toBe(joins ? claims.email : undefined);
-});
+  [{ email: ada.email }, false, { issuer: 'https://accounts.google.com' }],
+])(
+  'Google, with a verified %j, signs in to the account that has the address: %s (%#)',
+  async (claims, joins, settings) => {
+    const issuer = 'https://accounts.google.com';
+    const { publicKey, privateKey } = await generateKeyPair('RS256');
+    const idToken = (nonce) =>
+      new SignJWT({ iss: issuer, aud: keys.clientId, sub: '1081', nonce, email_verified: true, ...claims })
+        .setProtectedHeader({ alg: 'RS256' })
+        .setIssuedAt()
+        .setExpirationTime('1h')
+        .sign(privateKey);
+    const { sent, query, user, page } = await signInThrough(
+      'google',
+      async (query) => ({
+        [`${issuer}/.well-known/openid-configuration`]: {
+          issuer,
+          authorization_endpoint: `${issuer}/o/oauth2/v2/auth`,
+          token_endpoint: 'https://oauth2.googleapis.com/token',
+          jwks_uri: 'https://www.googleapis.com/oauth2/v3/certs',
+        },
+        'https://oauth2.googleapis.com/token': {
+          access_token: 'a',
+          token_type: 'Bearer',
+          id_token: await idToken(query.get('nonce')),
+        },
+        'https://www.googleapis.com/oauth2/v3/certs': { keys: [await exportJWK(publicKey)] },
+      }),
+      { users: [{ ...ada, email: claims.email }], settings },
+    );
+    expect([sent.pathname, query.scope, page.status]).toEqual(['/o/oauth2/v2/auth', 'openid email profile', 200]);
+    expect(user?.email).toBe(joins ? claims.email : undefined);
+  },
+);
 
 const github = (verified) => () => ({
   'https://github.com/login/oauth/access_token': { access_token: 'gho_1', scope: 'user:email', token_type: 'bearer' },
