@@ -27,14 +27,14 @@ function portOf(given: string | undefined, baseUrl: unknown): number {
   return Number(given);
 }
 
-async function listen(server: Server, port: number, host: string): Promise<number> {
+async function listen(server: Server, port: number, host: string, flag = '--port'): Promise<number> {
   try {
     await once(server.listen(port, host), 'listening');
     return (server.address() as AddressInfo).port;
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code === 'EADDRINUSE')
-      throw new SetupError(`Port ${port} is already in use on ${host}. Choose another with --port.`);
+      throw new SetupError(`Port ${port} is already in use on ${host}. Choose another with ${flag}.`);
     throw new SetupError(`Cannot listen on ${host}, port ${port}: ${message}`);
   }
 }
@@ -86,7 +86,9 @@ export async function serve(flags: {
   await listening;
   const auth = await starting;
   const metricsServer = metricsPort !== undefined && createMetricsServer(auth);
-  const metricsAt = metricsServer && { metricsPort: await listen(metricsServer, metricsPort, flags.host) };
+  const metricsAt = metricsServer && {
+    metricsPort: await listen(metricsServer, metricsPort, flags.host, '--metrics-port'),
+  };
 
   log.info({ host: flags.host, port, ...metricsAt }, `Doorward is ready. Open ${baseUrl} in a browser.`);
   log.info({}, `Using ${sourceOf(config)}.`);

@@ -41,6 +41,7 @@ test('the server’s line for a request has its id, user, IP address and error c
   const [, port] = await server.printed(/"metricsPort":(\d+)/);
   expect(valuesIn(await (await fetch(`http://127.0.0.1:${port}/metrics`)).text())).toMatchObject({
     'refusals_total{code="forbidden"}': 1,
+    outbox_oldest_age_seconds: 0,
   });
   expect(await server.client.get('/metrics')).toHaveStatus(404);
   expect(await server.stop()).toBe(0);

@@ -40,11 +40,10 @@ export async function setup({ admission, hashing, outbox, now }: Context) {
   gauge('hash_queue_length', 'Passwords that wait for a hasher.', hashing.waiting);
   gauge('outbox_queued_messages', 'Mail that waits to be sent.', () => outbox.count('queued'));
   gauge('outbox_failed_messages', 'Mail that has been given up.', () => outbox.count('failed'));
-  gauge(
-    'outbox_oldest_age_seconds',
-    'How long the oldest mail has waited.',
-    async () => (now() - ((await outbox.oldest())?.getTime() ?? now())) / 1000,
-  );
+  gauge('outbox_oldest_age_seconds', 'How long the oldest mail has waited.', async () => {
+    const oldest = await outbox.oldest();
+    return oldest ? Math.max(0, now() - oldest.getTime()) / 1000 : 0;
+  });
   signIns.inc({ result: 'success' }, 0);
 
   const meter: Meter = {
