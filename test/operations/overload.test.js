@@ -109,6 +109,17 @@ test('a query that reads through a large SQLite file leaves the event loop free,
   await auth.close();
 });
 
+test('a removed admin’s IP address leaves every one of the many entries in which they acted', async () => {
+  const { auth, db, users } = await startAuth({ users: [ada] });
+  const [{ id }] = users;
+  await db.query(`with recursive n(i) as (select 1 union all select i + 1 from n where i < 2500)
+    insert into auth_audit (id, kind, userId, actorId, ip) select i, 'user.updated', i, '${id}', '203.0.113.7' from n`);
+  await auth.users.remove({ id });
+  expect(await db.query(`select count(*) as n, count(ip) as ips from auth_audit where actorId = '${id}'`)).toEqual([
+    { n: 2500, ips: 0 },
+  ]);
+});
+
 test('a long list of sessions comes in pages', async () => {
   const { auth, signIn } = await startApp({ users: [ada] });
   const asAda = await signIn(ada);

@@ -124,6 +124,14 @@ describe.runIf(hasServer('mongodb'))('MongoDB', () => {
     ]);
   });
 
+  test('the server has a time limit for a search and a count, and running out of it is unavailable', async () => {
+    const server = await ownServer('mongodb');
+    const { auth } = await startAuth({ database: `${server.url}/app`, users: [ada] });
+    await ask(server, { configureFailPoint: 'maxTimeAlwaysTimeOut', mode: 'alwaysOn' });
+    await expect(auth.users.find({ roles: 'admin' })).rejects.toFailWith('unavailable');
+    await expect(auth.users.count({ roles: 'admin' })).rejects.toFailWith('unavailable');
+  });
+
   test('a URL with no database, or with a weaker write concern, gets a warning', async () => {
     const { url } = await ownServer('mongodb');
     const { logs } = await startAuth({ database: `${url}/?w=1` });
