@@ -136,3 +136,10 @@ test('minResponseTime sets how long an answer about an address takes', async () 
   await auth.forgotPassword(ada.email);
   expect(waits).toEqual([400]);
 });
+
+test('the log says once when minResponseTime is too short', async () => {
+  const templates = { reset_password: () => sleep(30).then(() => ({})) };
+  const { auth, logs } = await startAuth({ users: [ada], minResponseTime: '10ms', mail: { templates } });
+  await atOnce(2, () => auth.forgotPassword(ada.email));
+  expect(logs).toMatchObject([{ level: 'warn', message: expect.stringContaining('Raise "minResponseTime"') }]);
+});

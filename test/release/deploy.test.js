@@ -11,7 +11,7 @@ import { createClient } from '../support/client.js';
 import { freshDatabase, hasServer } from '../support/databases.js';
 import { root, temporaryFolder } from '../support/folders.js';
 import { blocksOf } from '../support/manual.js';
-import { cleanEnv, launch, run } from '../support/processes.js';
+import { cleanEnv, launch, run, withoutSlowness } from '../support/processes.js';
 import { freePort } from '../support/servers.js';
 import { startSmtp } from '../support/smtp.js';
 
@@ -56,7 +56,7 @@ async function useAndStop(server, { PORT }, smtp) {
   });
   const { body } = await client.post('/sign-in', { login: ada.email, password: ada.password });
   expect([body.session.ip, await server.stop(), server.stderr]).toEqual(['203.0.113.7', 0, '']);
-  expect(server.stdout).not.toMatch(/"level":[456]0/);
+  expect(withoutSlowness(server.stdout)).not.toMatch(/"level":[456]0/);
 }
 
 test.runIf(hasServer('postgres'))(

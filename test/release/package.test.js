@@ -9,7 +9,7 @@ import { createClient } from '../support/client.js';
 import { freshDatabase } from '../support/databases.js';
 import { manifest, root, temporaryFolder } from '../support/folders.js';
 import { blocksOf, manual, programsOf } from '../support/manual.js';
-import { cleanEnv, launch, run, serve } from '../support/processes.js';
+import { cleanEnv, launch, run, serve, withoutSlowness } from '../support/processes.js';
 import { findProgram, freePort } from '../support/servers.js';
 
 // Doorward as its users get it: installed into another folder, and used as the manual says.
@@ -268,10 +268,11 @@ test('every example in the manual compiles, runs, and gives what it says', { tim
       MONGO_URL: name.includes('mongoose') ? (await freshDatabase('mongodb')).options.database : '',
       SMTP_URL: 'smtp://127.0.0.1:1',
     };
-    expect({
-      name,
-      ...(await run(process.execPath, [join(folder, `${name}.js`)], { cwd: temporaryFolder(), env })),
-    }).toMatchObject({ name, stderr: '', status: 0 });
+    const { status, stderr } = await run(process.execPath, [join(folder, `${name}.js`)], {
+      cwd: temporaryFolder(),
+      env,
+    });
+    expect([name, status, withoutSlowness(stderr)]).toEqual([name, 0, '']);
   }
 });
 

@@ -15,6 +15,9 @@ export const cleanEnv = Object.fromEntries(
   ),
 );
 
+/** What a process has printed, less the warning that a busy machine sets off. */
+export const withoutSlowness = (printed) => printed.replace(/^.*Queueing a mail took over.*\n/m, '');
+
 /** Starts a process that is killed when the test ends. */
 export function launch(command, args, { cwd, env, input } = {}) {
   const child = spawn(command, args, { cwd, env: { ...cleanEnv, ...env } });
