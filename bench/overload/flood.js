@@ -1,11 +1,12 @@
 // Sign-ins with right passwords from ever more connections, while a cached session and /ready are asked for.
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { bearing, quantile, report, signingIn } from '../rig.js';
+import { bearing, median, ratios, report, signingIn } from '../rig.js';
 import { emailOf, optionsFor, populate } from './data.js';
 
 const users = 3000;
 const seconds = 15;
+const rounds = 3;
 
 async function probe(base, token, isOver) {
   const seen = { failed: 0, times: [] };
@@ -40,21 +41,31 @@ export default async function flood(rig) {
     const loadWith = (connections) => rig.load(`${base}/sign-in`, requests, { connections, mayRefuse: true });
     await loadWith(32)(3);
 
-    const results = [];
-    // The machine drifts, so the case of 100 is run before and after the others.
-    for (const connections of [100, 400, 2000, 100]) {
+    async function measure(connections) {
       let rate;
       const probing = probe(base, token, () => rate !== undefined);
       rate = await loadWith(connections)(seconds);
-      results.push({ connections, rate, ...(await probing) });
+      const seen = await probing;
       await sleep(2000);
+      return { connections, rate, ...seen };
     }
-    const usual = (results[0].rate + results[3].rate) / 2;
-    for (const { connections, rate, failed, times } of results.slice(1, 3))
+
+    // The machine drifts, so each round is set against the case of 100 before and after it.
+    const usual = [(await measure(100)).rate];
+    const results = [];
+    for (let round = 0; round < rounds; round++) {
+      const floods = [await measure(400), await measure(2000)];
+      usual.push((await measure(100)).rate);
+      results.push(...floods.map((each) => ({ ...each, ratio: (2 * each.rate) / (usual[round] + usual[round + 1]) })));
+    }
+    for (const connections of [400, 2000]) {
+      const own = results.filter((each) => each.connections === connections);
+      const [failed, times] = [own.reduce((sum, each) => sum + each.failed, 0), own.flatMap((each) => each.times)];
       report(
         `${name}, ${connections} connections`,
-        `${(rate / usual).toFixed(2)} of ${Math.round(usual)} a second; ${failed} of ${times.length} probes failed, median ${Math.round(quantile(times, 0.5))} ms`,
+        `${ratios(own.map(({ ratio }) => ratio))} of ${Math.round(median(usual))} a second; ${failed} of ${times.length} probes failed, median ${Math.round(median(times))} ms`,
       );
+    }
     child.kill();
   }
 }
