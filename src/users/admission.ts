@@ -6,8 +6,11 @@ import { causeOf, Timeout } from '../store/failures.js';
 const maxActive = 32;
 /** So many wait for as long as it takes. */
 const maxWaiting = 256;
-/** Those behind them wait this long for a place. Refused at once, they would come back at once, and take the processor. */
-const longestOverflowWait = 3000;
+/**
+ * How long those behind them wait for a place. Refused at once, they would come back at once, and take the processor.
+ * Refused all together, they would leave the hashers without work meanwhile.
+ */
+const overflowWait = () => 3000 + 2000 * Math.random();
 const maxOverflow = 10_000;
 
 interface Waiter {
@@ -47,7 +50,7 @@ export function createAdmission(): Admission {
         },
       };
       if (waiting.size < maxWaiting) waiting.add(waiter);
-      else if (overflow.size < maxOverflow) overflow.set(waiter, setTimeout(waiter.refuse, longestOverflowWait));
+      else if (overflow.size < maxOverflow) overflow.set(waiter, setTimeout(waiter.refuse, overflowWait()));
       else resolve(false);
     });
   }
