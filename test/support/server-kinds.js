@@ -12,6 +12,25 @@ const debianPostgres = existsSync('/usr/lib/postgresql')
   ? readdirSync('/usr/lib/postgresql').map((version) => `/usr/lib/postgresql/${version}/bin/postgres`)
   : [];
 
+/** What MySQL and MariaDB have in common, around the flags that each has for itself. */
+const likeMysql = (ownFlags) => ({
+  args: (folder, port) => [
+    '--no-defaults',
+    `--user=${userInfo().username}`,
+    `--datadir=${folder}`,
+    `--socket=${folder}/socket`,
+    `--port=${port}`,
+    '--bind-address=127.0.0.1',
+    '--innodb-flush-log-at-trx-commit=2',
+    '--innodb-file-per-table=0',
+    '--max-connections=400',
+    '--default-time-zone=+05:45',
+    ...ownFlags,
+  ],
+  url: (port) => `mysql://root@127.0.0.1:${port}/mysql`,
+  ping: async (url) => (await mysql.createConnection(url)).end(),
+});
+
 export const kinds = {
   postgres: {
     names: ['postgres', ...debianPostgres],
@@ -54,25 +73,13 @@ export const kinds = {
       program,
       ['--no-defaults', '--initialize-insecure', `--user=${userInfo().username}`, `--datadir=${folder}`],
     ],
-    args: (folder, port) => [
-      '--no-defaults',
-      `--user=${userInfo().username}`,
-      `--datadir=${folder}`,
-      `--socket=${folder}/socket`,
-      `--port=${port}`,
-      '--bind-address=127.0.0.1',
+    ...likeMysql([
       '--mysqlx=0',
       '--skip-log-bin',
       '--performance-schema=0',
       '--innodb-doublewrite=0',
-      '--innodb-flush-log-at-trx-commit=2',
       '--innodb-log-writer-threads=0',
-      '--innodb-file-per-table=0',
-      '--max-connections=400',
-      '--default-time-zone=+05:45',
-    ],
-    url: (port) => `mysql://root@127.0.0.1:${port}/mysql`,
-    ping: async (url) => (await mysql.createConnection(url)).end(),
+    ]),
   },
   mongodb: {
     names: ['mongod'],
@@ -107,23 +114,7 @@ export const kinds = {
         '--innodb-log-file-size=8M',
       ],
     ],
-    args: (folder, port) => [
-      '--no-defaults',
-      `--user=${userInfo().username}`,
-      `--datadir=${folder}`,
-      `--socket=${folder}/socket`,
-      `--port=${port}`,
-      '--bind-address=127.0.0.1',
-      '--innodb-log-file-size=8M',
-      '--innodb-flush-log-at-trx-commit=2',
-      '--innodb-file-per-table=0',
-      '--sync-frm=0',
-      '--debug-no-sync',
-      '--max-connections=400',
-      '--default-time-zone=+05:45',
-    ],
-    url: (port) => `mysql://root@127.0.0.1:${port}/mysql`,
-    ping: async (url) => (await mysql.createConnection(url)).end(),
+    ...likeMysql(['--innodb-log-file-size=8M', '--sync-frm=0', '--debug-no-sync']),
   },
   redis: {
     names: ['redis-server'],
