@@ -15,7 +15,6 @@ export interface Preset {
   /** For a service that speaks plain OAuth 2, with no discovery and no ID token. */
   plain?: {
     endpoints: { authorization_endpoint: string; token_endpoint: string };
-    scopes: string[];
     pkce: boolean;
     /** Reads the user from its API, in the words of OpenID Connect. */
     claims(api: Api, keys: { accessToken: string; clientSecret: string }): Promise<Claims>;
@@ -43,12 +42,12 @@ const github: Preset = {
   label: 'GitHub',
   // What its redirects carry as `iss` (RFC 9207).
   issuer: 'https://github.com/login/oauth',
+  scopes: ['user:email'],
   plain: {
     endpoints: {
       authorization_endpoint: 'https://github.com/login/oauth/authorize',
       token_endpoint: 'https://github.com/login/oauth/access_token',
     },
-    scopes: ['user:email'],
     pkce: true,
     async claims({ get, tryGet }) {
       const user = z.looseObject({ id: z.int() }).parse(await get('https://api.github.com/user'));
@@ -65,13 +64,13 @@ const github: Preset = {
 const facebook: Preset = {
   label: 'Facebook',
   issuer: 'https://www.facebook.com',
+  scopes: ['public_profile', 'email'],
   plain: {
     // Without a version in the path, since each is retired after two years.
     endpoints: {
       authorization_endpoint: 'https://www.facebook.com/dialog/oauth',
       token_endpoint: 'https://graph.facebook.com/oauth/access_token',
     },
-    scopes: ['public_profile', 'email'],
     pkce: false,
     async claims({ get }, { accessToken, clientSecret }) {
       const proof = createHmac('sha256', clientSecret).update(accessToken).digest('hex');

@@ -181,10 +181,7 @@ export function createProvider({ site, logger, now }: Context, name: string, set
         const url = new URL(server.authorization_endpoint as string);
         if (url.protocol !== 'https:' && url.protocol !== new URL(issuer).protocol)
           throw new Error('Its authorization endpoint is not on https.');
-        const scopes = new Set([
-          ...(plain?.scopes ?? preset?.scopes ?? ['openid', 'email', 'profile']),
-          ...settings.scopes,
-        ]);
+        const scopes = new Set([...(preset?.scopes ?? ['openid', 'email', 'profile']), ...settings.scopes]);
         const query = {
           ...preset?.params,
           ...settings.params,
