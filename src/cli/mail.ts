@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { withDeadline } from '../core/deadline.js';
 import { SetupError } from '../core/errors.js';
 import { loggable } from '../core/logger.js';
+import { sendTimeout } from '../mail/delivery.js';
 import { smtpAdvice } from '../mail/smtp-errors.js';
 import { textAsHtml } from '../mail/template.js';
 import { assemble } from '../setup/assemble.js';
@@ -24,12 +25,14 @@ export async function testMail(to: string, flags: { config?: string }): Promise<
     const text = `This is a test from ${core.site.title}. If you can read it, so will your users get their mail.`;
     const content = { subject: `A test from ${core.site.title}`, text, html: textAsHtml(text) };
     const message = { kind: 'doorward.test', to, url: undefined, token: undefined, locale: 'en', ...content } as const;
-    await withDeadline(transport.send(message), 60_000, () => new Error('no answer in a minute')).catch((error) => {
-      const advice = mail.transport ? ` ${smtpAdvice(error)}` : '';
-      throw new SetupError(
-        `The mail was not sent: ${printable(loggable(error).message.trim()).replace(/\.?$/, '.')}${advice}`,
-      );
-    });
+    await withDeadline(transport.send(message), sendTimeout, () => new Error('no answer in a minute')).catch(
+      (error) => {
+        const advice = mail.transport ? ` ${smtpAdvice(error)}` : '';
+        throw new SetupError(
+          `The mail was not sent: ${printable(loggable(error).message.trim()).replace(/\.?$/, '.')}${advice}`,
+        );
+      },
+    );
     console.log(
       `The mail to ${printable(to)} has been accepted. If it does not arrive, look in the spam folder, and at SPF and DKIM for "mail.from".`,
     );

@@ -11,7 +11,7 @@ import { lease } from './outbox.js';
 import { blamesRecipient, isPermanentRefusal } from './smtp-errors.js';
 import type { Transport } from './transport.js';
 
-const sendTimeout = 60_000;
+export const sendTimeout = 60_000;
 
 export interface MailEvents {
   /** Doorward has given up on a message. It stays in the outbox for 30 days. */

@@ -51,7 +51,7 @@ export function layOut(schema: Schema, given: Record<string, unknown>): Layout {
     if (twin) schema.add({ [twin]: String });
   }
   for (const path of hidden) schema.path(path)?.select(false);
-  // So that `syncIndexes` keeps them. Making them is left to Doorward, which honours `migrate` .
+  // So that `syncIndexes` keeps them. Making them is left to Doorward, which honours `migrate`.
   for (const { keys, options: more } of indexesOf(mapping as Mapping))
     schema.index(keys, { ...more, _autoIndex: false } as IndexOptions);
   // Whatever the connection says: a failover must not bring an old password back.
