@@ -168,3 +168,31 @@ test.each([20, 40])('steady traffic does not wait for a database that is %i ms a
   }
   expect([waits.length, Math.max(...waits)]).toEqual([999, 0]);
 });
+
+// The first release's writers wait 60 ms, and its readers trust their cache for 50.
+
+test('beside the first release, nothing is trusted for as long as its writers wait', async () => {
+  let [version, names] = [1, []];
+  const cache = cacheOf(10, async () => ({ position: 'any', names }), {
+    load: async () => version,
+    namesOf: () => ['a'],
+  });
+  await cache.get('a');
+  await vi.advanceTimersByTimeAsync(100);
+  expect(await cache.get('a')).toBe(1);
+
+  [version, names] = [2, ['a']];
+  await vi.advanceTimersByTimeAsync(60);
+  expect(await cache.get('a')).toBe(2);
+});
+
+test('beside the first release, a writer waits as long as its writers do', async () => {
+  const published = vi.fn();
+  createChangeLog({ get: async () => null, insert: async () => {} })
+    .publish(['a'])
+    .then(published);
+  await vi.advanceTimersByTimeAsync(59);
+  expect(published).not.toHaveBeenCalled();
+  await vi.advanceTimersByTimeAsync(5);
+  expect(published).toHaveBeenCalled();
+});
