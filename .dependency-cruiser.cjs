@@ -12,6 +12,7 @@ const layers = [
   'accounts',
   'http',
   'pages',
+  'federation',
   'features',
   'plugin',
   'transfer',

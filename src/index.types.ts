@@ -22,7 +22,7 @@ export type { Algorithm as JwtAlgorithm } from './features/jwt/options.js';
 export type { LockoutStatus } from './features/lockout/lockout.js';
 export type { Passkey } from './features/passkeys/passkey.js';
 export type { ProviderLink } from './features/providers/identities.js';
-export type { AppleKey } from './features/providers/options.js';
+export type { AppleKey } from './federation/settings.js';
 export type { Member } from './features/tenants/members.js';
 export type { Tenant } from './features/tenants/tenant.js';
 export type { Watch, WatchRules } from './features/watch/index.js';

@@ -9,7 +9,7 @@ import { pageTexts } from '../../pages/texts.js';
 import type { ProviderLink } from './identities.js';
 import type { Context } from './index.js';
 import { logoOf } from './logos.js';
-import type { Provider } from './provider.js';
+import type { Provider } from './options.js';
 import type { Providers } from './providers.js';
 import { texts } from './texts.js';
 
@@ -62,16 +62,15 @@ export function providersCard(view: View, { named }: Providers, links: readonly 
   );
 }
 
-export function accountPages(context: Context, { named, flow, identities, depart }: Providers): Page[] {
+export function accountPages(context: Context, { named, flow, identities, roundTrips }: Providers): Page[] {
   return [
     page({
       path: '/ui/providers/:name/reauthenticate',
       access: {},
       async submit(view) {
         const provider = named(view.params.name);
-        const url = await depart(view, view.value('returnTo'), (from) =>
-          flow.beginReauthentication(view.caller, provider, from),
-        );
+        const purpose = await roundTrips.toReauthenticate(view.caller);
+        const url = await roundTrips.depart(view, provider, { ...purpose, returnTo: view.value('returnTo') });
         return forwardScreen(view, provider.say(texts.continue_with), url);
       },
     }),
@@ -85,9 +84,11 @@ export function accountPages(context: Context, { named, flow, identities, depart
       },
       async (view, proof) => {
         const provider = named(view.params.name);
-        const url = await depart(view, onward(view, sectionPaths.security), (from) =>
-          flow.beginLink(view.caller, provider, from, proof, view.client),
-        );
+        const purpose = await flow.toLink(view.caller, proof, view.client);
+        const url = await roundTrips.depart(view, provider, {
+          ...purpose,
+          returnTo: onward(view, sectionPaths.security),
+        });
         return forwardScreen(view, provider.say(texts.continue_with), url);
       },
     ),

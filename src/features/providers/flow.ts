@@ -3,36 +3,20 @@ import { proofInput } from '../../accounts/authorize.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
-import { newToken } from '../../core/tokens.js';
+import type { Authorization, Purpose } from '../../federation/authorizations.js';
+import type { Profile } from '../../federation/provider.js';
+import type { RoundTrips } from '../../federation/round-trips.js';
+import { valuesOf, vouchedAddress } from '../../federation/values.js';
 import type { SignedIn } from '../../sessions/calls.js';
 import type { UserRecord } from '../../users/record.js';
-import type { Authorization } from './authorizations.js';
-import { newState } from './hosts.js';
 import type { Identities } from './identities.js';
 import type { Context } from './index.js';
 import type { NewUser } from './new-users.js';
-import type { Profile, Provider } from './provider.js';
+import type { Provider } from './options.js';
 import { texts } from './texts.js';
-import { valuesOf, vouchedAddress } from './values.js';
 
-/** Where a visitor sets out from, and where they want to end up. */
-export interface Departure {
-  /** The one of `origins` that they are on, if any. */
-  origin: string | undefined;
-  returnTo?: unknown;
-}
-
-export function createFlow(context: Context, identities: Identities) {
-  const { site, fields, users, sessions, authenticators, authorize, verifyEmailAndRevoke, limits, signIns, now } =
-    context;
-
-  async function depart(provider: Provider, { origin, returnTo }: Departure, more: Partial<Authorization>) {
-    const attempt = { state: newState(origin), nonce: newToken(), verifier: newToken() };
-    return {
-      url: await provider.urlFor(attempt, { signInAgain: !!more.reauthenticate }),
-      authorization: { ...attempt, ...more, provider: provider.name, returnTo: site.safeTarget(returnTo) },
-    };
-  }
+export function createFlow(context: Context, identities: Identities, roundTrips: RoundTrips) {
+  const { fields, users, sessions, authenticators, authorize, verifyEmailAndRevoke, limits, signIns, now } = context;
 
   async function link(provider: Provider, { subject }: Profile, sessionId: string, client: Client): Promise<void> {
     const owner = await sessions.checkId(sessionId, client);
@@ -41,27 +25,6 @@ export function createFlow(context: Context, identities: Identities) {
     if ((await identities.use(provider, subject))?.id === owner.record.id) return;
     const by = { ...client, actorId: owner.record.id };
     await identities.link(provider, subject, owner.record, by, (added) => authenticators.added(owner, added));
-  }
-
-  async function reauthenticate(
-    provider: Provider,
-    { subject }: Profile,
-    sessionId: string,
-    client: Client,
-  ): Promise<void> {
-    const owner = await sessions.checkId(sessionId, client);
-    if (!owner) throw new AuthError('unauthenticated');
-    const { record, session } = owner;
-    // A provider stands in for neither a password nor a second factor.
-    if (record.password !== null || (await authenticators.factorsDemanded(record.id)).length > 0)
-      throw new AuthError('reauthentication_required');
-    if ((await identities.use(provider, subject))?.id !== record.id)
-      throw new AuthError('forbidden', { detail: provider.say(texts.other_identity) });
-    await sessions.markAuthenticated(
-      session,
-      { method: 'provider', isSecondFactor: false },
-      { ...client, actorId: record.id },
-    );
   }
 
   /** Joins the account that has the address, on the provider's word alone. */
@@ -83,20 +46,10 @@ export function createFlow(context: Context, identities: Identities) {
   }
 
   return {
-    async begin(provider: Provider, from: Departure, client: Client) {
-      const isGuest = (await sessions.check(client.token ?? '', client))?.record.guest;
-      return depart(provider, from, { token: isGuest ? client.token : undefined });
-    },
-
-    async beginReauthentication(owner: Owner, provider: Provider, from: Departure) {
-      await authorize.user('reauthenticate', owner);
-      return depart(provider, from, { reauthenticate: owner.session.id });
-    },
-
-    async beginLink(owner: Owner, provider: Provider, from: Departure, proof: { password?: unknown }, client: Client) {
+    async toLink(owner: Owner, proof: { password?: unknown }, client: Client): Promise<Purpose> {
       authenticators.requireMayAdd(owner.record);
       await authorize.user('beginAuthenticator', owner, readInput(proofInput, proof), client);
-      return depart(provider, from, { linkTo: owner.session.id });
+      return { linkTo: owner.session.id };
     },
 
     /** Gives the sign-in of a user, somebody who has no account, or neither where the request was to link or to reauthenticate. */
@@ -112,8 +65,9 @@ export function createFlow(context: Context, identities: Identities) {
     }> {
       const profile = await limits.run('token', client, () => provider.profileOf(query, authorization));
       const { subject } = profile;
+      const userIdOf = async () => (await identities.use(provider, subject))?.id;
       if (authorization.reauthenticate)
-        return reauthenticate(provider, profile, authorization.reauthenticate, client).then(() => ({}));
+        return roundTrips.reauthenticate(provider, authorization.reauthenticate, userIdOf, client).then(() => ({}));
       if (authorization.linkTo) return link(provider, profile, authorization.linkTo, client).then(() => ({}));
 
       const record = await identities.use(provider, subject);

@@ -10,7 +10,7 @@ import { insertIfNew } from '../../store/revise.js';
 import type { UserRecord } from '../../users/record.js';
 import { type IdentityRecord, idOf } from './collections.js';
 import type { Context } from './index.js';
-import type { Provider } from './provider.js';
+import type { Provider } from './options.js';
 import { texts } from './texts.js';
 
 /** A provider, as it stands for one user. */

@@ -1,6 +1,6 @@
 import { isCleanText } from '../../core/json.js';
+import { presets } from '../../federation/presets.js';
 import { type IdentityRecord, identitiesSpec, idOf } from './collections.js';
-import { presets } from './presets.js';
 
 /** What other systems call each preset, in lower case and without punctuation, and what its subjects look like. */
 const elsewhere = [

@@ -1,6 +1,6 @@
+import { presets } from '../../federation/presets.js';
 import type { Child } from '../../pages/markup.js';
-import { presets } from './presets.js';
-import type { Provider } from './provider.js';
+import type { Provider } from './options.js';
 
 // Colours are attributes, since the content security policy allows no inline style. A black logo takes the colour of the text.
 

@@ -3,6 +3,7 @@ import { accountExists, accountTexts } from '../../accounts/notices.js';
 import type { Client } from '../../core/client.js';
 import { AuthError, isAuthError, isRefusal } from '../../core/errors.js';
 import type { MailTemplate } from '../../core/mail-kinds.js';
+import { offeredFields } from '../../federation/values.js';
 import type { Field } from '../../fields/field.js';
 import { mustBeGiven } from '../../fields/validate.js';
 import type { Mail } from '../../mail/mail.js';
@@ -13,9 +14,8 @@ import type { Values } from '../../users/user.js';
 import { idOf } from './collections.js';
 import type { Identities } from './identities.js';
 import type { Context } from './index.js';
-import type { Provider } from './provider.js';
+import type { Provider } from './options.js';
 import { texts } from './texts.js';
-import { offeredFields } from './values.js';
 
 /** Somebody whom a provider knows, and who has no account yet. Nothing of them is stored until they have one. */
 export interface NewUser {

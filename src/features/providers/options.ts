@@ -3,16 +3,9 @@ import { z } from 'zod';
 import type { Duration } from '../../core/options.js';
 import { callable, choice, duration, group } from '../../core/options.js';
 import { isLoopback } from '../../core/site.js';
-import { presets } from './presets.js';
-
-export type Claims = Readonly<Record<string, unknown>>;
-
-export interface AppleKey {
-  teamId: string;
-  keyId: string;
-  /** The text of the `.p8` file. */
-  privateKey: string;
-}
+import { presets } from '../../federation/presets.js';
+import type { Provider as Federated } from '../../federation/provider.js';
+import { type AppleKey, type Claims, scopeToken } from '../../federation/settings.js';
 
 export interface ProviderOptions {
   /** Signing in through other services, by name. `google`, `github`, `facebook`, `apple` and `microsoft` need no `issuer`. */
@@ -80,7 +73,7 @@ const provider = group({
   clientSecret: z.union([z.string().min(1), appleKey], { error: 'expected a string' }),
   issuer: z.string().max(255).refine(isIssuer, { error: 'expected an https URL with no query' }).optional(),
   label: z.string().min(1).optional(),
-  scopes: z.array(z.string().regex(/^[!#-[\]-~]+$/, { error: 'expected one scope, with no spaces' })).default([]),
+  scopes: z.array(z.string().regex(scopeToken, { error: 'expected one scope, with no spaces' })).default([]),
   trustEmail: z.boolean().default(false),
   signUp: z.boolean().optional(),
   clientAuthentication: choice(['basic', 'post']).optional(),
@@ -125,4 +118,5 @@ export const options = z
   )
   .transform((all) => Object.keys(all).length > 0 && all);
 
-export type ProviderSettings = z.output<typeof provider>;
+/** A provider from the options. */
+export type Provider = Federated<z.output<typeof provider>>;

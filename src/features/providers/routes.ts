@@ -7,7 +7,7 @@ import { proofErrors, route } from '../../http/route.js';
 import type { Context } from './index.js';
 import type { Providers } from './providers.js';
 
-export function providerRoutes({ site, fields }: Context, { named, flow, identities, depart }: Providers) {
+export function providerRoutes({ site, fields }: Context, { named, flow, identities, roundTrips }: Providers) {
   const proved = { access: {}, errors: [...proofErrors, 'not_found'] } as const;
   return [
     route({
@@ -33,10 +33,9 @@ export function providerRoutes({ site, fields }: Context, { named, flow, identit
         const { incoming, caller, params, client } = request;
         // Otherwise another site could have a visitor link their identity to an account of its own.
         expectSameSite(incoming, site);
+        const provider = named(params.name);
         return {
-          url: await depart(request, returnTo, (from) =>
-            flow.beginLink(caller, named(params.name), from, proof, client),
-          ),
+          url: await roundTrips.depart(request, provider, { returnTo, ...(await flow.toLink(caller, proof, client)) }),
         };
       },
     }),

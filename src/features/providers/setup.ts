@@ -1,11 +1,12 @@
 import { SetupError } from '../../core/errors.js';
 import { readText } from '../../core/input.js';
+import { createProvider } from '../../federation/provider.js';
 import { inSlots } from '../../pages/slots.js';
 import { byToken } from '../calls.js';
 import type { Additions } from '../feature.js';
 import { accountPages, providerButton, providersCard, reauthenticationButtons } from './account-pages.js';
 import type { Context, Options, ProviderCalls } from './index.js';
-import { createProvider, type Provider } from './provider.js';
+import type { Provider } from './options.js';
 import { createProviders } from './providers.js';
 import { providerRoutes } from './routes.js';
 import { signInPages } from './sign-in-pages.js';
@@ -13,7 +14,9 @@ import { signInPages } from './sign-in-pages.js';
 export function setup(context: Context, settings: Options) {
   if (!context.hasPages)
     throw new SetupError('Option "providers": a sign-in through one needs "pages", which is false.');
-  const all = Object.entries(settings).map(([name, each]) => createProvider(context, name, each));
+  const all = Object.entries(settings).map(([name, each]) =>
+    createProvider(context, { name, callbackPath: `/providers/${name}/callback` }, each),
+  );
   const providers = createProviders(context, all);
   const { identities, named } = providers;
   const buttonOf = (provider: Provider) => ({ order: 30, render: providerButton(provider) });

@@ -1,46 +1,29 @@
 import { stepIsOver } from '../../accounts/flow-tokens.js';
 import { accountTexts } from '../../accounts/notices.js';
-import { isAuthError, isRefusal } from '../../core/errors.js';
+import { isAuthError } from '../../core/errors.js';
+import type { OpenRequest } from '../../federation/authorizations.js';
+import { offeredFields } from '../../federation/values.js';
 import { writable } from '../../fields/access.js';
-import { isOnOtherHost, otherOriginOf } from '../../http/hosts.js';
 import { type Reply, redirect } from '../../http/message.js';
 import { controlFor, enteredValues, inQuestion } from '../../pages/controls.js';
 import { leaveFlash } from '../../pages/flash.js';
 import { Form } from '../../pages/form.js';
-import { carryOn } from '../../pages/journey.js';
-import { ButtonLink, forwardScreen } from '../../pages/layout.js';
 import { destination, enter, linkToken, onward, sectionPaths, signInLink, toSignIn } from '../../pages/navigation.js';
 import { type Page, page, pathTo, type View } from '../../pages/page.js';
-import { sendOn } from '../../pages/send-on.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { SignedIn } from '../../sessions/calls.js';
 import type { UserRecord } from '../../users/record.js';
-import type { OpenRequest } from './authorizations.js';
-import { originIn } from './hosts.js';
 import type { Context } from './index.js';
 import { confirmPath, finishWithin, type NewUser } from './new-users.js';
-import type { Provider } from './provider.js';
+import type { Provider } from './options.js';
 import type { Providers } from './providers.js';
 import { texts } from './texts.js';
-import { offeredFields } from './values.js';
 
 const beginPath = '/providers/:name';
 const callbackPath = '/providers/:name/callback';
 const finishPath = '/ui/providers/finish';
 
-/** A provider may approve without a word, so a link on a stranger's site must not be enough to sign a visitor in. */
-function isUnasked({ incoming, site }: View): boolean {
-  const referrer = incoming.header('referer') ?? '';
-  return (
-    incoming.header('sec-fetch-site') === 'cross-site' &&
-    !(URL.canParse(referrer) && site.origins.has(new URL(referrer).origin))
-  );
-}
-
-export function signInPages(
-  context: Context,
-  { named, flow, newUsers, unconfirmed, authorizations, depart }: Providers,
-): Page[] {
+export function signInPages(context: Context, { named, flow, newUsers, unconfirmed, roundTrips }: Providers): Page[] {
   const { site, fields, signIns } = context;
   const flowTokens = context.defineFlowTokens<Omit<NewUser, 'provider'> & { name: string }>(
     'provider newcomer',
@@ -88,14 +71,7 @@ export function signInPages(
     return redirect(onward(view, finishPath));
   }
 
-  async function answer(view: View, provider: Provider, request: OpenRequest | undefined): Promise<Reply> {
-    if (!request || request.isLate) {
-      // The back button, or a tab that was left open while they signed in in another.
-      const wasSignIn = !request?.linkTo && !request?.reauthenticate;
-      const caller = wasSignIn && (await view.signedIn());
-      if (caller && !caller.record.guest) return redirect(destination(view));
-      throw stepIsOver(request ? 'token_expired' : 'token_invalid');
-    }
+  async function answer(view: View, provider: Provider, request: OpenRequest): Promise<Reply> {
     // One fresh proof links one identity.
     if (request.linkTo) await request.spend();
     const { signIn, linked, newUser } = await flow.arrive(provider, request, view.query, view.client);
@@ -120,22 +96,7 @@ export function signInPages(
     page({
       path: beginPath,
       described: { name: 'signInWithProvider', summary: 'Send the browser to a provider, to sign in' },
-      async show(view) {
-        const provider = named(view.params.name);
-        // The provider's answer is handed back to no host but a trusted one, so any other begins at `baseUrl`.
-        const isAstray = isOnOtherHost(view.incoming, site) && !otherOriginOf(view.incoming, site);
-        const toBase = isAstray && sendOn(view, site.origin, pathTo(beginPath, view));
-        if (toBase) return toBase;
-        if (!isUnasked(view))
-          return redirect(
-            await depart(view, view.value('returnTo'), (from) => flow.begin(provider, from, view.client)),
-          );
-        return {
-          title: provider.say(texts.continue_with),
-          content: <ButtonLink view={view} link={{ label: pageTexts.continue, path: pathTo(beginPath, view) }} />,
-          links: [toSignIn],
-        };
-      },
+      show: (view) => roundTrips.begin(view, named(view.params.name), pathTo(beginPath, view)),
     }),
 
     page({
@@ -143,29 +104,11 @@ export function signInPages(
       described: { name: 'returnFromProvider', summary: 'Where a provider sends the browser back to' },
       renew: [signInLink],
       forwardedFromPost: ['code', 'state', 'iss', 'error', 'user'],
-      async show(arrival) {
+      show(arrival) {
         const provider = named(arrival.params.name);
-        const state = arrival.query.get('state') ?? '';
-        const held = authorizations.find(arrival, provider, state);
-        const handedBack = !held && sendOn(arrival, originIn(state, site), pathTo(callbackPath, arrival));
-        if (handedBack) return handedBack;
-
-        carryOn(held?.returnTo);
-        const view: View = {
-          ...arrival,
-          client: { ...arrival.client, token: held?.request?.token ?? arrival.client.token },
-          // Of the query, the provider's answer is all that counts.
-          value: (name) => (name === 'returnTo' && held?.returnTo) || '',
-        };
-        const reply = await answer(view, provider, held?.request).catch((error) => {
-          // After an outage the page offers to try again, which takes the request.
-          if (isRefusal(error) && error.status !== 429) held?.request?.close();
-          throw error;
-        });
-        held?.request?.close();
-        return view.cookies.isStrict
-          ? forwardScreen(view, pageTexts.continue, reply.headers.location as string)
-          : reply;
+        return roundTrips.arrive(arrival, provider, pathTo(callbackPath, arrival), (view, request) =>
+          answer(view, provider, request),
+        );
       },
     }),
 

@@ -1,9 +1,9 @@
 import { defineTexts } from '../../core/text.js';
+import { federationTexts } from '../../federation/texts.js';
 
-export const texts = defineTexts('providers', {
+const own = defineTexts('providers', {
   title: 'Linked accounts',
   label: 'sign-in with {provider}',
-  continue_with: 'Continue with {provider}',
   link: 'Link',
   unlink: 'Unlink',
   linked: 'Linked',
@@ -17,8 +17,6 @@ export const texts = defineTexts('providers', {
   link_done: '{provider} is linked. You can now sign in with it.',
   unlink_done: '{provider} is no longer linked.',
   is_not_linked: '{provider} is not linked to this account.',
-  finish_title: 'Finish your account',
-  finish_lead: '{provider} has told us who you are. A little more is needed to make your account.',
   sent: 'We have sent a message to that email address. Open its link in this browser.',
   mail_body:
     'Confirm this email address to make your account at {site} with {provider}. Open the link in the browser in which you began.',
@@ -28,11 +26,10 @@ export const texts = defineTexts('providers', {
   mail_body_unconfirmed:
     'Confirm this email address to go on signing in to {site} with {provider}. Open the link in the browser in which you began.',
   other_browser_sign_in: 'This link works only in the browser in which you began to sign in.',
-  down: '{provider} cannot be reached, or gave an answer that cannot be used. Nothing has changed. Try again later, or sign in another way.',
-  refused: 'The sign-in was cancelled or refused at {provider}. Nothing has changed.',
   address_taken:
     'There is an account with this email address already. Sign in to it another way, then link {provider} on the account page, under Security.',
   identity_taken: 'That {provider} account is linked to another account, or this account has another one linked.',
-  other_identity: 'That {provider} account is not the one that is linked to this account.',
   closed: 'No account here is linked to that {provider} account, and new ones cannot be made.',
 });
+
+export const texts = { ...federationTexts, ...own };

@@ -1,6 +1,6 @@
 // A provider sends every browser back to `baseUrl`, while a cookie stays with the host that set it.
-import type { Site } from '../../core/site.js';
-import { digest, newToken } from '../../core/tokens.js';
+import type { Site } from '../core/site.js';
+import { digest, newToken } from '../core/tokens.js';
 
 const markOf = (origin: string) => digest(origin).slice(0, 8);
 

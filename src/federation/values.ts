@@ -1,8 +1,8 @@
-import { writable } from '../../fields/access.js';
-import type { Field } from '../../fields/field.js';
-import type { Fields } from '../../fields/fields.js';
-import { validate } from '../../fields/validate.js';
-import type { Values } from '../../users/user.js';
+import { writable } from '../fields/access.js';
+import type { Field } from '../fields/field.js';
+import type { Fields } from '../fields/fields.js';
+import { validate } from '../fields/validate.js';
+import type { Values } from '../users/user.js';
 import type { Profile, Provider } from './provider.js';
 
 /** The claim for each field that is usually called so. */

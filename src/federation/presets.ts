@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { z } from 'zod';
-import type { Claims } from './options.js';
+import type { Claims } from './settings.js';
 
 interface Api {
   get(url: string): Promise<unknown>;

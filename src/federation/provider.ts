@@ -1,14 +1,14 @@
 import type * as OAuth from 'oauth4webapi';
-import { stepIsOver } from '../../accounts/flow-tokens.js';
-import { AuthError } from '../../core/errors.js';
-import { isCleanText } from '../../core/json.js';
-import { loggable } from '../../core/logger.js';
-import { fill, type Text } from '../../core/text.js';
-import { digest } from '../../core/tokens.js';
-import type { Context } from './index.js';
-import type { Claims, ProviderSettings } from './options.js';
+import { stepIsOver } from '../accounts/flow-tokens.js';
+import { AuthError } from '../core/errors.js';
+import { isCleanText } from '../core/json.js';
+import { type Logger, loggable } from '../core/logger.js';
+import type { Site } from '../core/site.js';
+import { fill, type Text } from '../core/text.js';
+import { digest } from '../core/tokens.js';
 import { presets } from './presets.js';
-import { texts } from './texts.js';
+import type { Claims, ClientSettings } from './settings.js';
+import { federationTexts as texts } from './texts.js';
 import { clientSecretOf, expectNoRefusal, TokenRefusal } from './token-endpoint.js';
 
 /** The random values that tie an answer to one attempt. */
@@ -26,12 +26,39 @@ export interface Profile {
   claims: Claims;
 }
 
+/** As much of `fetch` as the code flow uses. */
+export type Fetch = (
+  url: string,
+  request: { method: string; headers: Record<string, string>; body?: unknown; signal?: AbortSignal },
+) => Promise<Response>;
+
+/** The code flow with one provider. Its tokens are used once, and never kept. */
+export interface Provider<Settings extends ClientSettings = ClientSettings> {
+  readonly name: string;
+  readonly label: string;
+  readonly issuer: string;
+  readonly settings: Settings;
+  /** Fills its label in. */
+  say(text: Text): Text;
+  /** Where to send the browser. @throws `unavailable` */
+  urlFor(attempt: Attempt, how: { signInAgain: boolean; loginHint?: string | undefined }): Promise<string>;
+  /** Redeems the code that the browser has come back with. @throws `forbidden`, `token_invalid`, `unavailable` */
+  profileOf(query: URLSearchParams, attempt: Attempt): Promise<Profile>;
+}
+
+/** What went wrong with a provider that is `unavailable`, in words for whoever set it up. */
+export const reasonOf = (error: AuthError): string | undefined => Object(error.cause).reason;
+
 /** For all the requests of one step together. */
 const timeout = 8000;
 const rediscoverAfter = 3_600_000;
 
-/** The code flow with one provider. Its tokens are used once, and never kept. */
-export function createProvider({ site, logger, now }: Context, name: string, settings: ProviderSettings) {
+/** Each provider needs a `callbackPath` of its own, so that none can pass its answer off as another's (RFC 9700 §4.4.2.2). */
+export function createProvider<Settings extends ClientSettings>(
+  { site, logger, now }: { site: Site; logger: Logger; now: () => number },
+  { name, callbackPath, fetch }: { name: string; callbackPath: string; fetch?: Fetch },
+  settings: Settings,
+): Provider<Settings> {
   const preset = settings.issuer ? undefined : presets.get(name);
   const plain = preset?.plain;
   const issuer = (settings.issuer ?? preset?.issuer) as string;
@@ -42,8 +69,7 @@ export function createProvider({ site, logger, now }: Context, name: string, set
     client_id: settings.clientId,
     [oauth.clockTolerance]: settings.clockTolerance / 1000,
   });
-  // Each provider has its own, so that none can pass its answer off as another's (RFC 9700 §4.4.2.2).
-  const redirectUri = site.url(`/providers/${name}/callback`);
+  const redirectUri = site.url(callbackPath);
   const usesPkce = plain?.pkce ?? true;
   const say = (text: Text) => fill(text, { provider: label });
   let discovered: { server: OAuth.AuthorizationServer; at: number } | undefined;
@@ -72,7 +98,11 @@ export function createProvider({ site, logger, now }: Context, name: string, set
   /** Runs one step, and puts whatever goes wrong in it into words for the visitor. */
   async function talk<Result>(step: (talk: Talk) => Promise<Result>): Promise<Result> {
     const oauth = await import('oauth4webapi');
-    const http = { signal: AbortSignal.timeout(timeout), [oauth.allowInsecureRequests]: issuer.startsWith('http:') };
+    const http = {
+      signal: AbortSignal.timeout(timeout),
+      [oauth.allowInsecureRequests]: issuer.startsWith('http:'),
+      [oauth.customFetch]: fetch,
+    };
     try {
       if (plain) return await step({ oauth, http, server: { issuer, ...plain.endpoints } });
       if (!discovered || now() - discovered.at > rediscoverAfter) {
@@ -94,7 +124,7 @@ export function createProvider({ site, logger, now }: Context, name: string, set
       if (code === 'invalid_grant') throw stepIsOver();
       throw new AuthError('unavailable', {
         detail: say(texts.down),
-        cause: new Error(`Provider "${name}": ${reason}`),
+        cause: Object.assign(new Error(`Provider "${name}": ${reason}`), { reason }),
       });
     }
   }
@@ -174,8 +204,7 @@ export function createProvider({ site, logger, now }: Context, name: string, set
     settings,
     say,
 
-    /** Where to send the browser. */
-    urlFor: ({ state, nonce, verifier }: Attempt, { signInAgain }: { signInAgain: boolean }) =>
+    urlFor: ({ state, nonce, verifier }, { signInAgain, loginHint }) =>
       talk(async ({ server }) => {
         const url = new URL(server.authorization_endpoint as string);
         if (url.protocol !== 'https:' && url.protocol !== new URL(issuer).protocol)
@@ -190,6 +219,7 @@ export function createProvider({ site, logger, now }: Context, name: string, set
           scope: [...scopes].join(' '),
           state,
           ...(!plain && { nonce }),
+          ...(loginHint && { login_hint: loginHint }),
           // OpenID Connect Core §3.1.2.1. None of the presets' services has this value.
           ...(signInAgain && !preset && { prompt: 'login' }),
           // Also where discovery does not list it: some that check it do not say so, and the rest ignore it.
@@ -199,8 +229,7 @@ export function createProvider({ site, logger, now }: Context, name: string, set
         return url.href;
       }),
 
-    /** Redeems the code that the browser has come back with. @throws `forbidden`, `token_invalid`, `unavailable` */
-    profileOf: (query: URLSearchParams, { state, nonce, verifier }: Attempt) =>
+    profileOf: (query, { state, nonce, verifier }) =>
       talk(async (context): Promise<Profile> => {
         const { oauth, server, http } = context;
         const client = clientFor(oauth);
@@ -226,5 +255,3 @@ export function createProvider({ site, logger, now }: Context, name: string, set
       }),
   };
 }
-
-export type Provider = ReturnType<typeof createProvider>;

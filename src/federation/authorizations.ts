@@ -1,18 +1,24 @@
-import { digest, isSame } from '../../core/tokens.js';
-import type { RouteRequest } from '../../http/request.js';
-import type { Context } from './index.js';
+import type { DefineFlowTokens } from '../accounts/flow-tokens.js';
+import { digest, isSame } from '../core/tokens.js';
+import type { RouteRequest } from '../http/request.js';
 import type { Attempt, Provider } from './provider.js';
 
-/** What the browser holds while it is away. */
-export interface Authorization extends Attempt {
-  provider: string;
-  returnTo?: string | undefined;
+/** Why a browser is sent to a provider, where that is not simply to sign in. */
+export interface Purpose {
   /** The session that has asked to link, with fresh proof. */
   linkTo?: string;
   /** The session that has asked to reauthenticate. */
   reauthenticate?: string;
+  /** The session that is trying a connection out. */
+  trial?: string;
   /** A guest's, whose cookie may stay behind on the way back. */
   token?: string | undefined;
+}
+
+/** What the browser holds while it is away. */
+export interface Authorization extends Attempt, Purpose {
+  provider: string;
+  returnTo?: string | undefined;
 }
 
 /** A token of an earlier release has no `until`, and simply expires. Of a request that has been answered only the way onward is kept. */
@@ -39,7 +45,13 @@ const prefix = 'provider-';
 const stepOf = (state: string) => prefix + digest(state).slice(0, 10);
 
 /** Keeps a browser's authorization requests, each in a cookie of its own, so that its tabs do not undo each other's. */
-export function createAuthorizations({ defineFlowTokens, now }: Context) {
+export function createAuthorizations({
+  defineFlowTokens,
+  now,
+}: {
+  defineFlowTokens: DefineFlowTokens;
+  now: () => number;
+}) {
   const flowTokens = defineFlowTokens<Held>('provider journey', keptFor);
 
   function open(flowToken: string | undefined) {

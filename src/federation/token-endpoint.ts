@@ -1,9 +1,9 @@
 import { createPrivateKey } from 'node:crypto';
-import { brand } from '../../core/brand.js';
-import type { ProviderSettings } from './options.js';
+import { brand } from '../core/brand.js';
+import type { ClientSettings } from './settings.js';
 
 /** Apple takes a signed JWT for a client secret. One that is made for each request never has to be renewed. */
-export async function clientSecretOf({ clientId, clientSecret }: ProviderSettings, audience: string): Promise<string> {
+export async function clientSecretOf({ clientId, clientSecret }: ClientSettings, audience: string): Promise<string> {
   if (typeof clientSecret === 'string') return clientSecret;
   const { SignJWT } = await import('jose');
   return new SignJWT({ iss: clientSecret.teamId, sub: clientId, aud: audience })
