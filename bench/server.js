@@ -3,6 +3,7 @@
 import { createAuth } from 'doorward';
 import { guard, routes } from 'doorward/express';
 import express from 'express';
+import { TOTP } from 'otpauth';
 import { z } from 'zod';
 import { password } from './rig.js';
 
@@ -31,6 +32,18 @@ while (users.length < sessions) {
   });
 }
 
+/** Each user gets an authenticator app, and a session that has passed it. */
+async function requireSecondFactor({ id }) {
+  const secret = 'GEZDGNBVGY3TQOJQ';
+  async function pass(user) {
+    await auth.totp.import(user.id, secret);
+    user.token = (await auth.sessions.create(user.id)).token;
+    await auth.reauthenticate(user.token, { code: new TOTP({ secret }).generate() });
+  }
+  for (let from = 0; from < users.length; from += 20) await Promise.all(users.slice(from, from + 20).map(pass));
+  await auth.tenants.update(id, { require: { secondFactor: true } });
+}
+
 const app = express();
 const answer = (req, res) => res.json({ id: req.auth?.user.id ?? '00000000-0000-0000-0000-000000000000' });
 app.get('/private', guarded ? guard(auth) : [], answer);
@@ -39,6 +52,7 @@ if (options.tenants) {
   for (let from = 1; from < users.length; from += 50)
     await Promise.all(users.slice(from, from + 50).map(({ id }) => auth.tenants.setMember(tenant.id, id, ['reader'])));
   app.get('/tenant', guard(auth, { can: 'post:read', tenant: () => tenant.id }), answer);
+  if (options.totp) await requireSecondFactor(tenant);
 }
 app.use('/auth', routes(auth));
 

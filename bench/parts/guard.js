@@ -20,10 +20,12 @@ async function casesOf({ folder, server, database: start, load }) {
     );
   }
 
-  const [bare, sqlite, postgres, redis, missing] = await Promise.all([
+  const tenants = { tenants: true, roles: { reader: { can: ['post:read'] } } };
+  const [bare, sqlite, postgres, strict, redis, missing] = await Promise.all([
     doorward({ database: 'sqlite::memory:', guarded: false }),
     doorward({ database: `sqlite:${folder}/auth.db` }),
-    doorward({ jwt: { ttl: '1h' }, apiKeys: true, tenants: true, roles: { reader: { can: ['post:read'] } } }),
+    doorward({ jwt: { ttl: '1h' }, apiKeys: true, ...tenants }),
+    doorward({ prefix: 'policy_', totp: true, ...tenants }),
     doorward({ prefix: 'split_', redis: await start('redis') }),
     // A cache of two, against a thousand tokens in turn, never has the one that is asked for.
     doorward({ prefix: 'miss_', session: { cache: { max: 2 } } }),
@@ -39,6 +41,7 @@ async function casesOf({ folder, server, database: start, load }) {
     'PostgreSQL, JWT': by(postgres, ({ jwt }) => bearing(jwt)),
     'PostgreSQL, API key': by(postgres, ({ key }) => bearing(key)),
     'PostgreSQL, permission and tenant': by(postgres, bearer, '/tenant'),
+    'PostgreSQL, a tenant that requires a second factor': by(strict, bearer, '/tenant'),
     'Redis, bearer': by(redis, bearer),
     'Redis, cookie': by(redis, cookie),
     'PostgreSQL, every check a miss': by(missing, bearer),

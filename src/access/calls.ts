@@ -85,7 +85,7 @@ export function createAccessCalls(parts: {
   }
 
   function membershipFor(what: string) {
-    const { membership } = provided();
+    const membership = provided().tenants?.membership;
     if (!membership) throw new SetupError(`${what} needs the option "tenants", which is off.`);
     return membership;
   }

@@ -1,7 +1,7 @@
 import { authenticatedAt, isFresh } from './freshness.js';
 import type { Identity, Membership } from './identity.js';
 import { allows } from './permissions.js';
-import type { Roles } from './roles.js';
+import type { Rights, Roles } from './roles.js';
 import type { Rules } from './rules.js';
 
 const actions = new Map(
@@ -30,21 +30,26 @@ export type Refusal =
   | 'not_confirmed'
   | 'reauthentication_required';
 
+/** Whose rights are judged: a user's, or those of a tenant's key, which has no id, owns nothing and has none outside. */
+type Subject = Rights & { readonly id: string | null };
+
+const noUser: Subject = { id: null, roles: [], permissions: [] };
+
 /** Rights from outside a tenant do not count inside it. */
-function rightsIn(rules: Rules, { record }: Identity, { tenant }: Facts, roles: Roles) {
+function rightsIn(rules: Rules, record: Subject, { tenant }: Facts, roles: Roles) {
   if (rules.tenant) return { hierarchy: roles.inTenant, held: { roles: tenant?.roles ?? [], permissions: [] } };
   return { hierarchy: roles, held: record };
 }
 
-function meetsRoles(rules: Rules, identity: Identity, facts: Facts, roles: Roles): boolean {
-  const { hierarchy, held } = rightsIn(rules, identity, facts, roles);
+function meetsRoles(rules: Rules, record: Subject, facts: Facts, roles: Roles): boolean {
+  const { hierarchy, held } = rightsIn(rules, record, facts, roles);
   const has = (role: string) => hierarchy.countsAs(held.roles, role);
   if (rules.role && !rules.role.some(has)) return false;
   if (rules.allRoles && !rules.allRoles.every(has)) return false;
   if (!rules.notRole) return true;
 
   // A role that bars someone does so inside a tenant too.
-  const everywhere = [...identity.record.roles, ...held.roles];
+  const everywhere = [...record.roles, ...held.roles];
   return !rules.notRole.some((role) => roles.countsAs(everywhere, role) || held.roles.includes(role));
 }
 
@@ -55,22 +60,38 @@ function permissionsWanted({ can = [], resource }: Rules, method: string): reado
   return action ? [...can, `${resource}:${action}`] : undefined;
 }
 
-function meetsOwner(rules: Rules, permissions: readonly string[], owner: string | undefined, userId: string): boolean {
-  if (!rules.owner || owner === userId) return true;
+function meetsOwner(rules: Rules, permissions: readonly string[], owner: string | undefined, { id }: Subject): boolean {
+  if (!rules.owner || owner === id) return true;
   if (owner === undefined) return false;
   // Asking for an `:own` permission by name, or for none, is asking about the user's own things.
   return permissions.length > 0 && !permissions.some((wanted) => wanted.endsWith(':own'));
 }
 
 /** A guard that names no scope or permission says nothing that a scope could cover. */
-function isInScope(scopes: Identity['scopes'], needed: readonly string[], isOwner: boolean): boolean {
+function isInScope(scopes: Identity['scopes'], rules: Rules, { method, owner }: Facts, { id }: Subject): boolean {
   if (!scopes) return true;
-  return needed.length > 0 && needed.every((wanted) => allows(scopes, wanted, isOwner));
+  const needed = rules.scope ?? permissionsWanted(rules, method) ?? [];
+  return needed.length > 0 && needed.every((wanted) => allows(scopes, wanted, owner === id));
 }
 
 /** A password that came with the request is as fresh as can be. A key is never. */
 function isRecentlyAuthenticated({ via, session }: Identity, maxAge: number, now: number): boolean {
   return via === 'basic' || (session !== null && isFresh(authenticatedAt(session), maxAge, now));
+}
+
+function hasRights(rules: Rules, record: Subject, facts: Facts, roles: Roles): boolean {
+  if ((rules.tenant && !facts.tenant) || !meetsRoles(rules, record, facts, roles)) return false;
+  const permissions = permissionsWanted(rules, facts.method);
+  if (!permissions || !meetsOwner(rules, permissions, facts.owner, record)) return false;
+  const { hierarchy, held } = rightsIn(rules, record, facts, roles);
+  return permissions.every((wanted) => hierarchy.permits(held, wanted, facts.owner === record.id));
+}
+
+/** The same as `refusalOf`, for a tenant's key. It meets no rule that asks something of a person. */
+export function refusalOfTenantKey(rules: Rules, facts: Facts, roles: Roles): Refusal | undefined {
+  if (rules.client && !facts.hasClient) return 'unauthenticated';
+  if (rules.confirmed || rules.secondFactor || rules.fresh || !hasRights(rules, noUser, facts, roles))
+    return 'forbidden';
 }
 
 /** Why an authenticated user may not pass, if there is a reason. It reads nothing but its arguments. */
@@ -81,15 +102,8 @@ export function refusalOf(rules: Rules, identity: Identity, facts: Facts, roles:
   if (identity.impersonator && (rules.impersonation === false || rules.secondFactor || rules.fresh))
     return 'impersonating';
   if (rules.confirmed && !record.confirmedAt) return 'not_confirmed';
-  if (rules.tenant && !facts.tenant) return 'forbidden';
-  if (!meetsRoles(rules, identity, facts, roles)) return 'forbidden';
-
-  const permissions = permissionsWanted(rules, facts.method);
-  if (!permissions || !meetsOwner(rules, permissions, facts.owner, record.id)) return 'forbidden';
-  const isOwner = facts.owner === record.id;
-  const { hierarchy, held } = rightsIn(rules, identity, facts, roles);
-  if (!permissions.every((wanted) => hierarchy.permits(held, wanted, isOwner))) return 'forbidden';
-  if (!isInScope(scopes, rules.scope ?? permissions, isOwner)) return 'insufficient_scope';
+  if (!hasRights(rules, record, facts, roles)) return 'forbidden';
+  if (!isInScope(scopes, rules, facts, record)) return 'insufficient_scope';
 
   if (rules.secondFactor && !facts.hasSecondFactor) return 'no_second_factor';
   if (rules.fresh && !isRecentlyAuthenticated(identity, rules.fresh, facts.now)) return 'reauthentication_required';

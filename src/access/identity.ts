@@ -23,6 +23,23 @@ export interface Membership {
   roles: string[];
 }
 
+/** A tenant's own key, once it has been proved. It stands for no user. */
+export interface ProvedTenantKey {
+  readonly id: string;
+  readonly name: string;
+  /** With the key's roles in it. */
+  readonly tenant: Membership;
+}
+
+/** What the guard's rule `tenant` asks of tenants, where they are on. */
+export interface TenantVerifier {
+  /** A user's place in a tenant, whatever their credential. */
+  membership(tenantId: string, userId: string): Promise<Membership | null>;
+  /** The same, for a request. @throws `forbidden` for a member whose credential falls short of the tenant's policy */
+  enter(tenantId: string, identity: Identity): Promise<Membership | null>;
+  checkKey(key: string, actor: Actor): Promise<ProvedTenantKey | null>;
+}
+
 /** A user who has been proved, by any credential. */
 export interface Identity {
   readonly record: UserRecord;
@@ -84,8 +101,7 @@ export interface Verifiers {
   legacyTokens: LegacyVerifier;
   /** Whether every request from this client is refused. */
   isBlocked(client: RequestInfo): boolean;
-  /** A user's place in a tenant. */
-  membership(tenantId: string, userId: string): Promise<Membership | null>;
+  tenants: TenantVerifier;
 }
 
 export interface Identities {

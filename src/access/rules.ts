@@ -32,8 +32,10 @@ export interface GuardRules<Role extends string = string, Request = never> {
   resource?: string;
   /** The id of the thing's owner. With `can` or `resource` it makes `:own` permissions count; alone, the user must be the owner. */
   owner?: IdOf<Request>;
-  /** The id of a tenant. The user must be a member, and only their roles in it count for the other rules. */
+  /** The id of a tenant. The user must be a member and meet its policy, and only their roles in it count for the other rules. */
   tenant?: IdOf<Request>;
+  /** With `tenant`: that tenant's own keys pass too, by their roles. `user` is then `null`. */
+  tenantKeys?: boolean;
   /** A key or token with scopes covers this one, or all of these. One with no scopes covers all. */
   scope?: OneOrMore<string>;
   /** A client key comes with the request. */
@@ -79,6 +81,7 @@ const rulesSchema = group({
   resource: wanted.optional(),
   owner: callable<IdOf<unknown>>().optional(),
   tenant: callable<IdOf<unknown>>().optional(),
+  tenantKeys: z.boolean().optional(),
   scope: oneOrMore(wanted).optional(),
   client: z.boolean().optional(),
   secondFactor: z.boolean().optional(),
@@ -87,6 +90,9 @@ const rulesSchema = group({
   // Present but undefined, as from a misspelt constant, must not turn a rule off.
   for (const [name, value] of Object.entries(rules))
     if (value === undefined) context.addIssue({ code: 'custom', path: [name], message: 'it is undefined' });
+  // Anyone can make a tenant, and give its key any role. Outside that tenant those must count for nothing.
+  if (rules.tenantKeys && !rules.tenant)
+    context.addIssue({ code: 'custom', path: ['tenantKeys'], message: 'it needs the rule "tenant"' });
 });
 
 export type Rules = z.output<typeof rulesSchema>;

@@ -3,6 +3,7 @@ import type { Actor } from '../core/client.js';
 import type { Edition } from '../core/edition.js';
 import { AuthError, isAuthError } from '../core/errors.js';
 import type { Text } from '../core/text.js';
+import type { DefineLookUp } from '../sessions/look-ups.js';
 import type { KeepSession, Renewed } from '../sessions/renewal.js';
 import type { SessionRecord } from '../sessions/session.js';
 import type { Sessions } from '../sessions/sessions.js';
@@ -58,6 +59,8 @@ export interface Authenticators {
   of(userId: string): Promise<Authenticator[]>;
   /** The kinds that a user can answer with, if a sign-in has to pass a second factor; otherwise none. */
   factorsDemanded(userId: string): Promise<string[]>;
+  /** Whether a user has anything that can be a second factor. A yes is cached, as a session is. */
+  hasFactor(userId: string): Promise<boolean>;
   /** Whether a session meets the guard's rule `secondFactor`. */
   hasPassedSecondFactor(session: SessionRecord | null): Promise<boolean>;
   countSignInMethods(record: UserRecord): Promise<number>;
@@ -81,6 +84,7 @@ interface Parts {
   users: Users;
   sessions: Sessions;
   keepSession: KeepSession;
+  defineLookUp: DefineLookUp;
   journal: Journal;
   cacheInvalidation: CacheInvalidation;
   extensions: () => AuthenticatorExtensions;
@@ -95,6 +99,7 @@ export function createAuthenticators({
   users,
   sessions,
   keepSession,
+  defineLookUp,
   journal,
   cacheInvalidation,
   extensions,
@@ -110,6 +115,18 @@ export function createAuthenticators({
     return held.filter(({ all }) => all.length > 0);
   }
 
+  // Whatever takes a factor away publishes its user's id.
+  const lookUpFactors = defineLookUp<{ userId: string; count: number }>({
+    collection: {
+      getMany: (_key, ids) =>
+        Promise.all(ids.map(String).map(async (userId) => ({ userId, count: (await factorsOf(userId)).length }))),
+    },
+    by: 'userId',
+    namesOf: () => [],
+    isGood: ({ credential }) => credential.count > 0,
+    followsAnother: true,
+  });
+
   const authenticators: Authenticators = {
     kinds,
     factorKinds,
@@ -119,9 +136,11 @@ export function createAuthenticators({
       return held.some(({ all }) => all.some((each) => each.demandsFactor)) ? held.map(({ name }) => name) : [];
     },
 
+    hasFactor: async (userId) => (await lookUpFactors(userId)) !== undefined,
+
     async hasPassedSecondFactor(session) {
       if (!session?.secondFactorAt) return false;
-      return !edition.guardChecksFactorRemains || (await factorsOf(session.userId)).length > 0;
+      return !edition.guardChecksFactorRemains || authenticators.hasFactor(session.userId);
     },
 
     async countSignInMethods(record) {
@@ -169,7 +188,7 @@ export function createAuthenticators({
         await removed.restore?.();
         throw lastSignInMethod();
       });
-      // A watch under the rule `secondFactor` may have rested on it.
+      // A cached `hasFactor`, and so a watch, may have rested on it.
       await cacheInvalidation.publish([record.id]);
     },
   };

@@ -1,9 +1,10 @@
+import type { Tenant } from '../access/tenant.js';
 import { type Actor, type RequestInfo, requestInfoOf } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
 import { callable, group } from '../core/options.js';
 import type { Fields } from '../fields/fields.js';
 import type { SignInInfo } from '../sessions/session.js';
-import type { UserRecord } from '../users/record.js';
+import { copy, type UserRecord } from '../users/record.js';
 import type { AnyModel, Model, Values } from '../users/user.js';
 import type { Users } from '../users/users.js';
 
@@ -22,6 +23,11 @@ export interface Hooks<M extends Model = AnyModel> {
   beforeChange?: (changes: Partial<M['user']>, user: M['user'], request: Actor) => unknown;
   /** Runs before anything of a user is deleted, whoever removes them. It may delete the application's own rows. */
   beforeRemove?: Hook<M['user']>;
+  /**
+   * Runs before a user becomes a member of a tenant, by whatever way. Where the tenant or the account is being made with
+   * the membership, it runs before either is stored.
+   */
+  beforeJoin?: (tenant: Tenant, user: M['user'], roles: string[]) => unknown;
 }
 
 export const hookOptions = group({
@@ -29,22 +35,14 @@ export const hookOptions = group({
   beforeSignIn: callable<NonNullable<Hooks['beforeSignIn']>>().optional(),
   beforeChange: callable<NonNullable<Hooks['beforeChange']>>().optional(),
   beforeRemove: callable<NonNullable<Hooks['beforeRemove']>>().optional(),
+  beforeJoin: callable<NonNullable<Hooks['beforeJoin']>>().optional(),
 }).default({});
 
 /** The application's hooks, and then those of its plugins. */
 export type HookExtensions = { [Name in keyof Hooks]-?: readonly NonNullable<Hooks[Name]>[] };
 
-export const extensionsOf = ({
-  beforeSignUp,
-  beforeSignIn,
-  beforeChange,
-  beforeRemove,
-}: Hooks): Partial<HookExtensions> => ({
-  beforeSignUp: beforeSignUp && [beforeSignUp],
-  beforeSignIn: beforeSignIn && [beforeSignIn],
-  beforeChange: beforeChange && [beforeChange],
-  beforeRemove: beforeRemove && [beforeRemove],
-});
+export const extensionsOf = (hooks: Hooks): Partial<HookExtensions> =>
+  Object.fromEntries(Object.entries(hooks).map(([name, hook]) => [name, hook && [hook]]));
 
 /** A copy of the values, as a hook may see them. */
 export const withoutHashed = (fields: Fields, values: Values): Values =>
@@ -78,4 +76,16 @@ export function createCheckChange(parts: {
     );
     await runHooks(hooks, () => withoutHashed(fields, changes), request);
   };
+}
+
+/** Lets the application refuse a membership. */
+export type CheckJoin = (tenant: Tenant, record: UserRecord, roles: readonly string[]) => Promise<void>;
+
+export function createCheckJoin({ users, extensions }: { users: Users; extensions: () => HookExtensions }): CheckJoin {
+  return (tenant, record, roles) =>
+    runHooks(
+      extensions().beforeJoin.map((hook) => (own: Tenant) => hook(own, users.user(record), [...roles])),
+      () => copy(tenant),
+      {},
+    );
 }

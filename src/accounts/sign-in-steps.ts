@@ -3,6 +3,7 @@ import { AuthError } from '../core/errors.js';
 import { faults, invalid, readObject } from '../core/input.js';
 import type { Fields } from '../fields/fields.js';
 import type { SignInMethod } from '../sessions/session.js';
+import type { SsoGrant } from '../sessions/sso.js';
 import type { UserRecord } from '../users/record.js';
 import type { Values } from '../users/user.js';
 import type { Users } from '../users/users.js';
@@ -34,13 +35,15 @@ export interface Beginning {
   readonly ttl?: number | undefined;
   /** It rests on a session that exists, in a browser or in the old system, and not on any new proof. */
   readonly isHandedOver?: boolean | undefined;
+  readonly sso?: SsoGrant | undefined;
 }
 
 /** Reads it from a challenge. One that an earlier release has issued lacks it. */
-export const beginningOf = ({ method = null, ttl, isHandedOver }: Partial<Beginning>): Beginning => ({
+export const beginningOf = ({ method = null, ttl, isHandedOver, sso }: Partial<Beginning>): Beginning => ({
   method,
   ttl,
   isHandedOver,
+  sso,
 });
 
 /** How far a sign-in has come. */

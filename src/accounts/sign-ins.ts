@@ -196,7 +196,7 @@ export function createSignIns(parts: Parts): SignIns {
     const previous = await identities.callerOf(client.token, client);
     const { session, token } = await sessions.create(proved, { ...client, actorId: proved.id }, terms);
     const record = await users.get(proved.id);
-    if (!record || !holdsSession(record, session)) {
+    if (!record || !holdsSession(record, session) || (session.sso && !(await sessions.findLive(session.id)))) {
       await sessions.revoke({ id: session.id });
       throw new AuthError('invalid_credentials');
     }

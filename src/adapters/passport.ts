@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { GuardRules } from '../access/rules.js';
+import { SetupError } from '../core/errors.js';
 import type { AuthSource } from '../setup/lazy.js';
 import type { Model } from '../users/user.js';
 import { judgeOf } from './host.js';
@@ -23,8 +24,10 @@ export class Strategy<M extends Model> {
 
   constructor(
     auth: AuthSource<M>,
-    rules?: Omit<GuardRules<NoInfer<M['role']> | 'owner', IncomingMessage>, 'redirect'>,
+    rules?: Omit<GuardRules<NoInfer<M['role']> | 'owner', IncomingMessage>, 'redirect' | 'tenantKeys'>,
   ) {
+    if (Object(rules).tenantKeys)
+      throw new SetupError('Guard rule "tenantKeys": Passport needs a user, and a tenant’s key has none. Use guard.');
     const judge = judgeOf(auth, rules);
 
     this.authenticate = function (this: Outcomes, request: IncomingMessage & { res?: ServerResponse }) {

@@ -10,8 +10,10 @@ export class AuthError extends Error {
   declare readonly factors: readonly string[] | undefined;
   /** With `step_required`: the name of the plugin that asks for something. */
   declare readonly step: string | undefined;
-  /** With `unauthenticated`: `'expired'` if the access token is genuine, and past its time. */
+  /** `'expired'` for an access token that is genuine and past its time; `'second_factor'` or `'sso'` for a session that has not passed that. */
   declare readonly reason: Problem['reason'];
+  /** With a `reason`: the page on which the user can put that right. It takes `returnTo`. */
+  declare readonly url: string | undefined;
   /** In seconds. */
   declare readonly retryAfter: number | undefined;
 

@@ -20,6 +20,7 @@ export const statuses = {
   taken: 409,
   last_admin: 409,
   still_referenced: 409,
+  tenant_full: 409,
   token_expired: 410,
   cursor_expired: 410,
   too_large: 413,
@@ -58,6 +59,8 @@ interface Particulars {
   cause?: unknown;
   /** @internal */
   reason?: Problem['reason'];
+  /** @internal The page on which the visitor can put it right: its path under `baseUrl`, and its URL. */
+  remedy?: { path: string; url: string };
   /** @internal What to add to `WWW-Authenticate: Bearer`. */
   bearer?: string;
   /** @internal */
@@ -76,8 +79,13 @@ export interface Problem {
   challenge?: string;
   factors?: readonly string[];
   step?: string;
-  /** With `unauthenticated`: the access token is genuine, and past its time. */
-  reason?: 'expired';
+  /**
+   * With `unauthenticated`, `expired`: the access token is genuine, and past its time. With `forbidden`, `second_factor`
+   * or `sso`: what the session would have had to pass.
+   */
+  reason?: 'expired' | 'second_factor' | 'sso';
+  /** With a `reason`: the page on which the user can put that right. It takes `returnTo`. */
+  url?: string;
 }
 
 /** A refusal. Its texts are in English; over HTTP they are translated. */
@@ -124,9 +132,19 @@ export class AuthError extends Error {
     return this.#particulars.halfway?.step;
   }
 
-  /** With `unauthenticated`: `'expired'` if the access token is genuine, and past its time. */
+  /** `'expired'` for an access token that is genuine and past its time; `'second_factor'` or `'sso'` for a session that has not passed that. */
   get reason(): Problem['reason'] {
     return this.#particulars.reason;
+  }
+
+  /** With a `reason`: the page on which the user can put that right. It takes `returnTo`. */
+  get url(): string | undefined {
+    return this.#particulars.remedy?.url;
+  }
+
+  /** @internal That page's path under `baseUrl`. */
+  get remedyPath(): string | undefined {
+    return this.#particulars.remedy?.path;
   }
 
   /** @internal */
@@ -156,9 +174,9 @@ function builtInKind(code: ErrorCode): ErrorKind {
 }
 
 function describe(code: ErrorCode, particulars: Particulars, t: (text: Text) => string): Problem {
-  const { fields, halfway, reason, kind = builtInKind(code), detail = kind.detail } = particulars;
+  const { fields, halfway, reason, remedy, kind = builtInKind(code), detail = kind.detail } = particulars;
   const problem = { status: kind.status, code, title: t(kind.title), detail: t(toText(detail)) };
-  if (!fields) return { ...problem, ...halfway, ...(reason && { reason }) };
+  if (!fields) return { ...problem, ...halfway, ...(reason && { reason }), ...(remedy && { url: remedy.url }) };
   const worded = Object.entries(fields).map(([name, fault]) => [
     name,
     { code: fault.code, message: t(toText(fault.message)) },

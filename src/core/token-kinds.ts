@@ -1,5 +1,11 @@
 /** Each kind begins in its own way, so that people and secret scanners can tell one when they see it. */
-export const tokenPrefixes = { apiKey: 'dwk_', signingKey: 'dws_', clientKey: 'dwc_', refreshToken: 'dwr_' } as const;
+export const tokenPrefixes = {
+  apiKey: 'dwk_',
+  signingKey: 'dws_',
+  clientKey: 'dwc_',
+  tenantKey: 'dwt_',
+  refreshToken: 'dwr_',
+} as const;
 
 export type TokenKind = 'session' | 'jwt' | keyof typeof tokenPrefixes;
 
@@ -12,6 +18,7 @@ const prefixed = [
   { kind: 'apiKey', length: randomLength },
   { kind: 'signingKey', length: randomLength },
   { kind: 'clientKey', length: randomLength },
+  { kind: 'tenantKey', length: randomLength },
   // Its chain's name and a MAC, of 22 characters each, stand around the random part.
   { kind: 'refreshToken', length: 22 + randomLength + 22 },
 ] as const;
@@ -28,4 +35,5 @@ export function kindOfToken(token: string): TokenKind | undefined {
 /** Whether it begins as one of Doorward's keys or refresh tokens does, even if it has been cut short. */
 export const hasOwnPrefix = (token: string) => Object.values(tokenPrefixes).some((prefix) => token.startsWith(prefix));
 
-export const isKey = (token: string) => ['apiKey', 'signingKey', 'clientKey'].includes(kindOfToken(token) ?? '');
+export const isKey = (token: string) =>
+  ['apiKey', 'signingKey', 'clientKey', 'tenantKey'].includes(kindOfToken(token) ?? '');

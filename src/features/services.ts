@@ -1,13 +1,14 @@
 import type { Identities, Verifiers } from '../access/identity.js';
 import type { Memberships } from '../access/memberships.js';
 import type { Roles } from '../access/roles.js';
+import type { GuardRules } from '../access/rules.js';
 import type { Authenticators } from '../accounts/authenticators.js';
 import type { Authorize } from '../accounts/authorize.js';
 import type { CaptchaChecks } from '../accounts/captcha.js';
 import type { Counters } from '../accounts/counters.js';
 import type { WithoutEnumeration } from '../accounts/enumeration.js';
 import type { DefineFlowTokens } from '../accounts/flow-tokens.js';
-import type { CheckChange } from '../accounts/hooks.js';
+import type { CheckChange, CheckJoin } from '../accounts/hooks.js';
 import type { KeepAnAdmin } from '../accounts/last-admin.js';
 import type { LegacyRevocations } from '../accounts/legacy-revocations.js';
 import type { Limits, RateLimiter } from '../accounts/limits.js';
@@ -39,6 +40,7 @@ import type { Impersonations } from '../sessions/impersonation.js';
 import type { DefineLookUp } from '../sessions/look-ups.js';
 import type { KeepSession } from '../sessions/renewal.js';
 import type { Sessions } from '../sessions/sessions.js';
+import type { SingleSignOn } from '../sessions/sso.js';
 import type { Store } from '../store/contract.js';
 import type { Locks } from '../store/locks.js';
 import type { Admission } from '../users/admission.js';
@@ -55,6 +57,7 @@ import type { Removal } from '../users/removal.js';
 import type { KnownCollection } from '../users/user-data.js';
 import type { Users } from '../users/users.js';
 import type { DurableListeners } from './events/listeners.js';
+import type { Tenancy } from './tenants/tenancy.js';
 import type { AccountTimes } from './tracking/collections.js';
 
 /** The parts of the core. A feature is given those that its manifest names, and no others. */
@@ -98,6 +101,7 @@ export interface Core {
   readonly signIns: SignIns;
   readonly registrations: Registrations;
   readonly checkChange: CheckChange;
+  readonly checkJoin: CheckJoin;
   readonly authenticators: Authenticators;
   readonly authorize: Authorize;
   readonly keepAnAdmin: KeepAnAdmin;
@@ -115,6 +119,10 @@ export interface Core {
   readonly slots: () => Slots;
   /** The events of every feature and plugin that is on. Like `slots`, it can be asked once they have been set up. */
   readonly eventTypes: () => readonly string[];
+  /** Single sign-on, if it is on. It is built on tenants, which use it in turn, so it too can be asked only then. */
+  readonly singleSignOn: () => SingleSignOn | undefined;
+  /** Deletes a tenant's records from every collection that has a `tenantKey`, on or off. */
+  readonly eraseTenantData: (tenantId: string) => Promise<void>;
   /** The collections of every feature and plugin, on or off. */
   readonly knownCollections: readonly KnownCollection[];
 }
@@ -130,6 +138,10 @@ export interface Provided extends Verifiers {
   captcha: CaptchaChecks & { widget: CaptchaWidget | undefined };
   meter: Meter;
   impersonations: Impersonations;
+  sso: SingleSignOn;
+  tenancy: Tenancy;
+  /** What the admin routes and the console demand, beside the role. */
+  adminRules: Pick<GuardRules, 'secondFactor'>;
   accountTimes: AccountTimes;
   durableListeners: DurableListeners;
   codes: Codes;

@@ -66,7 +66,8 @@ export function componentsOf(fields: Fields, codes: readonly string[]): Record<C
         challenge: text,
         factors: listOf(text),
         step: text,
-        reason: { type: 'string', enum: ['expired'] },
+        reason: { type: 'string', enum: ['expired', 'second_factor', 'sso'] },
+        url: text,
       },
     ),
   };

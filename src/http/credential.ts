@@ -87,6 +87,12 @@ function placeOf(description: string): Place {
   };
 }
 
+/** It is sent as a user's key is, whether or not those are on. */
+const tenantKeyHeader: Place = (incoming) => {
+  const value = incoming.header('x-api-key');
+  return value !== undefined && kindOfToken(value) === 'tenantKey' ? value : undefined;
+};
+
 const incidental = { isIncidental: true };
 
 const ambiguous: Credential = { ambient: false, check: async () => null };
@@ -95,7 +101,8 @@ export function createCredentialReader(
   tokenFrom: readonly string[],
   { cookie, identities, extensions, provided }: CredentialParts & { cookie: Cookie },
 ): CredentialReader {
-  const places = ['scheme:bearer', ...tokenFrom.filter((place) => !place.startsWith('cookie:'))].map(placeOf);
+  const described = ['scheme:bearer', ...tokenFrom.filter((place) => !place.startsWith('cookie:'))];
+  const places = [...described.map(placeOf), tenantKeyHeader];
 
   const namesIn = (kind: string) =>
     tokenFrom.filter((place) => place.startsWith(kind)).map((place) => place.slice(kind.length));

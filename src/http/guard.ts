@@ -1,12 +1,13 @@
 import type { Facts } from '../access/decide.js';
-import { type Refusal, refusalOf, toId } from '../access/decide.js';
-import type { ClientApp, Identity, Membership, Verifiers, Via } from '../access/identity.js';
+import { type Refusal, refusalOf, refusalOfTenantKey, toId } from '../access/decide.js';
+import type { ClientApp, Identity, Membership, ProvedTenantKey, Verifiers, Via } from '../access/identity.js';
 import type { Roles } from '../access/roles.js';
 import { isExcepted, type Rules, readRules } from '../access/rules.js';
 import type { Authenticators } from '../accounts/authenticators.js';
 import type { Client } from '../core/client.js';
 import { AuthError, isAuthError, unauthenticated } from '../core/errors.js';
 import { noteOfRequest, withinRequest } from '../core/request-context.js';
+import { kindOfToken } from '../core/token-kinds.js';
 import type { Tracer } from '../core/tracer.js';
 import { refusedToImpersonator } from '../sessions/impersonation.js';
 import type { Session } from '../sessions/session.js';
@@ -37,14 +38,29 @@ export interface Authenticated<M extends Model> {
   client: ClientApp | null;
 }
 
+/** A request by a tenant's own key. Only a guard with the rule `tenantKeys` lets one through. */
+export interface TenantKeyAuth {
+  user: null;
+  session: null;
+  actor: null;
+  via: 'tenant_key';
+  scopes: null;
+  /** With the key's roles in it. */
+  tenant: Membership;
+  client: ClientApp | null;
+  key: { id: string; name: string };
+}
+
 /** What a guard with these rules leaves for the handler. */
 export type AuthUnder<M extends Model, Rules> =
-  Authenticated<M> | (keyof Rules & ('optional' | 'except') extends never ? never : undefined);
+  | Authenticated<M>
+  | (keyof Rules & ('optional' | 'except') extends never ? never : undefined)
+  | (Rules extends { tenantKeys: boolean } ? TenantKeyAuth : never);
 
 /** An answer that ends the request, or leave for it to go on. */
 export type Verdict =
   | { reply: Reply; error?: AuthError }
-  | { reply?: undefined; auth: Authenticated<Model> | undefined; headers: ReplyHeaders | undefined };
+  | { reply?: undefined; auth: Authenticated<Model> | TenantKeyAuth | undefined; headers: ReplyHeaders | undefined };
 
 /** The framework's own request, for the rules' functions, with what the framework knows of it. */
 export interface Native {
@@ -58,11 +74,10 @@ export interface Native {
 /** Decides on one request. It never rejects. */
 export type Judge = (incoming: Incoming, native: Native) => Promise<Verdict>;
 
-interface Admission {
-  identity: Identity;
-  tenant: Membership | null;
-  client: ClientApp | null;
-}
+/** Who has been let in: a user or, under the rule `tenantKeys`, a tenant's key. */
+export type Admission =
+  | { identity: Identity; tenant: Membership | null; client: ClientApp | null }
+  | { identity?: undefined; key: ProvedTenantKey; tenant: Membership; client: ClientApp | null };
 
 export interface Guards {
   rules(given: unknown): Rules;
@@ -83,7 +98,7 @@ export interface Guards {
   /** The same for a user who has been authenticated already, under rules that read nothing from the request. */
   require(rules: Rules, identity: Identity): Promise<void>;
   /** What a handler is given. */
-  present(admission: Admission): Authenticated<Model>;
+  present(admission: Admission): Authenticated<Model> | TenantKeyAuth;
   /** Checks the rules at once. */
   create(rules: unknown): Judge;
 }
@@ -119,13 +134,18 @@ function errorOf(refusal: Refusal): AuthError {
   if (refusal === 'insufficient_scope')
     return new AuthError('forbidden', { detail: httpTexts.insufficient_scope, bearer: 'error="insufficient_scope"' });
   if (refusal === 'impersonating') return refusedToImpersonator();
-  if (refusal === 'no_second_factor') return new AuthError('forbidden', { detail: httpTexts.no_second_factor });
+  if (refusal === 'no_second_factor')
+    return new AuthError('forbidden', { detail: httpTexts.no_second_factor, reason: 'second_factor' });
   return new AuthError(refusal);
 }
 
 /** Browsers send these by themselves, also when another site asks. */
 const isSentUnasked = (credential: Credential | undefined, { via }: Identity) =>
   credential?.ambient || via === 'basic' || via === 'digest';
+
+/** A cookie never holds a key. */
+const tenantKeyIn = ({ ambient, token }: Credential) =>
+  !ambient && typeof token === 'string' && kindOfToken(token) === 'tenantKey' ? token : undefined;
 
 export function createGuards({ web, roles, provided, users, sessions, authenticators, tracer, now }: Parts): Guards {
   const { site, credentials } = web;
@@ -146,11 +166,31 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
     if (provided().isBlocked?.(client)) throw new AuthError('forbidden');
   }
 
+  async function admitTenantKey(
+    rules: Rules,
+    key: ProvedTenantKey | null | undefined,
+    { method, client, request }: { method: string; client: ClientApp | null; request: unknown },
+  ): Promise<Admission> {
+    if (!key) throw new AuthError('unauthenticated');
+    const owner = rules.owner && toId(await rules.owner(request));
+    const tenant = toId(await rules.tenant?.(request)) === key.tenant.id ? key.tenant : null;
+    const facts = { method, owner, tenant, hasClient: client !== null, hasSecondFactor: false, now: now() };
+    const refusal = refusalOfTenantKey(rules, facts, roles);
+    if (refusal) throw errorOf(refusal);
+    return { key, tenant: key.tenant, client };
+  }
+
   const decide: Guards['decide'] = async (rules, incoming, credential, request) => {
     const visitor = new LazyClient(web, incoming);
     refuseBlocked(visitor);
     const clientKey = credentials.clientKey(incoming);
     const client = clientKey === undefined ? null : await requireClientApp(clientKey, visitor);
+    const tenantKey = rules.tenantKeys && credential && tenantKeyIn(credential);
+    if (tenantKey) {
+      const key = await provided().tenants?.checkKey(tenantKey, visitor);
+      return admitTenantKey(rules, key, { method: incoming.method, client, request });
+    }
+
     const identity = await credential?.check(visitor);
     // A browser goes on sending a cookie after its session has ended, and must still get a page that is open to all.
     const isNobody = identity ? identity.record.guest && !rules.guests : credential?.ambient !== false;
@@ -161,7 +201,7 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
 
     const owner = rules.owner && toId(await rules.owner(request));
     const tenantId = rules.tenant && toId(await rules.tenant(request));
-    const tenant = (tenantId && (await provided().membership?.(tenantId, identity.record.id))) || null;
+    const tenant = (tenantId && (await provided().tenants?.enter(tenantId, identity))) || null;
     await judge(rules, identity, { method: incoming.method, owner, tenant, hasClient: client !== null });
     return { identity, tenant, client };
   };
@@ -172,17 +212,24 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
     credential: Credential | undefined,
     error: AuthError,
   ): Promise<Reply> {
-    const canSignIn =
-      credential?.ambient !== false && isAuthError(error, 'unauthenticated', 'reauthentication_required');
-    if (!rules.redirect || !canSignIn) return web.problem(error, incoming);
+    const { remedyPath } = error;
+    const hasWayIn = !!remedyPath || isAuthError(error, 'unauthenticated', 'reauthentication_required');
+    if (!rules.redirect || !hasWayIn || credential?.ambient === false) return web.problem(error, incoming);
 
-    const own = error.code === 'reauthentication_required' ? '/ui/reauthenticate' : '/ui/sign-in';
-    const page = rules.redirect === true ? ownPage(own, incoming, web) : rules.redirect;
+    const own = remedyPath ?? (error.code === 'reauthentication_required' ? '/ui/reauthenticate' : '/ui/sign-in');
+    // The application's own sign-in page knows nothing of a tenant's policy.
+    const page = rules.redirect === true || remedyPath ? ownPage(own, incoming, web) : rules.redirect;
     const location = locationOf(page, ['GET', 'HEAD'].includes(incoming.method) && incoming.url, incoming, site);
     return withHeaders(redirect(location), { 'cache-control': 'no-store' });
   }
 
-  function present({ identity, tenant, client }: Admission): Authenticated<Model> {
+  function present(admission: Admission): Authenticated<Model> | TenantKeyAuth {
+    if (!admission.identity) {
+      const { tenant, client } = admission;
+      const key = { id: admission.key.id, name: admission.key.name };
+      return { user: null, session: null, actor: null, via: 'tenant_key', scopes: null, tenant, client, key };
+    }
+    const { identity, tenant, client } = admission;
     const { record, session, impersonator, via, scopes } = identity;
     return {
       user: users.user(record),
@@ -201,7 +248,7 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
   }
 
   return {
-    rules: (given) => readRules(given, roles, !!provided().membership),
+    rules: (given) => readRules(given, roles, !!provided().tenants),
     credentialOf: credentials.read,
     async identify(incoming) {
       const visitor = new LazyClient(web, incoming);
@@ -217,7 +264,7 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
     require: (rules, identity) =>
       judge(rules, identity, { method: 'POST', owner: undefined, tenant: null, hasClient: false }),
     create(given = {}) {
-      const rules = readRules(given, roles, !!provided().membership);
+      const rules = readRules(given, roles, !!provided().tenants);
       return async (incoming, native) => {
         const headers = corsHeaders(incoming, site);
         const permission = preflight(incoming, site);
@@ -233,7 +280,7 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
           const admission = await tracer.span('doorward.guard', {}, () =>
             decide(rules, incoming, credential, native.request),
           );
-          const cookie = admission?.identity.sessionToken && cookieFor(admission.identity);
+          const cookie = admission?.identity?.sessionToken && cookieFor(admission.identity);
           return {
             headers: cookie ? { ...headers, 'set-cookie': cookie, 'cache-control': 'no-store' } : headers,
             auth: admission && present(admission),

@@ -113,3 +113,7 @@ export function enteredValues(view: View, fields: Fields, offered: readonly Fiel
 export function inQuestion(view: View, among: readonly Field[]): Field[] {
   return among.filter(({ param }) => view.problem?.fields?.[param] || Object.hasOwn(view.body.values, param));
 }
+
+/** What was typed into an input that takes a list. */
+export const listIn = (view: View, name: string): string[] | undefined =>
+  view.value(name).match(/[^\s,]+/g) ?? undefined;

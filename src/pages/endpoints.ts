@@ -142,7 +142,7 @@ export function createUi(parts: Parts) {
         'token_invalid',
         'token_expired',
       );
-      if (!show || page.spends || endsTheForm || !AuthError.is(error)) throw error;
+      if (!show || page.spends || endsTheForm || !AuthError.is(error) || error.remedyPath) throw error;
       const refusal = web.explain(error);
       return render(await viewOf(parts, request, refusal), refusal);
     }

@@ -5,7 +5,7 @@ import { keepDraft } from './drafts.js';
 import { ButtonLink } from './layout.js';
 import { renewalForm } from './link-renewal.js';
 import type { Markup } from './markup.js';
-import { destination, reauthenticatePath, signInLink, toAccount, toSignIn } from './navigation.js';
+import { destination, reauthenticatePath, signInLink, toAccount, toSection, toSignIn } from './navigation.js';
 import { type Page, pathTo, type Screen, type View } from './page.js';
 import { pageTexts as texts } from './texts.js';
 
@@ -31,8 +31,8 @@ function wayBack(view: View, page: Page | undefined): string | undefined {
 /** Sends the visitor to prove who they are, and back. */
 export function detourFor(error: AuthError, view: View, page: Page | undefined): Reply | undefined {
   const { site } = view;
-  if (error.code === 'reauthentication_required')
-    return redirect(site.path(reauthenticatePath, { returnTo: wayBack(view, page) }));
+  const remedy = error.code === 'reauthentication_required' ? reauthenticatePath : error.remedyPath;
+  if (remedy) return redirect(site.path(remedy, { returnTo: wayBack(view, page) }));
   if (error.code !== 'unauthenticated') return undefined;
 
   const target = wayBack(view, page);
@@ -77,6 +77,12 @@ export async function failScreen(
     };
   }
 
+  if (error.reason === 'second_factor')
+    return {
+      ...screen,
+      content: <ButtonLink view={view} link={{ ...toSection('security'), label: texts.continue }} />,
+      links: [],
+    };
   if (error.code === 'forbidden' && page?.forbidden && !view.caller)
     return { ...screen, lead: view.t((await hasAdmin()) ? page.forbidden.usually : page.forbidden.withoutAdmin) };
 

@@ -39,6 +39,10 @@ export function destination(view: Visit): string {
   return /^(\/|https?:)/.test(target) ? target : onward(view, '/ui/app');
 }
 
+/** Whether another of these pages has sent the visitor here, and waits for them to come back. */
+export const isOnDetour = ({ site, value }: Visit): boolean =>
+  !!site.safeTarget(value('returnTo'))?.startsWith(site.path('/ui/'));
+
 /** The way back to the application: to where the person came from or, failing that, to its home. */
 export function homeOf(view: View): string | undefined {
   const { site, theme } = view;

@@ -25,6 +25,12 @@ function loginControl({ t, locale }: View, logins: readonly Field[]): Control {
   return { name: 'login', label, type, required: true, autocomplete: 'username', verbatim: true };
 }
 
+/** The view, for forms whose sign-in is to end at `target`. */
+export const headingFor = (view: View, target: string): View => ({
+  ...view,
+  value: (name) => (name === 'returnTo' ? target : view.value(name)),
+});
+
 /** Every way to sign in. `notice` says why the visitor is asked to. */
 export async function signInScreen({ fields, slots }: Parts, view: View, notice?: Child): Promise<Screen> {
   const ways = await Promise.all(slots().signInMethods.map((method) => method.render({ ...view, problem: undefined })));

@@ -26,6 +26,8 @@ export interface Slots {
   /** The form of each second factor, with its kind's name. */
   factorForms: readonly {
     name: string;
+    /** Where a user who has none sets one up. */
+    setUp: Link;
     render(view: View, about: { userId: string; action: string; isFirst: boolean }): Child | Promise<Child>;
   }[];
   /** On the page that reauthenticates, for a user who has neither a password nor a second factor. */
@@ -41,6 +43,8 @@ export interface Slots {
   adminTabs: readonly (Link & Ordered)[];
   /** Cards of a user's page in the admin console. */
   adminUserCards: readonly Part<[view: View, record: UserRecord]>[];
+  /** Cards of a tenant's page, for its owners and, in the console, for admins. */
+  tenantCards: readonly Part<[view: View, tenantId: string, reader: 'owner' | 'admin']>[];
   /** The only scripts that pages may hold. */
   scripts: readonly string[];
 }

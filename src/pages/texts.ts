@@ -44,6 +44,7 @@ export const pageTexts = defineTexts('page', {
   devices: 'Devices',
   keys: 'API keys',
   organizations: 'Organizations',
+  to_sso: 'Continue with single sign-on',
   remember: 'Remember me',
   switch_account: 'Switch account',
   cannot_undo: 'You cannot undo this.',
@@ -56,6 +57,26 @@ export const pageTexts = defineTexts('page', {
   step_over_title: 'Please start again',
   done_title: 'That is done',
   done_gone: 'Its page is no longer kept. A key or recovery codes that it showed cannot be shown again.',
+});
+
+/** What the pages of users' keys and of tenants' keys both say. */
+export const keyTexts = defineTexts('api_keys', {
+  title: 'API keys',
+  create: 'Create a key',
+  revoke: 'Revoke',
+  name: 'Name',
+  ips: 'Allowed IP addresses',
+  expires: 'Expires',
+  lifetime: 'In {ttl}',
+  never: 'Never',
+  signing_badge: 'Signing',
+  id: 'Key id:',
+  never_used: 'Never used',
+  shown_once: 'Copy this key now. You cannot look it up later.',
+  revoke_title: 'Revoke the key “{name}”?',
+  revoke_stops: 'Every program that uses it is refused at once.',
+  revoked: 'The key has been revoked.',
+  gone: 'This key has been revoked or has expired.',
 });
 
 /** What sign-up and confirmation both say. */

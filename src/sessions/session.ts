@@ -1,6 +1,7 @@
 import type { Revised } from '../store/revise.js';
 import type { UserRecord } from '../users/record.js';
 import type { UserDataSpec } from '../users/user-data.js';
+import type { SsoGrant } from './sso.js';
 
 /** How a session began. Later releases add to these. */
 export type SignInMethod =
@@ -8,6 +9,7 @@ export type SignInMethod =
   | 'passkey'
   | 'magic_link'
   | 'provider'
+  | 'sso'
   | 'sign_up'
   | 'confirmation'
   | 'password_reset'
@@ -56,6 +58,8 @@ export interface SessionRecord extends Omit<Session, 'expiresAt'>, Revised {
   endsAt: Date | null;
   /** Whether that lay beyond `session.ttl`. It is stored, so that lowering that option makes no other session a long one. */
   isLong: boolean | null;
+  /** Set where it began with a tenant's single sign-on. It lives only while that holds. */
+  sso: SsoGrant | null;
 }
 
 /** A live session and its user. */
@@ -79,6 +83,7 @@ export const sessionsSpec: UserDataSpec<SessionRecord> = {
     lapsesAt: 'time',
     endsAt: { type: 'time', mayBeMissing: true },
     isLong: { type: 'boolean', mayBeMissing: true },
+    sso: { type: 'json', mayBeMissing: true },
     authenticatedAt: 'time',
     secondFactorAt: 'time',
     ip: 'text',

@@ -21,6 +21,7 @@ import { createLifetimes, type Lifetime } from './lifetime.js';
 import type { DefineLookUp, WithUser } from './look-ups.js';
 import type { SessionSettings } from './options.js';
 import { type Caller, type Session, type SessionRecord, sessionsSpec } from './session.js';
+import type { SingleSignOn, SsoGrant } from './sso.js';
 
 export interface SessionExtensions extends EndingExtensions {
   /** Called when a session's last use is written, which is seldom. */
@@ -32,6 +33,7 @@ export interface SessionTerms extends Lifetime, Partial<Pick<SessionRecord, 'aut
   token?: string;
   /** `null` only to go on with what a release that recorded no method has begun. */
   method: SessionRecord['method'];
+  sso?: SsoGrant | undefined;
 }
 
 export interface Sessions extends SessionEnding {
@@ -52,6 +54,8 @@ export interface Sessions extends SessionEnding {
   /** A user's live sessions, the last used first. */
   list(record: UserRecord): Promise<SessionRecord[]>;
   count(): Promise<number>;
+  /** Deletes those sessions of a user that a tenant's single sign-on gave, and no longer holds. */
+  dropEndedSso(userId: string): Promise<void>;
   amend(
     id: string,
     edit: (current: SessionRecord) => Partial<Pick<Session, 'data' | 'secondFactorAt'>>,
@@ -69,7 +73,7 @@ interface Parts {
   eventLog: EventLog;
   defineLookUp: DefineLookUp;
   extensions: () => SessionExtensions;
-  provided: () => { impersonations?: Impersonations };
+  provided: () => { impersonations?: Impersonations; sso?: SingleSignOn };
   logger: Logger;
   now: () => number;
 }
@@ -91,8 +95,12 @@ export function createSessions(
     return holds(record, session) && lapseOf(session, session.lastUsedAt) > now();
   }
 
-  /** With the feature off, an impersonation is nobody's. */
-  async function withImpersonator(caller: Caller, client?: Actor): Promise<Caller | null> {
+  const restsOnMore = (session: SessionRecord) => !!session.sso || isImpersonation(session);
+
+  /** Checks what else a session rests on: a connection, or an admin. With that feature off, it is nobody's. */
+  async function upheld(caller: Caller, client?: Actor): Promise<Caller | null> {
+    const { sso } = caller.session;
+    if (sso && !(await provided().sso?.holds(sso, caller.record))) return null;
     if (!isImpersonation(caller.session)) return caller;
     const impersonator = await provided().impersonations?.actorOf(caller, client);
     return impersonator ? { ...caller, impersonator } : null;
@@ -119,7 +127,7 @@ export function createSessions(
     const { credential: session, record } = found;
     if (options.bindIp && session.ip !== null && session.ip !== actor.ip) return null;
     if (options.bindUserAgent && session.userAgent !== null && session.userAgent !== agentOf(actor)) return null;
-    const caller = isImpersonation(session) ? await withImpersonator({ record, session }, actor) : { record, session };
+    const caller = restsOnMore(session) ? await upheld({ record, session }, actor) : { record, session };
     if (!caller) return null;
     if (now() - session.lastUsedAt.getTime() >= touchEvery && !currentRequest()?.watch)
       await writeBestEffort(logger, touch(caller));
@@ -129,7 +137,7 @@ export function createSessions(
   async function list(record: UserRecord): Promise<SessionRecord[]> {
     const sessions = await collection.find({ userId: record.id }, { sort: 'lastUsedAt', descending: true });
     const live = sessions.filter((session) => isLive(session, record));
-    const callers = await Promise.all(live.map((session) => withImpersonator({ record, session })));
+    const callers = await Promise.all(live.map((session) => upheld({ record, session })));
     return callers.flatMap((caller) => caller?.session ?? []);
   }
 
@@ -158,7 +166,7 @@ export function createSessions(
     checkId: async (id, actor) => use(await byId(id), actor),
     async findLive(id) {
       const found = await byId(id);
-      return found?.record ? withImpersonator({ record: found.record, session: found.credential }) : null;
+      return found?.record ? upheld({ record: found.record, session: found.credential }) : null;
     },
     isToken: async (token) => (await collection.get('tokenHash', digest(token))) !== null,
     async replaceToken(session, lifetime) {
@@ -175,7 +183,7 @@ export function createSessions(
     view,
 
     async create(record, actor, terms) {
-      const { authenticatedAt = null, secondFactorAt = null, token = newToken(), method } = terms;
+      const { authenticatedAt = null, secondFactorAt = null, token = newToken(), method, sso = null } = terms;
       const time = new Date(now());
       const granted = grant(time.getTime(), terms);
       const session: SessionRecord = {
@@ -184,6 +192,7 @@ export function createSessions(
         userId: record.id,
         stamp: record.sessionStamp,
         method,
+        sso,
         createdAt: time,
         lastUsedAt: time,
         ...granted,
@@ -217,6 +226,15 @@ export function createSessions(
     },
 
     count: () => collection.count({}),
+    async dropEndedSso(userId) {
+      const record = await users.get(userId);
+      if (!record) return;
+      const ended: SessionRecord[] = [];
+      for (const session of await collection.find({ userId }))
+        if (session.sso && !(await upheld({ record, session }))) ended.push(session);
+      const reportOn = ({ id }: SessionRecord) => reportOf('endSession', userId, undefined, { sessionId: id });
+      if (ended.length > 0) await end(ended, [userId], reportOn);
+    },
     async amend(id, edit) {
       const revised = await revise<SessionRecord>(collection, id, edit);
       if (revised) await cacheInvalidation.publish([id]);

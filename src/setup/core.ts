@@ -6,7 +6,7 @@ import { createAuthorize } from '../accounts/authorize.js';
 import { createCounters } from '../accounts/counters.js';
 import { createWithoutEnumeration } from '../accounts/enumeration.js';
 import { createFlowTokens } from '../accounts/flow-tokens.js';
-import { createCheckChange, extensionsOf, runHooks } from '../accounts/hooks.js';
+import { createCheckChange, createCheckJoin, extensionsOf, runHooks } from '../accounts/hooks.js';
 import { createKeepAnAdmin } from '../accounts/last-admin.js';
 import { createLegacyRevocations } from '../accounts/legacy-revocations.js';
 import { createLimits } from '../accounts/limits.js';
@@ -55,7 +55,7 @@ import { reservedNames } from '../users/record.js';
 import type { Removal } from '../users/removal.js';
 import { createRemoval } from '../users/removal.js';
 import { createSecretRotation } from '../users/secret-rotation.js';
-import type { UserDataSpec } from '../users/user-data.js';
+import { eraseTenantData, type UserDataSpec } from '../users/user-data.js';
 import type { Users } from '../users/users.js';
 import { createUsers } from '../users/users.js';
 import { settleEnvironment } from './environment.js';
@@ -177,7 +177,8 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     mail,
     limits: createLimits(provided),
     checkChange: createCheckChange(parts),
-    authenticators: createAuthenticators({ ...parts, sessions, keepSession }),
+    checkJoin: createCheckJoin(parts),
+    authenticators: createAuthenticators({ ...parts, sessions, keepSession, defineLookUp }),
     defineFlowTokens: createFlowTokens({ ...parts, nonces }),
   };
   const web = createWeb(settings, accounts);
@@ -195,6 +196,8 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     slots,
     eventOrder,
     eventTypes,
+    singleSignOn: () => provided().sso,
+    eraseTenantData: (tenantId) => eraseTenantData(parts, specs(), tenantId),
     guards: createGuards({ ...accounts, web }),
     counters: createCounters(parts),
     signIns,

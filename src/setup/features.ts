@@ -128,7 +128,8 @@ function removalRulesOf(manifest: Manifest, core: Core, events?: Events): Remova
     const found = await Promise.all(
       specsOf(manifest).map(async ([name, spec]) => [name, await core.store.found(spec)]),
     );
-    if (found.some(([, collection]) => !collection)) return undefined;
+    // A database from an earlier release lacks the collections that the feature has gained since.
+    if (found.every(([, collection]) => !collection)) return undefined;
     const create = (await loadRemovalRules?.())?.removalRules as (context: object, events?: Events) => RemovalRules;
     return create({ ...pick(core, manifest), collections: Object.fromEntries(found) }, events);
   }

@@ -37,6 +37,7 @@ const noExtensions: Record<keyof Lists, []> = {
   beforeSignIn: [],
   beforeChange: [],
   beforeRemove: [],
+  beforeJoin: [],
   signInChecks: [],
   signInSteps: [],
   signInMetadata: [],
@@ -63,6 +64,7 @@ const noSlots: Record<keyof Slots, []> = {
   banners: [],
   adminTabs: [],
   adminUserCards: [],
+  tenantCards: [],
   scripts: [],
 };
 

@@ -21,6 +21,8 @@ export interface Demands {
   readonly impersonators?: true;
   /** What a member needs in the tenant. */
   readonly permission?: string;
+  /** No permission allows it: only the tenant's owners may. */
+  readonly owners?: true;
   readonly proof?: Proof;
   /** The proof that takes its place where the edition has this rule. */
   readonly stricter?: readonly [EditionRule, Proof];
@@ -55,6 +57,8 @@ const byPassword = {
 const forKeys = { stricter: ['keysNeedFreshProof', 'fresh'] } as const;
 const adminProof = { proof: 'freshIfFactor', stricter: ['adminsNeedFreshProof', 'fresh'] } as const;
 const takeover = { ...adminProof, opensAccount: true } as const;
+const byOwner = { owners: true, proof: 'fresh' } as const;
+const freshProof = { proof: 'fresh' } as const;
 const everything = ['sessions', 'keys', 'links'] as const;
 
 /**
@@ -130,13 +134,24 @@ const table = {
   // Tenants
   createTenant: { user: anyToken, audit: 'tenant.created' },
   renameTenant: { user: { ...anyToken, impersonators: true, permission: 'tenant:update' }, audit: 'tenant.renamed' },
-  removeTenant: { user: anyToken, admin: { ...adminProof, jwt: true }, audit: 'tenant.removed' },
+  setTenantPolicy: { user: byOwner, admin: freshProof, audit: 'tenant.policy_changed' },
+  setSeats: { admin: anyToken, audit: 'tenant.seats_changed' },
+  removeTenant: { user: { ...anyToken, owners: true }, admin: { ...adminProof, jwt: true }, audit: 'tenant.removed' },
   invite: { user: { permission: 'member:invite' }, audit: 'member.invited' },
   withdrawInvitation: { user: { ...anyToken, permission: 'member:invite' }, audit: 'member.uninvited' },
   acceptInvitation: { user: anyToken, audit: 'member.changed' },
   setMemberRoles: { user: { permission: 'member:update' }, admin: adminProof, audit: 'member.changed' },
   removeMember: { user: { ...anyToken, permission: 'member:remove' }, audit: 'member.removed' },
   leaveTenant: { user: anyToken, audit: 'member.removed' },
+  createTenantKey: { user: { ...freshProof, permission: 'tenant:keys' }, audit: 'key.created' },
+  revokeTenantKey: { user: { ...anyToken, permission: 'tenant:keys' }, admin: anyToken, audit: 'key.revoked' },
+
+  // Single sign-on
+  setConnection: { user: byOwner, audit: 'sso.changed' },
+  checkConnection: { user: { owners: true }, audit: 'sso.changed' },
+  removeConnection: { user: byOwner, admin: freshProof, audit: 'sso.removed' },
+  linkSso: { user: freshProof, tells: 'user', audit: 'sso.linked' },
+  joinBySso: { audit: 'member.changed' },
 
   // The rest
   retryMail: { admin: anyToken, audit: 'mail.retried' },

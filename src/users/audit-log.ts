@@ -53,11 +53,16 @@ export const auditKinds = [
 
   'tenant.created',
   'tenant.renamed',
+  'tenant.policy_changed',
+  'tenant.seats_changed',
   'tenant.removed',
   'member.invited',
   'member.uninvited',
   'member.changed',
   'member.removed',
+  'sso.changed',
+  'sso.removed',
+  'sso.linked',
 ] as const;
 
 /** A plugin's begin with its name, as in `terms.accepted`. */

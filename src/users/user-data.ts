@@ -10,6 +10,7 @@ export type ListName =
   | 'authenticatorApps'
   | 'passkeys'
   | 'providers'
+  | 'singleSignOn'
   | 'memberships'
   | 'invitationsSent'
   | 'invitationsReceived'
@@ -43,6 +44,8 @@ export interface Disclosure<R extends Stored = Stored & Record<string, unknown>>
 export interface UserDataSpec<R extends Stored = Stored & Record<string, unknown>> extends CollectionSpec<R> {
   /** The columns that hold a user's id. A record is erased with that user, and exported with the first column's. */
   readonly userKeys: readonly Key<R>[];
+  /** The column that holds a tenant's id. A record is deleted with that tenant. */
+  readonly tenantKey?: Key<R>;
   /** What those columns hold, where that is not the id itself. */
   keyOf?(userId: string): string;
   /** Each record signs its user in by itself, so one that a stranger has left must go when the account's owner takes it. */
@@ -82,5 +85,18 @@ export async function eraseUserData(store: Store, specs: readonly UserDataSpec[]
   for (const spec of specs.filter(({ userKeys }) => userKeys.length > 0)) {
     const collection = await store.found(spec);
     for (const key of spec.userKeys) await collection?.delete({ [key]: userKeyOf(spec, userId) });
+  }
+}
+
+/** The same for a tenant's records. */
+export async function eraseTenantData(
+  { store, journal }: { store: Store; journal: { settle(where: { collection: string }): Promise<void> } },
+  specs: readonly UserDataSpec[],
+  tenantId: string,
+): Promise<void> {
+  for (const spec of specs) {
+    if (!spec.tenantKey) continue;
+    await journal.settle({ collection: spec.name });
+    await (await store.found(spec))?.delete({ [spec.tenantKey]: tenantId });
   }
 }

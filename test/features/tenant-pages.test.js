@@ -20,8 +20,8 @@ function formOf({ text }, action) {
 test.each([
   [[], ['leave']],
   [['manager'], ['invite', 'leave', 'remove', 'resend', 'roles', 'withdraw']],
-  [['admin'], ['invite', 'leave', 'remove', 'rename', 'resend', 'roles', 'withdraw']],
-  [['owner'], ['delete', 'hand-over', 'invite', 'leave', 'remove', 'rename', 'resend', 'roles', 'withdraw']],
+  [['admin'], ['invite', 'leave', 'new-key', 'remove', 'rename', 'resend', 'roles', 'withdraw']],
+  [['owner'], ['delete', 'hand-over', 'invite', 'leave', 'new-key', 'remove', 'rename', 'resend', 'roles', 'withdraw']],
 ])('a member with the roles %j is offered %j', async (held, offers) => {
   const { path, ids, invite, visitor } = await startAcme({ members: { bob: held, cy: [] } });
   await invite(dee);
@@ -193,7 +193,7 @@ test('open invitations beyond the newest five have a list of their own, paged bo
 
 test('without mail, a tenant’s page offers no invitations', async () => {
   const { path, visitor } = await startAcme({ mail: false });
-  expect(offersOf(await (await visitor(ada)).open(path), path)).toEqual(['delete', 'rename']);
+  expect(offersOf(await (await visitor(ada)).open(path), path)).toEqual(['delete', 'new-key', 'rename']);
 });
 
 test('the console takes fresh proof before it asks to change a role or delete', async () => {

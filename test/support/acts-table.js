@@ -9,11 +9,12 @@ const proofs = {
 
 function cellOf(demands) {
   if (!demands) return '';
-  const { jwt, guests, impersonators, permission, proof, stricter } = demands;
+  const { jwt, guests, impersonators, permission, owners, proof, stricter } = demands;
   const always = [
     jwt ? 'session or JWT' : 'session',
     guests && 'guests too',
     impersonators && 'impersonators too',
+    owners && 'an owner',
     permission && `\`${permission}\``,
   ];
   const listed = [...always, proofs[proof]].filter(Boolean).join(', ');

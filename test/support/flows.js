@@ -348,6 +348,25 @@ export function flowsFor({ auth, mailbox, clock, origin }, email) {
         done: async () => expect(await roles()).toEqual(['admin']),
       };
     },
+    async 'requiring a second factor'() {
+      const { tenant } = await inTenant();
+      const isStored = async () => (await auth.tenants.get(tenant.id)).require.secondFactor;
+      return {
+        told: { entry: 'tenant.policy_changed', event: 'tenant.updated', isStored },
+        act: () => auth.tenants.update(tenant.id, { require: { secondFactor: true } }),
+        done: async () => expect(await isStored()).toBe(true),
+      };
+    },
+    async 'revoking a tenant’s key'() {
+      const { tenant } = await inTenant();
+      const { apiKey } = await auth.tenants.createKey(tenant.id, { name: 'CI' });
+      const isStored = async () => (await auth.tenants.listKeys(tenant.id)).length === 0;
+      return {
+        told: { entry: 'key.revoked', event: 'tenant.key_revoked', isStored },
+        act: () => auth.tenants.revokeKey(tenant.id, apiKey.id),
+        done: async () => expect(await isStored()).toBe(true),
+      };
+    },
     async 'removing a tenant'() {
       const { tenant } = await inTenant();
       const isStored = async () => !(await auth.tenants.get(tenant.id));

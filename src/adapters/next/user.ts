@@ -11,7 +11,7 @@ import { instanceOf } from '../host.js';
 import navigation from './navigation.cjs';
 
 /** These go by a request's path or method, which a component does not know, or contradict what the call is for. */
-const otherRules = ['except', 'resource', 'optional'] as const;
+const otherRules = ['except', 'resource', 'optional', 'tenantKeys'] as const;
 
 /** The guard's rules for a component or an action. `owner` and `tenant` are functions of no argument. */
 export interface PageRules<Role extends string = string>

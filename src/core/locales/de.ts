@@ -333,6 +333,20 @@ export const wordings: Readonly<Record<string, string>> = {
   'audit.removed_from': 'Aus einer Organisation entfernt',
   'audit.user.exported': 'Kontodaten heruntergeladen',
   'audit.invited': 'Eingeladen, ein Passwort zu wählen',
+  'audit.rule_second_factor': 'Zwei-Faktor-Authentifizierung',
+  'audit.rule_sso': 'Single Sign-on',
+  'audit.rules_required': 'Verlangt {rules}',
+  'audit.rules_lifted': 'Verlangt nicht mehr: {rules}',
+  'audit.no_limit': 'Unbegrenzt',
+  'audit.sso_domain_proved': 'Domain bestätigt',
+  'audit.sso_tested': 'Single Sign-on getestet',
+  'audit.sso_turned_on': 'Single Sign-on eingeschaltet',
+  'audit.sso_turned_off': 'Single Sign-on ausgeschaltet',
+  'audit.tenant.policy_changed': 'Anmelderegeln geändert',
+  'audit.tenant.seats_changed': 'Anzahl der Plätze geändert',
+  'audit.sso.changed': 'Single Sign-on eingerichtet oder geändert',
+  'audit.sso.removed': 'Single Sign-on entfernt',
+  'audit.sso.linked': 'Mit Single Sign-on verbunden',
 
   'console.title': 'Verwaltung',
   'console.forbidden':
@@ -442,6 +456,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'error.internal_error': 'Der Fehler liegt bei uns und wurde protokolliert.',
   'error.unavailable': 'Das geht gerade nicht. Versuchen Sie es gleich noch einmal.',
   'error.last_admin': 'Kein anderer Admin kann sich anmelden. Machen Sie zuerst jemand anderen zum Admin.',
+  'error.tenant_full':
+    'Alle Plätze dieser Organisation sind belegt. Ihr Inhaber kann einen freigeben oder um weitere bitten.',
 
   'fault.required': 'Füllen Sie dieses Feld aus.',
   'fault.unknown': 'Dieses Feld gibt es nicht.',
@@ -613,6 +629,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'page.done_title': 'Das ist erledigt',
   'page.done_gone':
     'Die Seite dazu ist nicht mehr verfügbar. Ein Schlüssel oder Wiederherstellungscodes darauf können nicht erneut angezeigt werden.',
+  'page.to_sso': 'Weiter mit Single Sign-on',
 
   'passkeys.title': 'Passkeys',
   'passkeys.label': 'ein Passkey',
@@ -931,6 +948,56 @@ export const wordings: Readonly<Record<string, string>> = {
   'tenants.id': 'ID',
   'tenants.no_memberships': 'Dieser Benutzer gehört keiner Organisation an.',
   'tenants.mail_subject_named': '{inviter} lädt Sie zu „{tenant}“ bei {site} ein',
+  'tenants.seats': 'Plätze',
+  'tenants.seats_taken': 'Von Mitgliedern und offenen Einladungen belegte Plätze: {taken} von {max}',
+  'tenants.max_members': 'Anzahl der Plätze',
+  'tenants.max_members_hint': 'Leer bedeutet unbegrenzt. Eine kleinere Zahl entfernt niemanden.',
+  'tenants.seats_saved': 'Die Anzahl der Plätze wurde gespeichert.',
+  'tenants.policy': 'Anmelderegeln',
+  'tenants.rule_second_factor': 'Zwei-Faktor-Authentifizierung',
+  'tenants.rule_sso': 'Single Sign-on',
+  'tenants.is_required': 'Für alle Mitglieder Pflicht',
+  'tenants.is_optional': 'Keine Pflicht',
+  'tenants.require': 'Verlangen',
+  'tenants.require_second_factor': 'Zwei-Faktor-Authentifizierung verlangen?',
+  'tenants.require_second_factor_lead':
+    'Ab jetzt steht {tenant} nur Mitgliedern offen, die einen zweiten Faktor verwendet haben.',
+  'tenants.require_sso': 'Single Sign-on verlangen?',
+  'tenants.require_sso_lead':
+    'Ab jetzt steht {tenant} nur Mitgliedern offen, die sich über den eigenen Identitätsanbieter angemeldet haben.',
+  'tenants.lacking_second_factor':
+    'Diese Mitglieder haben keinen zweiten Faktor. Sie bleiben ausgeschlossen, bis sie einen einrichten:',
+  'tenants.lacking_sso':
+    'Diese Mitglieder haben es noch nie verwendet. Bis dahin bleiben sie ausgeschlossen; sie brauchen dafür eine E-Mail-Adresse in einer Ihrer Domains:',
+  'tenants.nobody_lacking': 'Alle Mitglieder sind dafür eingerichtet.',
+  'tenants.user_keys_stop':
+    'Persönliche API-Schlüssel der Mitglieder gelten für diese Organisation nicht mehr. Ihre eigenen Schlüssel gelten weiter.',
+  'tenants.meet_first': 'Sie müssen diese Regel selbst erfüllen, bevor Sie sie verlangen können.',
+  'tenants.required': 'Die Regel gilt ab jetzt.',
+  'tenants.lift': 'Nicht mehr verlangen',
+  'tenants.lift_title': 'Dies nicht mehr verlangen?',
+  'tenants.lift_second_factor': 'Mitglieder können {tenant} wieder ohne zweiten Faktor öffnen.',
+  'tenants.lift_sso':
+    'Mitglieder können {tenant} wieder ohne den Identitätsanbieter öffnen, auch solche, die er abgewiesen hat.',
+  'tenants.lifted': 'Die Regel gilt nicht mehr.',
+  'tenants.demands_second_factor':
+    'Diese Organisation verlangt Zwei-Faktor-Authentifizierung. Richten Sie sie ein oder bestätigen Sie damit.',
+  'tenants.demands_sso': 'Diese Organisation verlangt ihr eigenes Single Sign-on. Melden Sie sich damit an.',
+  'tenants.demands_session':
+    'Diese Organisation hat Anmelderegeln, die ein persönlicher Schlüssel oder ein Passwort nicht erfüllen kann. Verwenden Sie eine Sitzung oder einen Schlüssel der Organisation.',
+  'tenants.set_up_factor':
+    '{tenant} verlangt Zwei-Faktor-Authentifizierung. Richten Sie sie ein; danach kommen Sie zurück.',
+  'tenants.pass_factor':
+    '{tenant} verlangt Zwei-Faktor-Authentifizierung. Bestätigen Sie mit Ihrer Authenticator-App oder Ihrem Passkey.',
+  'tenants.cannot_meet':
+    '{tenant} verlangt Zwei-Faktor-Authentifizierung, die hier nicht angeboten wird. Wenden Sie sich an einen Administrator dieser Website.',
+  'tenants.use_sso': '{tenant} verlangt die Anmeldung über den eigenen Identitätsanbieter. Danach kommen Sie zurück.',
+  'tenants.outside_sso':
+    '{tenant} verlangt Single Sign-on, das für die E-Mail-Adresse Ihres Kontos nicht eingerichtet ist. Verwenden Sie Ihr Konto mit der Adresse der Organisation oder fragen Sie deren Inhaber.',
+  'tenants.keys_lead':
+    'Mit einem Schlüssel kann ein Programm in dieser Organisation arbeiten. Er gehört keinem Mitglied und bleibt, wenn sein Ersteller geht.',
+  'tenants.too_many_keys': 'Eine Organisation kann höchstens {max} Schlüssel haben. Widerrufen Sie zuerst einen.',
+  'tenants.delete_keys': 'Ihre API-Schlüssel gelten nicht mehr.',
 
   'title.still_referenced': 'Noch in Gebrauch',
   'title.malformed_request': 'Fehlerhafte Anfrage',
@@ -958,6 +1025,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'title.internal_error': 'Etwas ist schiefgelaufen',
   'title.unavailable': 'Vorübergehend nicht verfügbar',
   'title.last_admin': 'Der letzte Admin',
+  'title.tenant_full': 'Kein Platz ist frei',
 
   'totp.title': 'Zwei-Faktor-Authentifizierung',
   'totp.label': 'eine Authenticator-App',
@@ -1054,4 +1122,100 @@ export const wordings: Readonly<Record<string, string>> = {
   'data_export.lead':
     'Sie erhalten eine JSON-Datei mit dem, was zu Ihrem Konto gespeichert ist. Sie enthält weder Passwort noch Schlüssel, aber persönliche Daten; bewahren Sie sie sicher auf.',
   'data_export.button': 'Herunterladen',
+  'sso.title': 'Single Sign-on',
+  'sso.label': 'das Single Sign-on Ihrer Organisation',
+  'sso.ask_address':
+    'Geben Sie Ihre berufliche E-Mail-Adresse ein, und wir bringen Sie zur Anmeldung Ihrer Organisation.',
+  'sso.none_for_address':
+    'Für diese E-Mail-Adresse ist kein Single Sign-on eingerichtet. Prüfen Sie sie oder melden Sie sich anders an.',
+  'sso.no_connection': 'Hier ist kein Single Sign-on eingerichtet.',
+  'sso.no_address': '{provider} hat keine bestätigte E-Mail-Adresse genannt, daher wurde niemand angemeldet.',
+  'sso.outside':
+    '{provider} hat eine E-Mail-Adresse bei {domain} genannt. Das ist keine bestätigte Domain dieser Organisation.',
+  'sso.account_outside':
+    'Dieses Single Sign-on gilt nicht für die E-Mail-Adresse Ihres Kontos. Melden Sie sich anders an.',
+  'sso.account_closed': 'Diese E-Mail-Adresse gehört zu einem geschlossenen Konto.',
+  'sso.not_for_admins':
+    'Ein Administrator dieser Website kann das Single Sign-on einer Organisation nicht verwenden. Melden Sie sich anders an.',
+  'sso.removed': 'Sie sind nicht mehr Mitglied dieser Organisation. Bitten Sie deren Inhaber um eine Einladung.',
+  'sso.finish_lead': 'Für das Konto von {address} fehlen noch ein paar Angaben.',
+  'sso.link_title': 'Konto verbinden',
+  'sso.prove_account':
+    'Für {address} gibt es schon ein Konto. Melden Sie sich dort einmal auf andere Weise an, um es mit dem Single Sign-on von {tenant} zu verbinden.',
+  'sso.link_lead':
+    'Ab jetzt kann der Identitätsanbieter von {tenant} Ihr Konto {address} anmelden. Sie werden Mitglied, falls Sie es noch nicht sind.',
+  'sso.link': 'Verbinden',
+  'sso.lead':
+    'Lassen Sie Mitglieder sich über Ihren eigenen Identitätsanbieter anmelden, etwa Okta, Microsoft Entra oder Google Workspace.',
+  'sso.set_up': 'Single Sign-on einrichten',
+  'sso.manage': 'Verwalten',
+  'sso.back': 'Zurück zu {tenant}',
+  'sso.on': 'Ein',
+  'sso.off': 'Aus',
+  'sso.step_provider': '1. Identitätsanbieter',
+  'sso.register': 'Legen Sie bei Ihrem Anbieter eine OpenID-Connect-Webanwendung mit dieser Redirect-URI an:',
+  'sso.issuer': 'Issuer-URL',
+  'sso.issuer_hint': 'Eine spätere Änderung meldet alle ab, und jedes Mitglied muss sein Konto neu verbinden.',
+  'sso.client_id': 'Client-ID',
+  'sso.client_secret': 'Client-Secret',
+  'sso.secret_hint': 'Leer lassen, um das gespeicherte zu behalten.',
+  'sso.domains': 'E-Mail-Domains',
+  'sso.domains_hint': 'Etwa example.com.',
+  'sso.default_role': 'Rolle neuer Mitglieder',
+  'sso.role_claim': 'Claim mit den Gruppen des Benutzers',
+  'sso.role_claim_hint': 'Etwa „groups“.',
+  'sso.role_map': 'Rollen für diese Gruppen',
+  'sso.role_map_hint':
+    'Ein „Gruppe = Rolle“ pro Zeile. Sie werden bei jeder Anmeldung vergeben und entzogen. Rollen: {roles}',
+  'sso.scopes': 'Weitere Scopes',
+  'sso.client_authentication': 'Client-Authentifizierung',
+  'sso.automatic': 'Automatisch',
+  'sso.save': 'Speichern',
+  'sso.saved': 'Die Einstellungen wurden gespeichert.',
+  'sso.not_https': 'Geben Sie eine https-URL ohne Query ein.',
+  'sso.not_public': 'Dieser Host liegt nicht im öffentlichen Internet.',
+  'sso.not_domain': 'Geben Sie Domains wie example.com ein.',
+  'sso.not_mapping': 'Schreiben Sie jede Zeile als „Gruppe = Rolle“.',
+  'sso.too_many_mappings': 'Es sind höchstens 100 Gruppen möglich.',
+  'sso.step_domains': '2. Domains',
+  'sso.proved': 'Bestätigt',
+  'sso.not_proved': 'Nicht bestätigt',
+  'sso.add_record': 'Legen Sie in Ihrem DNS einen TXT-Eintrag mit diesem Namen an:',
+  'sso.with_value': 'und diesem Wert:',
+  'sso.verify': 'Prüfen',
+  'sso.domain_proved': 'Die Domain wurde bestätigt.',
+  'sso.no_record':
+    'Der TXT-Eintrag bei {name} wurde nicht gefunden oder hat einen anderen Wert. Ein neuer Eintrag kann eine Weile brauchen.',
+  'sso.dns_failed': 'Die Nameserver für {name} haben nicht geantwortet. Versuchen Sie es später erneut.',
+  'sso.domain_taken':
+    '{domain} gehört einer anderen Organisation. Deren Inhaber oder ein Administrator dieser Website muss die Domain dort entfernen.',
+  'sso.step_trial': '3. Test',
+  'sso.prove_first': 'Bestätigen Sie zuerst eine Domain.',
+  'sso.trial_lead':
+    'Melden Sie sich bei Ihrem Anbieter an, um zu sehen, ob es funktioniert. Dabei ändert sich kein Konto.',
+  'sso.try': 'Anmeldung testen',
+  'sso.tested_at': 'Zuletzt erfolgreich:',
+  'sso.trial_worked': 'Der Test war erfolgreich. {address} wäre angemeldet worden, als: {roles}',
+  'sso.trial_failed': 'Der Test ist fehlgeschlagen. {reason}',
+  'sso.step_on': '4. Einschalten',
+  'sso.not_ready': 'Es lässt sich einschalten, sobald eine Domain bestätigt ist und ein Test erfolgreich war.',
+  'sso.turn_on_lead': 'Alle, die Ihr Anbieter mit einer Adresse in einer bestätigten Domain anmeldet, werden Mitglied.',
+  'sso.is_on': 'Mitglieder können sich damit anmelden. Zur Pflicht machen Sie es auf der Seite der Organisation.',
+  'sso.turn_on': 'Einschalten',
+  'sso.turned_on': 'Single Sign-on ist eingeschaltet.',
+  'sso.turn_off': 'Ausschalten',
+  'sso.turn_off_title': 'Single Sign-on ausschalten?',
+  'sso.turned_off': 'Single Sign-on ist ausgeschaltet.',
+  'sso.remove': 'Verbindung entfernen',
+  'sso.remove_title': 'Single Sign-on von {tenant} entfernen?',
+  'sso.was_removed': 'Die Verbindung wurde entfernt.',
+  'sso.sessions_end':
+    'Alle, die sich damit angemeldet haben, werden abgemeldet, und die dabei erstellten persönlichen API-Schlüssel gelten nicht mehr.',
+  'sso.members_stay': 'Sie bleiben Mitglieder. Wer kein Passwort hat, kann mit „Passwort vergessen?“ eines festlegen.',
+  'sso.settings_stay': 'Die Einstellungen bleiben, sodass Sie es wieder einschalten können.',
+  'sso.domains_freed': 'Die Domains müssen erneut bestätigt werden, und andere Organisationen können sie beanspruchen.',
+  'sso.lift_first':
+    'Diese Organisation verlangt Single Sign-on, daher würde dies alle ausschließen. Heben Sie zuerst die Pflicht auf.',
+  'sso.all_shut_out':
+    'Diese Organisation verlangt Single Sign-on. Niemand kann sie öffnen, bis Sie diese Regel aufheben.',
 };

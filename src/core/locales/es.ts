@@ -41,7 +41,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'account_mail.passkey_removed_subject': 'Se ha eliminado una llave de acceso de tu cuenta',
   'account_mail.provider_linked_subject': 'Se ha vinculado {provider} a tu cuenta',
   'account_mail.provider_unlinked_subject': 'Se ha desvinculado {provider} de tu cuenta',
-  'account_mail.factors_reset_subject': 'Se ha restablecido tu autenticación en dos pasos',
+  'account_mail.factors_reset_subject': 'Se ha restablecido tu autenticación de dos factores',
   'account_mail.codes_renewed_subject': 'Se han sustituido tus códigos de recuperación',
   'account_mail.code_used_subject': 'Se ha usado uno de tus códigos de recuperación',
   'account_mail.codes_guessed_subject': 'Alguien ha introducido códigos de autenticación incorrectos en tu cuenta',
@@ -262,8 +262,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'audit.member.removed': 'Pertenencia finalizada',
   'audit.factor.added': 'Aplicación de autenticación o llave de acceso añadida',
   'audit.factor.removed': 'Aplicación de autenticación o llave de acceso eliminada',
-  'audit.factor.wrong': 'Autenticación en dos pasos fallida',
-  'audit.factor.reset': 'Autenticación en dos pasos restablecida',
+  'audit.factor.wrong': 'Autenticación de dos factores fallida',
+  'audit.factor.reset': 'Autenticación de dos factores restablecida',
   'audit.codes.renewed': 'Nuevos códigos de recuperación',
   'audit.code.used': 'Código de recuperación usado',
   'audit.provider.linked': 'Proveedor vinculado',
@@ -328,6 +328,20 @@ export const wordings: Readonly<Record<string, string>> = {
   'audit.removed_from': 'Baja de una organización',
   'audit.user.exported': 'Datos de la cuenta descargados',
   'audit.invited': 'Invitación a elegir una contraseña',
+  'audit.rule_second_factor': 'la autenticación de dos factores',
+  'audit.rule_sso': 'el inicio de sesión único',
+  'audit.rules_required': 'Exige {rules}',
+  'audit.rules_lifted': 'Ya no exige {rules}',
+  'audit.no_limit': 'Sin límite',
+  'audit.sso_domain_proved': 'Dominio verificado',
+  'audit.sso_tested': 'Inicio de sesión único probado',
+  'audit.sso_turned_on': 'Inicio de sesión único activado',
+  'audit.sso_turned_off': 'Inicio de sesión único desactivado',
+  'audit.tenant.policy_changed': 'Reglas de inicio de sesión cambiadas',
+  'audit.tenant.seats_changed': 'Número de plazas cambiado',
+  'audit.sso.changed': 'Inicio de sesión único configurado o cambiado',
+  'audit.sso.removed': 'Inicio de sesión único eliminado',
+  'audit.sso.linked': 'Conectado al inicio de sesión único',
 
   'console.title': 'Administración',
   'console.forbidden':
@@ -435,6 +449,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'error.internal_error': 'El fallo es nuestro y ha quedado registrado.',
   'error.unavailable': 'Ahora mismo no es posible. Inténtalo de nuevo en un momento.',
   'error.last_admin': 'Ningún otro administrador puede iniciar sesión. Nombre antes a otro administrador.',
+  'error.tenant_full':
+    'Todas las plazas de esta organización están ocupadas. Su propietario puede liberar una o pedir más.',
 
   'fault.required': 'Rellena este campo.',
   'fault.unknown': 'Este campo no existe.',
@@ -602,6 +618,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'page.done_title': 'Ya está hecho',
   'page.done_gone':
     'Su página ya no se conserva. Una clave o unos códigos de recuperación que mostrara no pueden volver a mostrarse.',
+  'page.to_sso': 'Continuar con el inicio de sesión único',
 
   'passkeys.title': 'Llaves de acceso',
   'passkeys.label': 'una llave de acceso',
@@ -906,6 +923,56 @@ export const wordings: Readonly<Record<string, string>> = {
   'tenants.id': 'ID',
   'tenants.no_memberships': 'Este usuario no pertenece a ninguna organización.',
   'tenants.mail_subject_named': '{inviter} te invita a unirte a «{tenant}» en {site}',
+  'tenants.seats': 'Plazas',
+  'tenants.seats_taken': 'Plazas ocupadas por miembros e invitaciones pendientes: {taken} de {max}',
+  'tenants.max_members': 'Número de plazas',
+  'tenants.max_members_hint': 'Déjalo vacío para no limitar. Un número menor no quita a nadie.',
+  'tenants.seats_saved': 'Se ha guardado el número de plazas.',
+  'tenants.policy': 'Reglas de inicio de sesión',
+  'tenants.rule_second_factor': 'Autenticación de dos factores',
+  'tenants.rule_sso': 'Inicio de sesión único',
+  'tenants.is_required': 'Se exige a todos los miembros',
+  'tenants.is_optional': 'No se exige',
+  'tenants.require': 'Exigir',
+  'tenants.require_second_factor': '¿Exigir la autenticación de dos factores?',
+  'tenants.require_second_factor_lead':
+    'Desde ahora, {tenant} solo se abre a los miembros que hayan superado un segundo factor.',
+  'tenants.require_sso': '¿Exigir el inicio de sesión único?',
+  'tenants.require_sso_lead':
+    'Desde ahora, {tenant} solo se abre a los miembros que hayan iniciado sesión con su proveedor de identidad.',
+  'tenants.lacking_second_factor':
+    'Estos miembros no tienen un segundo factor. Se quedarán sin acceso hasta que configuren uno:',
+  'tenants.lacking_sso':
+    'Estos miembros nunca lo han usado. Se quedarán sin acceso hasta que lo hagan, y para ello necesitan una dirección de correo de uno de tus dominios:',
+  'tenants.nobody_lacking': 'Todos los miembros están preparados.',
+  'tenants.user_keys_stop':
+    'Las claves de API personales de los miembros dejan de funcionar en esta organización. Sus propias claves siguen valiendo.',
+  'tenants.meet_first': 'Tienes que cumplir esta regla antes de poder exigirla.',
+  'tenants.required': 'La regla se aplica desde ahora.',
+  'tenants.lift': 'Dejar de exigir',
+  'tenants.lift_title': '¿Dejar de exigirlo?',
+  'tenants.lift_second_factor': 'Los miembros pueden volver a abrir {tenant} sin un segundo factor.',
+  'tenants.lift_sso':
+    'Los miembros pueden volver a abrir {tenant} sin su proveedor de identidad, incluso los que este haya rechazado.',
+  'tenants.lifted': 'La regla ya no se aplica.',
+  'tenants.demands_second_factor':
+    'Esta organización exige la autenticación de dos factores. Configúrala o confirma con ella.',
+  'tenants.demands_sso': 'Esta organización exige su propio inicio de sesión único. Inicia sesión con él.',
+  'tenants.demands_session':
+    'Esta organización tiene reglas de inicio de sesión que una clave personal o una contraseña no pueden cumplir. Usa una sesión o una clave de la organización.',
+  'tenants.set_up_factor': '{tenant} exige la autenticación de dos factores. Configúrala y volverás a donde estabas.',
+  'tenants.pass_factor':
+    '{tenant} exige la autenticación de dos factores. Confirma con tu aplicación de autenticación o tu llave de acceso.',
+  'tenants.cannot_meet':
+    '{tenant} exige la autenticación de dos factores, que aquí no se ofrece. Consulta a un administrador de este sitio.',
+  'tenants.use_sso':
+    '{tenant} exige que inicies sesión con su proveedor de identidad. Después volverás a donde estabas.',
+  'tenants.outside_sso':
+    '{tenant} exige el inicio de sesión único, que no está configurado para la dirección de correo de tu cuenta. Usa tu cuenta con la dirección de la organización o consulta a su propietario.',
+  'tenants.keys_lead':
+    'Una clave permite que un programa trabaje en esta organización. No pertenece a ningún miembro y sigue valiendo cuando se va quien la creó.',
+  'tenants.too_many_keys': 'Una organización puede tener {max} claves como máximo. Revoca una primero.',
+  'tenants.delete_keys': 'Sus claves de API dejan de funcionar.',
 
   'title.still_referenced': 'Todavía en uso',
   'title.malformed_request': 'Solicitud mal formada',
@@ -933,6 +1000,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'title.internal_error': 'Algo ha salido mal',
   'title.unavailable': 'No disponible por el momento',
   'title.last_admin': 'El último administrador',
+  'title.tenant_full': 'No queda ninguna plaza',
 
   'totp.title': 'Autenticación de dos factores',
   'totp.label': 'una aplicación de autenticación',
@@ -1027,4 +1095,103 @@ export const wordings: Readonly<Record<string, string>> = {
   'data_export.lead':
     'Recibirás un archivo JSON con lo que se guarda sobre tu cuenta. No contiene contraseñas ni claves, pero es personal: guárdalo en un lugar seguro.',
   'data_export.button': 'Descargar',
+  'sso.title': 'Inicio de sesión único',
+  'sso.label': 'el inicio de sesión único de tu organización',
+  'sso.ask_address':
+    'Escribe tu dirección de correo del trabajo y te llevaremos al inicio de sesión de tu organización.',
+  'sso.none_for_address':
+    'El inicio de sesión único no está configurado para esta dirección de correo. Revísala o inicia sesión de otra forma.',
+  'sso.no_connection': 'Aquí no está configurado el inicio de sesión único.',
+  'sso.no_address':
+    '{provider} no ha dado una dirección de correo verificada, así que no se ha iniciado ninguna sesión.',
+  'sso.outside':
+    '{provider} ha dado una dirección de correo de {domain}, que no es un dominio verificado de esta organización.',
+  'sso.account_outside':
+    'Este inicio de sesión único no es para la dirección de correo de tu cuenta. Inicia sesión de otra forma.',
+  'sso.account_closed': 'Esta dirección de correo pertenece a una cuenta que se ha cerrado.',
+  'sso.not_for_admins':
+    'Un administrador de este sitio no puede usar el inicio de sesión único de una organización. Inicia sesión de otra forma.',
+  'sso.removed': 'Ya no eres miembro de esta organización. Pide una invitación a su propietario.',
+  'sso.finish_lead': 'Faltan algunos datos para crear la cuenta de {address}.',
+  'sso.link_title': 'Conecta tu cuenta',
+  'sso.prove_account':
+    'Ya existe una cuenta para {address}. Inicia sesión en ella una vez de otra forma para conectarla al inicio de sesión único de {tenant}.',
+  'sso.link_lead':
+    'Desde ahora, el proveedor de identidad de {tenant} puede iniciar sesión en tu cuenta, {address}. Pasarás a ser miembro, si aún no lo eres.',
+  'sso.link': 'Conectar',
+  'sso.lead':
+    'Permite que los miembros inicien sesión con tu propio proveedor de identidad, como Okta, Microsoft Entra o Google Workspace.',
+  'sso.set_up': 'Configurar el inicio de sesión único',
+  'sso.manage': 'Gestionar',
+  'sso.back': 'Volver a {tenant}',
+  'sso.on': 'Activado',
+  'sso.off': 'Desactivado',
+  'sso.step_provider': '1. Proveedor de identidad',
+  'sso.register': 'Crea una aplicación web de OpenID Connect en tu proveedor, con esta URI de redirección:',
+  'sso.issuer': 'URL del emisor (issuer)',
+  'sso.issuer_hint':
+    'Si la cambias más tarde, se cierran todas las sesiones y cada miembro tiene que volver a conectar su cuenta.',
+  'sso.client_id': 'ID de cliente',
+  'sso.client_secret': 'Secreto de cliente',
+  'sso.secret_hint': 'Déjalo vacío para conservar el guardado.',
+  'sso.domains': 'Dominios de correo',
+  'sso.domains_hint': 'Por ejemplo, example.com.',
+  'sso.default_role': 'Rol de los nuevos miembros',
+  'sso.role_claim': 'Claim con los grupos del usuario',
+  'sso.role_claim_hint': 'Por ejemplo, «groups».',
+  'sso.role_map': 'Roles para esos grupos',
+  'sso.role_map_hint': 'Un «grupo = rol» por línea. Se dan y se quitan en cada inicio de sesión. Roles: {roles}',
+  'sso.scopes': 'Más scopes',
+  'sso.client_authentication': 'Autenticación del cliente',
+  'sso.automatic': 'Automática',
+  'sso.save': 'Guardar',
+  'sso.saved': 'Se han guardado los ajustes.',
+  'sso.not_https': 'Escribe una URL https sin parámetros.',
+  'sso.not_public': 'Este host no está en la Internet pública.',
+  'sso.not_domain': 'Escribe dominios como example.com.',
+  'sso.not_mapping': 'Escribe cada línea como «grupo = rol».',
+  'sso.too_many_mappings': 'Puede haber 100 grupos como máximo.',
+  'sso.step_domains': '2. Dominios',
+  'sso.proved': 'Verificado',
+  'sso.not_proved': 'Sin verificar',
+  'sso.add_record': 'En tu DNS, añade un registro TXT con este nombre:',
+  'sso.with_value': 'y este valor:',
+  'sso.verify': 'Verificar',
+  'sso.domain_proved': 'Se ha verificado el dominio.',
+  'sso.no_record':
+    'El registro TXT de {name} no se ha encontrado o tiene otro valor. Un registro nuevo puede tardar en aparecer.',
+  'sso.dns_failed': 'Los servidores de nombres de {name} no han respondido. Inténtalo más tarde.',
+  'sso.domain_taken':
+    '{domain} pertenece a otra organización. Su propietario o un administrador de este sitio tiene que quitarlo de allí.',
+  'sso.step_trial': '3. Prueba',
+  'sso.prove_first': 'Verifica primero un dominio.',
+  'sso.trial_lead': 'Inicia sesión en tu proveedor para ver si funciona. No cambia ninguna cuenta.',
+  'sso.try': 'Probar un inicio de sesión',
+  'sso.tested_at': 'Funcionó por última vez:',
+  'sso.trial_worked': 'La prueba ha funcionado. Habría iniciado la sesión de {address}, como: {roles}',
+  'sso.trial_failed': 'La prueba ha fallado. {reason}',
+  'sso.step_on': '4. Activación',
+  'sso.not_ready': 'Se puede activar cuando haya un dominio verificado y una prueba haya funcionado.',
+  'sso.turn_on_lead':
+    'Toda persona que tu proveedor autentique con una dirección de un dominio verificado pasa a ser miembro.',
+  'sso.is_on':
+    'Los miembros pueden iniciar sesión con él. Para que sea obligatorio, exígelo en la página de la organización.',
+  'sso.turn_on': 'Activar',
+  'sso.turned_on': 'El inicio de sesión único está activado.',
+  'sso.turn_off': 'Desactivar',
+  'sso.turn_off_title': '¿Desactivar el inicio de sesión único?',
+  'sso.turned_off': 'El inicio de sesión único está desactivado.',
+  'sso.remove': 'Eliminar la conexión',
+  'sso.remove_title': '¿Eliminar el inicio de sesión único de {tenant}?',
+  'sso.was_removed': 'Se ha eliminado la conexión.',
+  'sso.sessions_end':
+    'Se cierran las sesiones iniciadas con él, y las claves de API personales creadas en ellas dejan de funcionar.',
+  'sso.members_stay':
+    'Siguen siendo miembros. Quien no tenga contraseña puede crear una con «¿Olvidaste tu contraseña?».',
+  'sso.settings_stay': 'Los ajustes se conservan, así que puedes volver a activarlo.',
+  'sso.domains_freed': 'Sus dominios tendrán que verificarse de nuevo, y otras organizaciones pueden reclamarlos.',
+  'sso.lift_first':
+    'Esta organización exige el inicio de sesión único, así que esto dejaría a todos sin acceso. Deja de exigirlo primero.',
+  'sso.all_shut_out':
+    'Esta organización exige el inicio de sesión único. Nadie podrá abrirla hasta que quites esa regla.',
 };

@@ -334,6 +334,20 @@ export const wordings: Readonly<Record<string, string>> = {
   'audit.removed_from': 'Retrait d’une organisation',
   'audit.user.exported': 'Données du compte téléchargées',
   'audit.invited': 'Invitation à choisir un mot de passe',
+  'audit.rule_second_factor': 'l’authentification à deux facteurs',
+  'audit.rule_sso': 'l’authentification unique',
+  'audit.rules_required': 'Exige {rules}',
+  'audit.rules_lifted': 'N’exige plus {rules}',
+  'audit.no_limit': 'Sans limite',
+  'audit.sso_domain_proved': 'Domaine vérifié',
+  'audit.sso_tested': 'Authentification unique essayée',
+  'audit.sso_turned_on': 'Authentification unique activée',
+  'audit.sso_turned_off': 'Authentification unique désactivée',
+  'audit.tenant.policy_changed': 'Règles de connexion modifiées',
+  'audit.tenant.seats_changed': 'Nombre de places modifié',
+  'audit.sso.changed': 'Authentification unique configurée ou modifiée',
+  'audit.sso.removed': 'Authentification unique supprimée',
+  'audit.sso.linked': 'Associé à l’authentification unique',
 
   'console.title': 'Administration',
   'console.forbidden':
@@ -442,6 +456,8 @@ export const wordings: Readonly<Record<string, string>> = {
   'error.internal_error': 'L’erreur vient de nous et a été consignée.',
   'error.unavailable': 'Impossible pour l’instant. Réessayez dans un moment.',
   'error.last_admin': 'Aucun autre administrateur ne peut se connecter. Nommez d’abord un autre administrateur.',
+  'error.tenant_full':
+    'Toutes les places de cette organisation sont prises. Son propriétaire peut en libérer une ou en demander davantage.',
 
   'fault.required': 'Remplissez ce champ.',
   'fault.unknown': 'Ce champ n’existe pas.',
@@ -612,6 +628,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'page.done_title': 'C’est fait',
   'page.done_gone':
     'Sa page n’est plus conservée. Une clé ou des codes de secours qui y figuraient ne peuvent plus être affichés.',
+  'page.to_sso': 'Continuer avec l’authentification unique',
 
   'passkeys.title': 'Clés d’accès',
   'passkeys.label': 'une clé d’accès',
@@ -926,6 +943,56 @@ export const wordings: Readonly<Record<string, string>> = {
   'tenants.id': 'ID',
   'tenants.no_memberships': 'Cet utilisateur ne fait partie d’aucune organisation.',
   'tenants.mail_subject_named': '{inviter} vous invite à rejoindre « {tenant} » sur {site}',
+  'tenants.seats': 'Places',
+  'tenants.seats_taken': 'Places prises par les membres et les invitations en cours : {taken} sur {max}',
+  'tenants.max_members': 'Nombre de places',
+  'tenants.max_members_hint': 'Laissez vide pour ne pas limiter. Un nombre plus bas ne retire personne.',
+  'tenants.seats_saved': 'Le nombre de places a été enregistré.',
+  'tenants.policy': 'Règles de connexion',
+  'tenants.rule_second_factor': 'Authentification à deux facteurs',
+  'tenants.rule_sso': 'Authentification unique',
+  'tenants.is_required': 'Exigée de chaque membre',
+  'tenants.is_optional': 'Non exigée',
+  'tenants.require': 'Exiger',
+  'tenants.require_second_factor': 'Exiger l’authentification à deux facteurs ?',
+  'tenants.require_second_factor_lead':
+    'Désormais, {tenant} ne s’ouvre qu’aux membres qui ont validé un second facteur.',
+  'tenants.require_sso': 'Exiger l’authentification unique ?',
+  'tenants.require_sso_lead': 'Désormais, {tenant} ne s’ouvre qu’aux membres connectés par son fournisseur d’identité.',
+  'tenants.lacking_second_factor':
+    'Ces membres n’ont pas de second facteur. Ils n’auront plus accès tant qu’ils n’en auront pas configuré un :',
+  'tenants.lacking_sso':
+    'Ces membres ne l’ont jamais utilisée. Ils n’auront plus accès d’ici là, et il leur faut une adresse e-mail dans l’un de vos domaines :',
+  'tenants.nobody_lacking': 'Tous les membres sont prêts.',
+  'tenants.user_keys_stop':
+    'Les clés d’API personnelles des membres cessent de fonctionner pour cette organisation. Ses propres clés restent valables.',
+  'tenants.meet_first': 'Vous devez respecter cette règle vous-même avant de l’exiger.',
+  'tenants.required': 'La règle s’applique dès maintenant.',
+  'tenants.lift': 'Ne plus exiger',
+  'tenants.lift_title': 'Ne plus l’exiger ?',
+  'tenants.lift_second_factor': 'Les membres peuvent de nouveau ouvrir {tenant} sans second facteur.',
+  'tenants.lift_sso':
+    'Les membres peuvent de nouveau ouvrir {tenant} sans son fournisseur d’identité, même ceux qu’il a refusés.',
+  'tenants.lifted': 'La règle ne s’applique plus.',
+  'tenants.demands_second_factor':
+    'Cette organisation exige l’authentification à deux facteurs. Configurez-la, ou confirmez avec elle.',
+  'tenants.demands_sso': 'Cette organisation exige sa propre authentification unique. Connectez-vous avec elle.',
+  'tenants.demands_session':
+    'Cette organisation a des règles de connexion qu’une clé personnelle ou un mot de passe ne peut pas respecter. Utilisez une session, ou une clé de l’organisation.',
+  'tenants.set_up_factor':
+    '{tenant} exige l’authentification à deux facteurs. Configurez-la, et vous reviendrez ensuite où vous étiez.',
+  'tenants.pass_factor':
+    '{tenant} exige l’authentification à deux facteurs. Confirmez avec votre application d’authentification ou votre clé d’accès.',
+  'tenants.cannot_meet':
+    '{tenant} exige l’authentification à deux facteurs, qui n’est pas proposée ici. Adressez-vous à un administrateur de ce site.',
+  'tenants.use_sso':
+    '{tenant} exige que vous vous connectiez par son fournisseur d’identité. Vous reviendrez ensuite où vous étiez.',
+  'tenants.outside_sso':
+    '{tenant} exige l’authentification unique, qui n’est pas configurée pour l’adresse e-mail de votre compte. Utilisez votre compte qui a l’adresse de l’organisation, ou contactez son propriétaire.',
+  'tenants.keys_lead':
+    'Une clé permet à un programme de travailler dans cette organisation. Elle n’appartient à aucun membre, et reste quand son créateur s’en va.',
+  'tenants.too_many_keys': 'Une organisation peut avoir {max} clés au plus. Révoquez-en une d’abord.',
+  'tenants.delete_keys': 'Ses clés d’API cessent de fonctionner.',
 
   'title.still_referenced': 'Encore utilisé',
   'title.malformed_request': 'Requête mal formée',
@@ -953,6 +1020,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'title.internal_error': 'Une erreur est survenue',
   'title.unavailable': 'Momentanément indisponible',
   'title.last_admin': 'Le dernier administrateur',
+  'title.tenant_full': 'Aucune place n’est libre',
 
   'totp.title': 'Authentification à deux facteurs',
   'totp.label': 'une application d’authentification',
@@ -1048,4 +1116,103 @@ export const wordings: Readonly<Record<string, string>> = {
   'data_export.lead':
     'Vous recevez un fichier JSON avec ce qui est enregistré sur votre compte. Il ne contient ni mot de passe ni clé, mais il est personnel : gardez-le en lieu sûr.',
   'data_export.button': 'Télécharger',
+  'sso.title': 'Authentification unique',
+  'sso.label': 'l’authentification unique de votre organisation',
+  'sso.ask_address':
+    'Saisissez votre adresse e-mail professionnelle, et nous vous conduirons à la connexion de votre organisation.',
+  'sso.none_for_address':
+    'L’authentification unique n’est pas configurée pour cette adresse e-mail. Vérifiez-la, ou connectez-vous autrement.',
+  'sso.no_connection': 'L’authentification unique n’est pas configurée ici.',
+  'sso.no_address': '{provider} n’a pas fourni d’adresse e-mail vérifiée ; personne n’a donc été connecté.',
+  'sso.outside':
+    '{provider} a fourni une adresse e-mail chez {domain}, qui n’est pas un domaine vérifié de cette organisation.',
+  'sso.account_outside':
+    'Cette authentification unique ne vaut pas pour l’adresse e-mail de votre compte. Connectez-vous autrement.',
+  'sso.account_closed': 'Cette adresse e-mail appartient à un compte qui a été fermé.',
+  'sso.not_for_admins':
+    'Un administrateur de ce site ne peut pas utiliser l’authentification unique d’une organisation. Connectez-vous autrement.',
+  'sso.removed': 'Vous n’êtes plus membre de cette organisation. Demandez une invitation à son propriétaire.',
+  'sso.finish_lead': 'Il manque encore quelques informations pour créer le compte de {address}.',
+  'sso.link_title': 'Associer votre compte',
+  'sso.prove_account':
+    'Il existe déjà un compte pour {address}. Connectez-vous-y une fois autrement, pour l’associer à l’authentification unique de {tenant}.',
+  'sso.link_lead':
+    'Désormais, le fournisseur d’identité de {tenant} peut ouvrir votre compte, {address}. Vous devenez membre, si vous ne l’êtes pas encore.',
+  'sso.link': 'Associer',
+  'sso.lead':
+    'Permettez aux membres de se connecter par votre propre fournisseur d’identité, comme Okta, Microsoft Entra ou Google Workspace.',
+  'sso.set_up': 'Configurer l’authentification unique',
+  'sso.manage': 'Gérer',
+  'sso.back': 'Retour à {tenant}',
+  'sso.on': 'Activée',
+  'sso.off': 'Désactivée',
+  'sso.step_provider': '1. Fournisseur d’identité',
+  'sso.register': 'Créez une application web OpenID Connect chez votre fournisseur, avec cette URI de redirection :',
+  'sso.issuer': 'URL de l’émetteur (issuer)',
+  'sso.issuer_hint':
+    'La modifier plus tard déconnecte tout le monde, et chaque membre devra associer son compte de nouveau.',
+  'sso.client_id': 'Identifiant du client',
+  'sso.client_secret': 'Secret du client',
+  'sso.secret_hint': 'Laissez vide pour garder celui qui est enregistré.',
+  'sso.domains': 'Domaines de messagerie',
+  'sso.domains_hint': 'Par exemple example.com.',
+  'sso.default_role': 'Rôle des nouveaux membres',
+  'sso.role_claim': 'Claim contenant les groupes de l’utilisateur',
+  'sso.role_claim_hint': 'Par exemple « groups ».',
+  'sso.role_map': 'Rôles pour ces groupes',
+  'sso.role_map_hint': 'Un « groupe = rôle » par ligne. Ils sont donnés et retirés à chaque connexion. Rôles : {roles}',
+  'sso.scopes': 'Autres scopes',
+  'sso.client_authentication': 'Authentification du client',
+  'sso.automatic': 'Automatique',
+  'sso.save': 'Enregistrer',
+  'sso.saved': 'Les paramètres ont été enregistrés.',
+  'sso.not_https': 'Saisissez une URL https sans paramètres.',
+  'sso.not_public': 'Cet hôte n’est pas sur l’Internet public.',
+  'sso.not_domain': 'Saisissez des domaines comme example.com.',
+  'sso.not_mapping': 'Écrivez chaque ligne sous la forme « groupe = rôle ».',
+  'sso.too_many_mappings': 'Il peut y avoir 100 groupes au plus.',
+  'sso.step_domains': '2. Domaines',
+  'sso.proved': 'Vérifié',
+  'sso.not_proved': 'Non vérifié',
+  'sso.add_record': 'Dans votre DNS, ajoutez un enregistrement TXT portant ce nom :',
+  'sso.with_value': 'et cette valeur :',
+  'sso.verify': 'Vérifier',
+  'sso.domain_proved': 'Le domaine a été vérifié.',
+  'sso.no_record':
+    'L’enregistrement TXT de {name} est introuvable, ou a une autre valeur. Un nouvel enregistrement peut mettre du temps à apparaître.',
+  'sso.dns_failed': 'Les serveurs de noms de {name} n’ont pas répondu. Réessayez plus tard.',
+  'sso.domain_taken':
+    '{domain} appartient à une autre organisation. Son propriétaire, ou un administrateur de ce site, doit l’y supprimer.',
+  'sso.step_trial': '3. Essai',
+  'sso.prove_first': 'Vérifiez d’abord un domaine.',
+  'sso.trial_lead': 'Connectez-vous chez votre fournisseur pour voir si cela fonctionne. Aucun compte n’est modifié.',
+  'sso.try': 'Essayer une connexion',
+  'sso.tested_at': 'Dernier succès :',
+  'sso.trial_worked': 'L’essai a réussi. Il aurait connecté {address}, en tant que : {roles}',
+  'sso.trial_failed': 'L’essai a échoué. {reason}',
+  'sso.step_on': '4. Activation',
+  'sso.not_ready': 'Elle peut être activée dès qu’un domaine est vérifié et qu’un essai a réussi.',
+  'sso.turn_on_lead':
+    'Toute personne que votre fournisseur connecte avec une adresse d’un domaine vérifié devient membre.',
+  'sso.is_on':
+    'Les membres peuvent se connecter avec elle. Pour les y obliger, exigez-la sur la page de l’organisation.',
+  'sso.turn_on': 'Activer',
+  'sso.turned_on': 'L’authentification unique est activée.',
+  'sso.turn_off': 'Désactiver',
+  'sso.turn_off_title': 'Désactiver l’authentification unique ?',
+  'sso.turned_off': 'L’authentification unique est désactivée.',
+  'sso.remove': 'Supprimer la connexion',
+  'sso.remove_title': 'Supprimer l’authentification unique de {tenant} ?',
+  'sso.was_removed': 'La connexion a été supprimée.',
+  'sso.sessions_end':
+    'Toutes les personnes connectées avec elle sont déconnectées, et les clés d’API personnelles qu’elles ont alors créées cessent de fonctionner.',
+  'sso.members_stay':
+    'Elles restent membres. Celles qui n’ont pas de mot de passe peuvent en définir un avec « Mot de passe oublié ? ».',
+  'sso.settings_stay': 'Les paramètres sont conservés, pour que vous puissiez la réactiver.',
+  'sso.domains_freed':
+    'Ses domaines devront être vérifiés de nouveau, et d’autres organisations peuvent les revendiquer.',
+  'sso.lift_first':
+    'Cette organisation exige l’authentification unique ; plus personne n’y aurait donc accès. Cessez d’abord de l’exiger.',
+  'sso.all_shut_out':
+    'Cette organisation exige l’authentification unique. Personne ne peut l’ouvrir tant que vous n’aurez pas levé cette règle.',
 };

@@ -16,7 +16,7 @@ declare module '../feature.js' {
 export const accountDeletion = defineFeature({
   name: 'accountDeletion',
   needs: ['authorize', 'fields', 'identities', 'keepAnAdmin', 'removal'],
-  optionalNeeds: ['apiKeys', 'membership'],
+  optionalNeeds: ['apiKeys', 'tenants'],
   texts,
   calls: ['deleteAccount'],
   load: () => import('./setup.js'),

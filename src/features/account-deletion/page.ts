@@ -24,7 +24,7 @@ export function deletionPage(
         texts.closes,
         texts.signs_out,
         context.apiKeys && texts.revokes,
-        context.membership && texts.leaves,
+        context.tenants && texts.leaves,
         texts.lead,
       ],
       button: texts.button,

@@ -22,7 +22,7 @@ export const admin = defineFeature({
     'slots',
     'users',
   ],
-  optionalNeeds: ['apiKeys', 'lockout', 'mail', 'membership', 'recovery', 'waitingSignUps'],
+  optionalNeeds: ['apiKeys', 'lockout', 'mail', 'recovery', 'tenants', 'waitingSignUps'],
   collections: { bans: bansSpec },
   texts: { ...texts, ...pagerTexts },
   load: () => import('./setup.js'),

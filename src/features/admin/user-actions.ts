@@ -19,7 +19,7 @@ const banLengths = [1, 3, 7, 14, 30, 90, 365];
 
 /** The buttons of a user's page. Those that destroy ask first. */
 export function userActions(context: Context, admin: Admin): Page[] {
-  const { slots, fields, sessions, authorize, apiKeys, mail, membership, now } = context;
+  const { slots, fields, sessions, authorize, apiKeys, mail, tenants, now } = context;
   const naming = (record: UserRecord) => ({ login: loginOf(fields, record) });
   const ownWarning = (view: AdminView, { id }: UserRecord) => view.caller.record.id === id && texts.own_account;
 
@@ -80,7 +80,7 @@ export function userActions(context: Context, admin: Admin): Page[] {
           texts.cannot_sign_in,
           texts.signed_out,
           apiKeys && texts.keys_revoked,
-          mail && (membership ? texts.links_and_invitations_end : texts.links_end),
+          mail && (tenants ? texts.links_and_invitations_end : texts.links_end),
           isTold && texts.told,
         ];
         return { title: fill(texts.disable_title, naming(record)), consequences, button: texts.disable, controls };
@@ -101,8 +101,8 @@ export function userActions(context: Context, admin: Admin): Page[] {
           texts.signed_out,
           texts.sign_in_methods_deleted,
           apiKeys && texts.keys_revoked,
-          mail && (membership ? texts.links_and_invitations_end : texts.links_end),
-          membership && texts.leaves_organizations,
+          mail && (tenants ? texts.links_and_invitations_end : texts.links_end),
+          tenants && texts.leaves_organizations,
         ],
         button: texts.remove,
         action: `${userPath(record.id)}/remove`,

@@ -2,6 +2,7 @@ import type { Owner } from '../../accounts/authorize.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput } from '../../core/input.js';
+import type { SsoGrant } from '../../sessions/sso.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Context } from './index.js';
 import { clientKeyInput, keyInput } from './key.js';
@@ -9,9 +10,9 @@ import type { Keys } from './keys.js';
 
 /** What people do with keys. Whatever makes one checks who may, so that no route or page has to. */
 export function createActs({ authenticators, authorize }: Context, keys: Keys) {
-  async function createFor(record: UserRecord, input: unknown, by?: Actor) {
+  async function createFor(record: UserRecord, input: unknown, by?: Actor, sso: SsoGrant | null = null) {
     authenticators.requireMayAdd(record);
-    return keys.create(record, readInput(keyInput, input), by);
+    return keys.create(record, readInput(keyInput, input), by, sso);
   }
 
   return {
@@ -20,7 +21,7 @@ export function createActs({ authenticators, authorize }: Context, keys: Keys) {
 
     async create(owner: Owner, input: unknown, by: Actor) {
       await authorize.user('createKey', owner);
-      return createFor(owner.record, input, by);
+      return createFor(owner.record, input, by, owner.session.sso);
     },
 
     async createClientKey(admin: Owner, input: unknown, by: Actor) {

@@ -7,6 +7,7 @@ import { route } from '../../http/route.js';
 import { confirmScreen } from '../../pages/confirm.js';
 import { adminOnly as access, consolePage, userAction, userPath } from '../../pages/console.js';
 import { Form } from '../../pages/form.js';
+import { revocationOf, ShownOnce } from '../../pages/keys.js';
 import { Card } from '../../pages/layout.js';
 import type { View } from '../../pages/page.js';
 import { pathTo } from '../../pages/page.js';
@@ -15,7 +16,7 @@ import type { Acts } from './acts.js';
 import type { Context } from './index.js';
 import { clientKeyInput } from './key.js';
 import type { Keys } from './keys.js';
-import { KeyRows, revocationOf, ShownOnce } from './pages.js';
+import { KeyRows } from './pages.js';
 import { apiKeySchema } from './routes.js';
 import { texts } from './texts.js';
 

@@ -21,6 +21,7 @@ export const keysSpec: UserDataSpec<KeyRecord> = {
     lastUsedAt: 'time',
     keyHash: 'text',
     stamp: 'text',
+    sso: { type: 'json', mayBeMissing: true },
     sealed: 'text',
     sealedUnder: 'text',
   },

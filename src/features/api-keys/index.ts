@@ -59,6 +59,7 @@ export const apiKeys = defineFeature({
     'nonces',
     'now',
     'signIns',
+    'singleSignOn',
     'site',
     'slots',
     'store',

@@ -1,31 +1,30 @@
 import type { z } from 'zod';
 import type { Identity, Via } from '../../access/identity.js';
+import { createUseKey, draftKey, isUnexpired } from '../../accounts/keys.js';
 import { securityReport } from '../../accounts/notices.js';
-import { writeBestEffort } from '../../core/best-effort.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
-import { currentRequest } from '../../core/request-context.js';
 import { fill } from '../../core/text.js';
 import { kindOfToken, tokenPrefixes } from '../../core/token-kinds.js';
 import { digest, newToken } from '../../core/tokens.js';
 import type { WithUser } from '../../sessions/look-ups.js';
+import type { SsoGrant } from '../../sessions/sso.js';
 import { insertWithinLimit } from '../../store/within-limit.js';
 import { isActive, type UserRecord } from '../../users/record.js';
 import type { Done } from '../../users/reports.js';
 import { reportOf } from '../../users/reports.js';
 import { purposeOf, secretMark } from './collections.js';
 import type { Context } from './index.js';
-import { type ApiKey, isAllowedFrom, type KeyRecord, type keyInput, view } from './key.js';
+import { type ApiKey, type KeyRecord, type keyInput, view } from './key.js';
 import { texts } from './texts.js';
 
-export function createKeys(
-  { collections, store, cacheInvalidation, defineLookUp, counters, cipher, journal, logger, now }: Context,
-  maxPerUser: number,
-) {
+export function createKeys(context: Context, maxPerUser: number) {
+  const { collections, store, cacheInvalidation, defineLookUp, singleSignOn, cipher, journal, now } = context;
   const collection = collections.keys;
+  const use = createUseKey(context, collection);
 
   const isGood = ({ credential: key, record }: WithUser<KeyRecord>) =>
-    (key.expiresAt === null || key.expiresAt.getTime() > now()) &&
+    isUnexpired(key, now()) &&
     (key.userId === null || (record !== null && isActive(record) && record.keyStamp === key.stamp));
   const kind = { collection, isGood, namesOf: ({ id }: KeyRecord) => [id] };
   const [byHash, byId] = [defineLookUp({ ...kind, by: 'keyHash' }), defineLookUp({ ...kind, by: 'id' })];
@@ -37,21 +36,12 @@ export function createKeys(
   });
   const secretOf = ({ id, sealed }: KeyRecord) => sealed && cipher.open(sealed, purposeOf(id));
 
-  /** Says whether a key that has been proved may be used from here and now. @throws `rate_limited` */
-  async function use(key: KeyRecord, actor: Actor): Promise<boolean> {
-    if (!isAllowedFrom(key, actor.ip)) return false;
-    if (currentRequest()?.watch?.isRepeat) return true;
-    const refusal = key.rateLimit && (await counters.take(`key ${key.id}`, key.rateLimit));
-    if (refusal) throw refusal;
-    if (now() - Number(key.lastUsedAt) >= 60_000) {
-      key.lastUsedAt = new Date(now());
-      await writeBestEffort(logger, collection.update({ id: key.id }, { lastUsedAt: key.lastUsedAt }));
-    }
-    return true;
-  }
+  const isUpheld = ({ sso }: KeyRecord, owner: UserRecord | null) =>
+    !sso || (owner && singleSignOn()?.holds(sso, owner));
 
   async function identityOf(found: WithUser<KeyRecord> | undefined, via: Via, actor: Actor): Promise<Identity | null> {
-    if (!found?.record || !(await use(found.credential, actor))) return null;
+    if (!found?.record || !(await isUpheld(found.credential, found.record))) return null;
+    if (!(await use(found.credential, actor))) return null;
     const { id, scopes, expiresAt } = found.credential;
     return { record: found.record, session: null, via, scopes, keyId: id, expiresAt };
   }
@@ -59,7 +49,10 @@ export function createKeys(
   /** With no owner: the client keys. */
   async function list(owner: UserRecord | null): Promise<ApiKey[]> {
     const keys = await collection.find({ userId: owner?.id ?? null }, { descending: true });
-    return keys.filter((key) => isGood({ credential: key, record: owner })).map(view);
+    const works = await Promise.all(
+      keys.map((key) => isGood({ credential: key, record: owner }) && isUpheld(key, owner)),
+    );
+    return keys.filter((_, position) => works[position]).map(view);
   }
 
   async function insertFor(owner: UserRecord, key: KeyRecord): Promise<void> {
@@ -104,24 +97,18 @@ export function createKeys(
       owner: UserRecord | null,
       input: z.output<typeof keyInput>,
       by?: Actor,
+      sso: SsoGrant | null = null,
     ): Promise<{ apiKey: ApiKey; key: string }> {
-      const { name, ttl, scopes = null, ips = null, rateLimit = null, signing = false } = input;
+      const { name, scopes = null, signing = false } = input;
       const id = store.newId();
       const key = tokenPrefixes[owner ? (signing ? 'signingKey' : 'apiKey') : 'clientKey'] + newToken();
       const record: KeyRecord = {
-        id,
+        ...draftKey(id, key, input, now()),
         userId: owner?.id ?? null,
-        name,
-        start: key.slice(0, 8),
         scopes,
-        ips,
-        rateLimit,
         signing,
-        createdAt: new Date(now()),
-        expiresAt: ttl ? new Date(now() + ttl) : null,
-        lastUsedAt: null,
-        keyHash: digest(key),
         stamp: owner?.keyStamp ?? null,
+        sso,
         sealed: null,
         sealedUnder: null,
         ...(signing && seal(id, key)),

@@ -1,22 +1,15 @@
 import { z } from 'zod';
+import { baseKeySchema } from '../../accounts/keys.js';
 import { AuthError } from '../../core/errors.js';
 import { inputOf } from '../../http/input.js';
 import { route } from '../../http/route.js';
 import type { Acts } from './acts.js';
 import { keyInput } from './key.js';
 
-export const apiKeySchema = z.object({
-  id: z.string(),
+export const apiKeySchema = baseKeySchema.extend({
   userId: z.string().nullable(),
-  name: z.string(),
-  start: z.string(),
   scopes: z.array(z.string()).nullable(),
-  ips: z.array(z.string()).nullable(),
-  rateLimit: z.object({ max: z.int(), per: z.int() }).nullable(),
   signing: z.boolean(),
-  createdAt: z.date(),
-  expiresAt: z.date().nullable(),
-  lastUsedAt: z.date().nullable(),
 });
 
 export function keyRoutes(acts: Acts) {

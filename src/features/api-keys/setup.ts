@@ -20,9 +20,9 @@ function headerScheme(keys: Keys): Scheme {
     described: ['apiKey', { type: 'apiKey', in: 'header', name: 'X-API-Key' }],
     isIn(incoming) {
       const token = incoming.header('x-api-key');
-      return (
-        token !== undefined && !(kindOfToken(token) === 'clientKey' && incoming.header('x-client-key') === undefined)
-      );
+      if (token === undefined) return false;
+      const kind = kindOfToken(token);
+      return kind !== 'tenantKey' && !(kind === 'clientKey' && incoming.header('x-client-key') === undefined);
     },
     check: (incoming, client) => keys.check(incoming.header('x-api-key') as string, client),
   };

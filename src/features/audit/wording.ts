@@ -107,11 +107,44 @@ function aboutAccount(fields: Fields, { kind, data, by }: Entry): Told {
   }
 }
 
+const ruleNames = { secondFactor: texts.rule_second_factor, sso: texts.rule_sso };
+
+/** A tenant's policy, seats, keys and connection. */
+function aboutSettings(kind: AuditKind, data: AuditEvent['data']): Told | undefined {
+  function rulesIn(name: string, text: Text): Maybe<Text> {
+    const rules = (listIn(data[name]) ?? []).flatMap((rule) => pick(rule, ruleNames) ?? []);
+    return rules.length > 0 && fill(text, { rules });
+  }
+  switch (kind) {
+    case 'tenant.policy_changed':
+      return [undefined, rulesIn('required', texts.rules_required), rulesIn('lifted', texts.rules_lifted)];
+    case 'tenant.seats_changed':
+      return [undefined, textIn(data.maxMembers) ?? texts.no_limit];
+    case 'key.created':
+    case 'key.revoked':
+      return [undefined, textIn(data.name), rightsIn(data, 'roles')];
+    case 'sso.changed': {
+      const { sso_domain_proved, sso_tested, sso_turned_on, sso_turned_off } = texts;
+      const titles = {
+        domain_proved: sso_domain_proved,
+        tested: sso_tested,
+        turned_on: sso_turned_on,
+        turned_off: sso_turned_off,
+      };
+      return [pick(data.change, titles), textIn(data.domain) ?? textIn(data.issuer)];
+    }
+    default:
+      return undefined;
+  }
+}
+
 /** Entries of earlier releases have the tenant's id and the new roles, and nothing else. */
 function aboutTenant({ kind, data, by }: Entry, names: ReadonlyMap<string, string>): Told {
   const tenant = textIn(data.tenantName) ?? names.get(String(data.tenantId)) ?? texts.deleted_tenant;
   const before = textIn(data.previousName);
   if (before) return [undefined, fill(texts.renamed_from, { before, after: String(data.tenantName) })];
+  const own = aboutSettings(kind, data);
+  if (own) return [own[0], tenant, ...own.slice(1)];
   if (kind === 'member.removed') {
     const had = listIn(data.previousRoles) ?? [];
     return [

@@ -26,6 +26,7 @@ const query = z.object({
   can: names,
   scope: names,
   tenant: someText.optional(),
+  tenantKeys: z.boolean().optional(),
   secondFactor: z.boolean().optional(),
   impersonation: z.boolean().optional(),
   preflight: z.boolean().optional(),
@@ -33,7 +34,7 @@ const query = z.object({
 const strict = inputOf(query);
 
 /** These let in a request that would be refused without them, or choose which roles are passed on. */
-const widening = ['can', 'scope', 'tenant', 'preflight'];
+const widening = ['can', 'scope', 'tenant', 'tenantKeys', 'preflight'];
 
 export function setup(context: Context, options: Options) {
   const { logger, guards, fields, site, hasPages } = context;
@@ -56,7 +57,10 @@ export function setup(context: Context, options: Options) {
     return strict.read({ ...body, values: Object.fromEntries(given) });
   }
 
-  /** A person is sent to sign in, or told who they are signed in as. */
+  const sendTo = (path: string, incoming: Incoming) =>
+    respond(undefined, { status: 302, headers: { location: site.url(path, { returnTo: wayBack(incoming, site) }) } });
+
+  /** A person is sent to sign in or to meet a tenant's policy, or told who they are signed in as. */
   async function showRefusal(error: unknown, incoming: Incoming) {
     const credential = guards.credentialOf(incoming);
     if (
@@ -66,13 +70,11 @@ export function setup(context: Context, options: Options) {
       !isAuthError(error, 'unauthenticated', 'forbidden')
     )
       throw error;
+    if (error.remedyPath) return sendTo(error.remedyPath, incoming);
     const identity = (await guards.decide(guards.rules({ optional: true }), incoming, credential))?.identity;
     if (identity && isUnscopedSession(identity))
       throw new RefusalPage(fill(texts.no_access, { login: loginOf(fields, identity.record) }), identity);
-    return respond(undefined, {
-      status: 302,
-      headers: { location: site.url(toSignIn.path, { returnTo: wayBack(incoming, site) }) },
-    });
+    return sendTo(toSignIn.path, incoming);
   }
 
   /** The rules of a query, which a proxy's configuration has put there. */
@@ -111,7 +113,10 @@ export function setup(context: Context, options: Options) {
           try {
             const admission = await guards.decide(rules, original(incoming), guards.credentialOf(incoming));
             if (!admission) throw new AuthError('unauthenticated');
-            return respond(undefined, { headers: userHeaders.of(admission.identity, admission.tenant) });
+            const headers = admission.identity
+              ? userHeaders.of(admission.identity, admission.tenant)
+              : userHeaders.ofTenantKey(admission.tenant);
+            return respond(undefined, { headers });
           } catch (error) {
             return showRefusal(error, incoming);
           }

@@ -48,8 +48,8 @@ export const checkTokenRoute = ({ guards, users }: Context, userHeaders: UserHea
 
       const asked = token === undefined ? incoming : bearing(incoming, token);
       const admission = await guards.decide(guards.rules({}), asked, guards.credentialOf(asked));
-      if (!admission) throw new AuthError('unauthenticated');
-      const { identity } = admission;
+      const identity = admission?.identity;
+      if (!identity) throw new AuthError('unauthenticated');
       // Only the body's own token is given back. A script must not learn the cookie's.
       const answer = { status: 'ok' as const, user: users.user(identity.record), token };
       return respond(answer, { headers: userHeaders.of(identity, null) });

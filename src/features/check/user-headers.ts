@@ -35,9 +35,13 @@ export function createUserHeaders(fields: Fields, { fields: names }: Options, ha
     return isHeldBack || record[field.name] === null ? '' : encode(record[field.name]);
   }
 
+  /** Each is sent even when empty, so that the proxy replaces the client's own. */
+  const blank = Object.fromEntries(all.map((header) => [header, '']));
+
   return {
-    /** Each is sent even when empty, so that the proxy replaces the client's own. */
-    blank: Object.fromEntries(all.map((header) => [header, ''])),
+    blank,
+
+    ofTenantKey: ({ roles }: Membership) => ({ ...blank, 'x-user-roles': roles.map(encodeURI).join(',') }),
 
     /** The proxy replaces only the exact name, and would pass such a header on. */
     hasLookalike: (incoming: Incoming) =>

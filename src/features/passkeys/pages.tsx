@@ -1,11 +1,12 @@
 import { raw } from 'hono/html';
 import { readInput } from '../../core/input.js';
 import { fill, type Text } from '../../core/text.js';
+import { redirect } from '../../http/message.js';
 import { actPage } from '../../pages/act-page.js';
 import { Ask, type Control, Form } from '../../pages/form.js';
 import { Icon } from '../../pages/icons.js';
 import { ButtonLink, Card, Time } from '../../pages/layout.js';
-import { enter, sectionPaths, toSection, toSignIn } from '../../pages/navigation.js';
+import { destination, enter, isOnDetour, sectionPaths, toSection, toSignIn } from '../../pages/navigation.js';
 import { type Page, page, pathTo, type View } from '../../pages/page.js';
 import { pageTexts } from '../../pages/texts.js';
 import type { Context } from './index.js';
@@ -20,6 +21,8 @@ const paths = {
   signIn: '/ui/passkeys/sign-in',
   rename: '/ui/passkeys/:id/rename',
 } as const;
+
+export const addLink = { label: texts.add, path: paths.add };
 
 interface Ceremony {
   view: View;
@@ -99,7 +102,7 @@ export function passkeysCard(view: View, held: readonly Passkey[]) {
           ))}
         </ul>
       )}
-      <ButtonLink view={view} link={{ label: texts.add, path: paths.add }} variant="quiet" />
+      <ButtonLink view={view} link={addLink} variant="quiet" />
     </Card>
   );
 }
@@ -149,7 +152,7 @@ export function passkeyPages(context: Context, passkeys: Passkeys): Page[] {
     ),
     page({
       path: paths.create,
-      renew: [{ label: texts.add, path: paths.add }],
+      renew: [addLink],
       access: {},
       async submit(view) {
         const [credential, name, secondFactor] = ['credential', 'name', 'secondFactor'].map(view.value);
@@ -159,7 +162,7 @@ export function passkeyPages(context: Context, passkeys: Passkeys): Page[] {
           view.client,
         );
         view.cookies.renewSession(renewed);
-        return view.done(texts.was_added, sectionPaths.security);
+        return isOnDetour(view) ? redirect(destination(view)) : view.done(texts.was_added, sectionPaths.security);
       },
     }),
     page({

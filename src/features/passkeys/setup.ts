@@ -7,7 +7,7 @@ import { tokenOf } from '../../sessions/renewal.js';
 import { byToken } from '../calls.js';
 import type { Additions } from '../feature.js';
 import type { Context, Options, PasskeyCalls } from './index.js';
-import { PasskeyForm, passkeyPages, passkeysCard, signInForm } from './pages.js';
+import { addLink, PasskeyForm, passkeyPages, passkeysCard, signInForm } from './pages.js';
 import { credentialInput } from './passkey.js';
 import { createPasskeys } from './passkeys.js';
 import { passkeyRoutes } from './routes.js';
@@ -60,6 +60,7 @@ export function setup(context: Context, { rpId }: Options) {
       factorForms: [
         {
           name: 'passkey',
+          setUp: addLink,
           render: async (view, { userId, action, isFirst }) =>
             PasskeyForm({ view, action, options: await passkeys.requestOptions(userId), optional: !isFirst }),
         },

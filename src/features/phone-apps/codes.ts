@@ -76,7 +76,12 @@ export function createCodes({ site, sessions, signIns, authorize, limits, nonces
         if (!owner) throw stepIsOver();
         return owner;
       });
-      const how = { method: session.method, secondFactor: session.secondFactorAt !== null, isHandedOver: true };
+      const how = {
+        method: session.method,
+        sso: session.sso ?? undefined,
+        secondFactor: session.secondFactorAt !== null,
+        isHandedOver: true,
+      };
       const signedIn = await signIns.complete(record, client, how);
       await nonces.spend(markOf(signedIn.session.id), now() + markedFor);
       return signedIn;

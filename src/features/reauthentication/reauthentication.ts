@@ -48,7 +48,7 @@ export function createReauthentication({ authenticators, authorize, sessions, li
     const possible: [unknown, ReauthenticationMethod][] = [
       [hasPassword, 'password'],
       [await has('passkey'), 'passkey'],
-      [!hasPassword && (await has('provider')), 'provider'],
+      [!hasPassword && ((await has('provider')) || (await has('sso'))), 'provider'],
       [!hasPassword && mail && record.confirmedAt && record[mail.contact.name], 'link'],
     ];
     return possible.flatMap(([isOffered, method]) => (isOffered ? method : []));

@@ -10,7 +10,7 @@ declare module '../feature.js' {
 /** Signing in with a password, and out. */
 export const signIn = defineFeature({
   name: 'signIn',
-  needs: ['authorize', 'fields', 'guards', 'identities', 'sessions', 'signIns', 'slots', 'users'],
+  needs: ['authorize', 'fields', 'guards', 'identities', 'sessions', 'signIns', 'singleSignOn', 'slots', 'users'],
   optionalNeeds: ['lockout'],
   texts,
   calls: ['signIn', 'continueSignIn', 'signOut', 'authenticate'],

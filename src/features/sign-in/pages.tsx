@@ -2,10 +2,20 @@ import { stepIsOver } from '../../accounts/flow-tokens.js';
 import { details } from '../../core/error-texts.js';
 import { AuthError, isAuthError } from '../../core/errors.js';
 import { redirect } from '../../http/message.js';
-import { Notice } from '../../pages/layout.js';
-import { enter, onward, signInLink, signOutPath, skipIfSignedIn, stepPath, toSignIn } from '../../pages/navigation.js';
+import { forwardScreen, Notice } from '../../pages/layout.js';
+import {
+  enter,
+  loginHint,
+  onward,
+  signInLink,
+  signOutPath,
+  skipIfSignedIn,
+  stepPath,
+  toSignIn,
+} from '../../pages/navigation.js';
 import { type Page, page, type View } from '../../pages/page.js';
 import { signInScreen } from '../../pages/sign-in-screen.js';
+import { pageTexts } from '../../pages/texts.js';
 import { actorIdOf } from '../../sessions/impersonation.js';
 import type { Context } from './index.js';
 import type { SignInCalls } from './sign-in.js';
@@ -22,7 +32,7 @@ const reasonOf = ({ query, t }: View) =>
   reasons.map(([name, tone, text]) => query.has(name) && <Notice tone={tone}>{t(text)}</Notice>);
 
 export function signInPages(context: Context, { signIn, signOut }: SignInCalls): Page[] {
-  const { fields, signIns, slots, lockout } = context;
+  const { fields, signIns, slots, singleSignOn, lockout } = context;
   return [
     page({
       path: signInLink.path,
@@ -32,6 +42,9 @@ export function signInPages(context: Context, { signIn, signOut }: SignInCalls):
         const credentials = { login: view.value('login'), password: view.value(fields.password.param) };
         // A form of the application's own may have no such box.
         if (view.form?.shown.has('remember')) view.cookies.remember(view.value('remember') === 'true');
+        const sso = !credentials.password && (await singleSignOn()?.find(credentials.login));
+        if (sso)
+          return forwardScreen(view, pageTexts.to_sso, onward(view, sso.path, loginHint(view, credentials.login)));
         return enter(view, () => signIn(credentials, view.client)).catch(async (error) => {
           // The wrong password that locks the account is the one to say so.
           const mayBeLocked = isAuthError(error, 'invalid_credentials', 'locked');

@@ -1,13 +1,15 @@
 import { z } from 'zod';
 import { AuthError } from '../../core/errors.js';
+import { inputOf } from '../../http/input.js';
 import { route } from '../../http/route.js';
 import { adminOnly } from '../../pages/console.js';
 import type { Context } from './index.js';
 import type { Parts } from './parts.js';
 import { type authorityOf, listing, place, searching, settingRoles, tenantSchema } from './routes.js';
+import { changesInput } from './update.js';
 
 /** An admin of the whole site has an owner's say, to hand on or remove a tenant whose owner is gone or has to go. */
-export function adminRoutes({ users }: Context, { tenants, members, directory, authorities }: Parts) {
+export function adminRoutes({ users }: Context, { tenants, update, members, directory, authorities }: Parts) {
   const asAdmin = { access: adminOnly, errors: ['not_found', 'reauthentication_required'] } as const;
   const enter: ReturnType<typeof authorityOf> = ({ params, caller }) => authorities.ofAdmin(params.id, caller);
   return [
@@ -33,6 +35,16 @@ export function adminRoutes({ users }: Context, { tenants, members, directory, a
         if (!(await users.get(params.id))) throw new AuthError('not_found');
         return { tenants: await tenants.listOf(params.id) };
       },
+    }),
+    route({
+      ...asAdmin,
+      method: 'PATCH',
+      path: '/admin/tenants/:id',
+      name: 'adminUpdateTenant',
+      summary: 'Set a tenant’s seats or its policy',
+      body: inputOf(changesInput.omit({ name: true })),
+      answer: z.object({ tenant: tenantSchema.omit({ roles: true }) }),
+      handle: async (request, changes) => ({ tenant: await update(await enter(request), changes, request.client) }),
     }),
     route({
       ...asAdmin,

@@ -1,9 +1,11 @@
 import type { Owner } from '../../accounts/authorize.js';
 import { AuthError } from '../../core/errors.js';
-import type { ActOf } from '../../users/acts.js';
+import type { SessionRecord } from '../../sessions/session.js';
+import type { ActName, ActOf } from '../../users/acts.js';
 import { acts } from '../../users/acts.js';
 import type { InvitationRecord, TenantRecord } from './collections.js';
 import type { Context } from './index.js';
+import type { Policy } from './policy.js';
 import type { Records } from './records.js';
 import { texts } from './texts.js';
 
@@ -13,12 +15,14 @@ export interface Authority {
   /** `null` for server code. */
   readonly userId: string | null;
   readonly roles: readonly string[];
+  /** A member's own. Server code and the site's admins have none here: the tenant's policy is not for them. */
+  readonly session?: SessionRecord;
   /** Holds them to all that an act demands. `userId` is the member who is acted on. */
-  authorize(act: ActOf<'user'>, userId?: string): Promise<void>;
+  authorize(act: ActName, userId?: string): Promise<void>;
   /** Whether their roles allow an act. */
-  may(act: ActOf<'user'>): boolean;
+  may(act: ActName): boolean;
   /** @throws `forbidden` */
-  expect(act: ActOf<'user'>): void;
+  expect(act: ActName): void;
   /** Nobody gives, changes or takes away a role above their own. */
   isAbove(roles: readonly string[]): boolean;
   /** The declared roles that they may give, `owner` last. */
@@ -29,7 +33,11 @@ export interface Authority {
 
 const rankOf = (role: string) => ['admin', 'owner'].indexOf(role);
 
-export function createAuthorities({ roles: { inTenant }, users, authorize }: Context, records: Records) {
+export function createAuthorities(
+  { roles: { inTenant }, users, authorize }: Context,
+  records: Records,
+  policy: Policy,
+) {
   function authority(
     tenant: TenantRecord,
     userId: string | null,
@@ -38,12 +46,13 @@ export function createAuthorities({ roles: { inTenant }, users, authorize }: Con
   ): Authority {
     const isOwner = roles.includes('owner');
 
-    function may(act: ActOf<'user'>): boolean {
-      const permission = acts[act].user?.permission;
-      return isOwner || !permission || inTenant.permits({ roles, permissions: [] }, permission, false);
+    function may(act: ActName): boolean {
+      const { permission, owners } = acts[act].user ?? {};
+      if (isOwner || owners) return isOwner;
+      return !permission || inTenant.permits({ roles, permissions: [] }, permission, false);
     }
 
-    function expect(act: ActOf<'user'>): void {
+    function expect(act: ActName): void {
       if (!may(act)) throw new AuthError('forbidden');
     }
 
@@ -74,22 +83,38 @@ export function createAuthorities({ roles: { inTenant }, users, authorize }: Con
   }
 
   /** To anyone but a member, a tenant does not exist. */
-  async function ofMember(tenantId: string, userId: string, check: Authority['authorize']): Promise<Authority> {
-    const membership = await records.membership(tenantId, userId);
+  async function membershipOf(tenantId: string, { record }: Owner) {
+    const membership = await records.membership(tenantId, record.id);
     if (!membership) throw new AuthError('not_found');
-    return authority(membership.tenant, userId, membership.roles, check);
+    return membership;
+  }
+
+  async function ofCaller(tenantId: string, caller: Owner): Promise<Authority> {
+    const { tenant, userId, roles } = await membershipOf(tenantId, caller);
+    await policy.enforce(tenant, caller.session);
+    const member = authority(tenant, userId, roles, async (act) => {
+      if (!acts[act].user) throw new AuthError('forbidden');
+      await authorize.user(act as ActOf<'user'>, caller);
+    });
+    return { ...member, session: caller.session };
   }
 
   /** An owner's say, without being a member. */
-  async function fromOutside(tenantId: string, userId: string | null, check?: Authority['authorize']) {
-    const tenant = await records.tenants.get('id', tenantId);
-    if (!tenant) throw new AuthError('not_found');
-    return authority(tenant, userId, ['owner'], check);
-  }
+  const fromOutside = async (tenantId: string, userId: string | null, check?: Authority['authorize']) =>
+    authority(await records.tenant(tenantId), userId, ['owner'], check);
 
   return {
-    ofCaller: (tenantId: string, caller: Owner) =>
-      ofMember(tenantId, caller.record.id, (act) => authorize.user(act, caller)),
+    /** Of a member who meets the tenant's policy. */
+    ofCaller,
+    /** For leaving alone. No policy keeps anybody in but an owner, whose going may cost the others. */
+    async ofLeaver(tenantId: string, caller: Owner): Promise<Authority> {
+      const { tenant, userId, roles } = await membershipOf(tenantId, caller);
+      if (roles.includes('owner')) return ofCaller(tenantId, caller);
+      return authority(tenant, userId, roles, async (act) => {
+        if (act !== 'leaveTenant') throw new AuthError('forbidden');
+        await authorize.user(act, caller);
+      });
+    },
     /** Of the member who sent an invitation, while they could still send it. Their credential was checked then. */
     async ofSender({ tenantId, invitedBy, roles }: InvitationRecord): Promise<Authority | undefined> {
       const membership = await records.membership(tenantId, invitedBy);

@@ -23,7 +23,11 @@ export interface Area {
 }
 
 /** The forms that a tenant's own pages and the console share. */
-export function createChanges({ fields }: Context, { directory, members, tenants }: Parts, { pathOf, list }: Area) {
+export function createChanges(
+  { fields }: Context,
+  { directory, members, tenants, keys }: Parts,
+  { pathOf, list }: Area,
+) {
   /** @throws `not_found`, and `forbidden` for a member with a role above the viewer's */
   async function memberBelow(view: View, authority: Authority, userId: string) {
     const member = await directory.member(authority, userId);
@@ -83,6 +87,7 @@ export function createChanges({ fields }: Context, { directory, members, tenants
         consequences: [
           fill(texts.delete_members, { count: await directory.countMembers(id) }),
           texts.delete_invitations,
+          (await keys.list(authority)).length > 0 && texts.delete_keys,
           pageTexts.cannot_undo,
         ],
         button: texts.delete_button,

@@ -1,3 +1,4 @@
+import type { BaseKey } from '../../accounts/keys.js';
 import type { Revised } from '../../store/revise.js';
 import type { GetRelated, UserDataSpec } from '../../users/user-data.js';
 
@@ -5,6 +6,10 @@ export interface TenantRecord extends Revised {
   name: string;
   /** One of these is an owner only while they are a member too. */
   owners: string[];
+  maxMembers: number | null;
+  /** `null`, as in a record of an earlier release, is no. */
+  requiresSecondFactor: boolean | null;
+  requiresSso: boolean | null;
   createdAt: Date;
 }
 
@@ -26,9 +31,23 @@ export interface InvitationRecord {
   expiresAt: Date;
 }
 
+export interface TenantKeyRecord extends BaseKey {
+  tenantId: string;
+  roles: string[];
+  keyHash: string;
+}
+
 export const tenantsSpec: UserDataSpec<TenantRecord> = {
   name: 'tenants',
-  columns: { name: 'text', owners: 'json', createdAt: 'time', revision: 'text' },
+  columns: {
+    name: 'text',
+    owners: 'json',
+    maxMembers: { type: 'integer', mayBeMissing: true },
+    requiresSecondFactor: { type: 'boolean', mayBeMissing: true },
+    requiresSso: { type: 'boolean', mayBeMissing: true },
+    createdAt: 'time',
+    revision: 'text',
+  },
   // `owners` holds users' ids too. removal.ts takes a user out of it.
   userKeys: [],
   exported: { unowned: {} },
@@ -52,6 +71,28 @@ export const membersSpec: UserDataSpec<MemberRecord> = {
   userKeys: ['userId'],
   exported: {},
   disclosed: { memberships: { columns: ['tenantId', 'createdAt'], more: placeOf } },
+};
+
+/** Apart from the other keys, among which one with no user is a client key. It does not say who made it. */
+export const tenantKeysSpec: UserDataSpec<TenantKeyRecord> = {
+  name: 'tenant_keys',
+  columns: {
+    tenantId: 'text',
+    name: 'text',
+    start: 'text',
+    roles: 'json',
+    ips: 'json',
+    rateLimit: 'json',
+    createdAt: 'time',
+    expiresAt: 'time',
+    lastUsedAt: 'time',
+    keyHash: 'text',
+  },
+  indexes: [{ keys: ['keyHash'], unique: true }, { keys: ['tenantId'] }],
+  expiry: 'expiresAt',
+  userKeys: [],
+  tenantKey: 'tenantId',
+  exported: { unowned: {} },
 };
 
 export const invitationsSpec: UserDataSpec<InvitationRecord> = {

@@ -7,10 +7,13 @@ import type { Authority } from './authority.js';
 import type { MemberRecord, TenantRecord } from './collections.js';
 import type { Context } from './index.js';
 import type { Member } from './members.js';
+import { type Policy, type Rule, rules } from './policy.js';
 import { memberId, type Records } from './records.js';
 import { type Tenant, view } from './tenant.js';
 
 export const searchInput = z.object({ search: someText.max(255).optional() });
+
+export const lackingInput = z.object({ lacking: z.enum(rules).optional() });
 
 type Query = Omit<BrowseOptions, 'sort'> & z.input<typeof searchInput>;
 
@@ -19,7 +22,11 @@ function readQuery({ search, ...paging }: Query) {
 }
 
 /** Lists and finds tenants, and their members. */
-export function createDirectory({ fields, users }: Context, { tenants, members, withTenants }: Records) {
+export function createDirectory(
+  { fields, users }: Context,
+  { tenants, members, withTenants }: Records,
+  policy: Policy,
+) {
   const { contact } = fields;
 
   const visibleOf = (record: UserRecord) => ({
@@ -55,16 +62,30 @@ export function createDirectory({ fields, users }: Context, { tenants, members, 
     };
   }
 
+  async function membersLacking(rule: Rule, tenantId: string, rows: MemberRecord[]): Promise<MemberRecord[]> {
+    const userIds = rows.map(({ userId }) => userId);
+    const lacking = await policy.lackingAmong(rule, tenantId, userIds);
+    return rows.filter(({ userId }) => lacking.has(userId));
+  }
+
   return {
-    /** The oldest first. */
-    async members({ tenant }: Authority, query: Query): Promise<Place & { members: Member[] }> {
+    /** The oldest first. With `lacking`, which is for owners, only those whom that rule would shut out. */
+    async members(
+      authority: Authority,
+      { lacking, ...query }: Query & { lacking?: Rule | undefined },
+    ): Promise<Place & { members: Member[] }> {
+      const { tenant } = authority;
+      if (lacking) authority.expect('setTenantPolicy');
       const { text, paging } = readQuery(query);
+      const matching = text ? membersMatching(text) : async (rows: MemberRecord[]) => rows;
+      const filter = async (rows: MemberRecord[]) =>
+        lacking ? membersLacking(lacking, tenant.id, await matching(rows)) : matching(rows);
       const { records, ...place } = await browse(
         members,
         { tenantId: tenant.id },
         paging,
         { byDefault: 'createdAt', typeOf: () => 'time' },
-        text ? { filter: membersMatching(text) } : undefined,
+        text || lacking ? { filter } : undefined,
       );
       return { members: await describe(records), ...place };
     },

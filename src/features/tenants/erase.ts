@@ -13,8 +13,8 @@ const batchSize = 1000;
 const removalsOf = (tenant: TenantRecord, rows: readonly MemberRecord[]) =>
   rows.map((row) => eventOf('member.removed', tenant, { userId: row.userId, roles: rolesIn(tenant, row) }));
 
-/** Makes what removes a tenant, with its members and invitations. That throws `still_referenced`. */
-export function createErase({ store, journal }: Context, records: Records, withLock: WithLock) {
+/** Makes what removes a tenant, with all that is its own. That throws `still_referenced`. */
+export function createErase({ store, journal, eraseTenantData }: Context, records: Records, withLock: WithLock) {
   const { tenants, members, deleteInvitations } = records;
 
   async function dropMembers(tenant: TenantRecord, rows: readonly MemberRecord[], tell: Tell): Promise<void> {
@@ -35,7 +35,7 @@ export function createErase({ store, journal }: Context, records: Records, withL
     const events = [...removalsOf(tenant, rows), eventOf('tenant.removed', tenant, {})];
     const report = { ...reportOf('removeTenant', null, by, about(tenant)), events };
     if (await journal.deleting({ collection: tenants, id }, report, () => tenants.delete({ id }))) tell(events);
-    await Promise.all([members.delete({ tenantId: id }), deleteInvitations({ tenantId: id })]);
+    await Promise.all([members.delete({ tenantId: id }), deleteInvitations({ tenantId: id }), eraseTenantData(id)]);
   }
 
   /** A large tenant first loses a batch of members at a time. Its owners stay to the end, so that they can try again. */

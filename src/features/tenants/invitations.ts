@@ -1,30 +1,31 @@
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput, readObject } from '../../core/input.js';
-import { holdsLink } from '../../mail/links.js';
 import type { Mail } from '../../mail/mail.js';
 import { type BrowseOptions, browse } from '../../users/browse.js';
 import type { UserRecord } from '../../users/record.js';
 import { reportOf } from '../../users/reports.js';
-import type { Authorities, Authority } from './authority.js';
-import type { InvitationRecord } from './collections.js';
+import type { Authority } from './authority.js';
+import type { InvitationRecord, TenantRecord } from './collections.js';
 import type { Context, Options } from './index.js';
 import { createSendInvitation } from './invitation-mail.js';
 import type { Members } from './members.js';
+import type { OpenAmong } from './open-invitations.js';
 import { lockOf } from './owners.js';
 import { about, type Records } from './records.js';
+import type { Seats } from './seats.js';
 import { texts } from './texts.js';
 
 export function createInvitations(
   context: Context,
   mail: Mail,
-  parts: { records: Records; members: Members; authorities: Authorities },
+  parts: { records: Records; members: Members; seats: Seats; openAmong: OpenAmong },
   options: Options,
 ) {
   const send = createSendInvitation(context, mail, options);
-  const { edition, confirmation, store, users, links, withoutEnumeration, journal, locks, now } = context;
-  const { members, authorities } = parts;
-  const { invitations, deleteInvitations } = parts.records;
+  const { edition, confirmation, store, users, withoutEnumeration, journal, locks, now } = context;
+  const { records, members, seats, openAmong } = parts;
+  const { invitations, deleteInvitations } = records;
   const { name: contact } = mail.contact;
 
   const shown = ({ address, ...invitation }: InvitationRecord) => ({ ...invitation, [contact]: address });
@@ -38,15 +39,13 @@ export function createInvitations(
     return invitation;
   }
 
-  /** Those whose link would work now. */
-  async function openAmong(found: InvitationRecord[]): Promise<InvitationRecord[]> {
-    const linked = new Set<string | undefined>();
-    for (const sender of await users.collection.getMany('id', [...new Set(found.map(({ invitedBy }) => invitedBy))])) {
-      for (const link of await links.outstanding(sender.id))
-        if (holdsLink(sender, link)) linked.add(link.data.invitation);
-    }
-    const isOpen = await Promise.all(found.map((each) => linked.has(each.id) && authorities.ofSender(each)));
-    return found.filter((_, position) => isOpen[position]);
+  /** Where seats are limited, it runs `work` only while there is one for the address. */
+  function withSeat({ id, maxMembers }: TenantRecord, address: string, work: () => Promise<void>): Promise<void> {
+    if (!maxMembers) return work();
+    return locks.hold([lockOf(id)], async () => {
+      await seats.expectFree(await records.tenant(id), address);
+      await work();
+    });
   }
 
   /** The open ones, newest first. The limits on sending bound the scan. */
@@ -85,16 +84,18 @@ export function createInvitations(
       const earlier = await invitations.find({ tenantId, address });
       authority.expectAbove((await openAmong(earlier)).flatMap((each) => each.roles));
       invitation.address = address;
-      // The mail first: a link by itself is nothing, while an invitation by itself would be listed and never arrive.
-      await send(inviter, authority.tenant, invitation);
 
       // The address stays out of the log: nothing would take it out again when its owner is erased.
       const data = { ...about(authority.tenant), invitationId: invitation.id, roles };
       const report = reportOf('invite', owner?.id ?? null, actor, data);
-      await journal.inserting({ collection: invitations, id: invitation.id }, report, () =>
-        invitations.insert(invitation),
-      );
-      for (const { id } of earlier) await deleteInvitations({ id });
+      await withSeat(authority.tenant, address, async () => {
+        // The mail first: a link by itself is nothing, while an invitation by itself would be listed and never arrive.
+        await send(inviter, authority.tenant, invitation);
+        await journal.inserting({ collection: invitations, id: invitation.id }, report, () =>
+          invitations.insert(invitation),
+        );
+        for (const { id } of earlier) await deleteInvitations({ id });
+      });
     });
     return invitation;
   }

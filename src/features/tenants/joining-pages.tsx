@@ -9,7 +9,7 @@ import { carryOn } from '../../pages/journey.js';
 import { ButtonLink, Otherwise } from '../../pages/layout.js';
 import { enter, homeOf, linkToken, signUpLink, toAccount, toSignIn } from '../../pages/navigation.js';
 import { type Page, page, type Screen, type View } from '../../pages/page.js';
-import { signInScreen } from '../../pages/sign-in-screen.js';
+import { headingFor, signInScreen } from '../../pages/sign-in-screen.js';
 import { pageTexts } from '../../pages/texts.js';
 import { actorIdOf } from '../../sessions/impersonation.js';
 import { loginOf } from '../../users/record.js';
@@ -25,12 +25,6 @@ const signUpPath = '/ui/invitations/sign-up';
 const switchPath = '/ui/invitations/switch-account';
 
 const joinedPath = (tenantId: string) => tenantPath(tenantId, 'joined');
-
-/** The view, for forms whose sign-in is to end at `target`. */
-const headingFor = (view: View, target: string): View => ({
-  ...view,
-  value: (name) => (name === 'returnTo' ? target : view.value(name)),
-});
 
 /** What an invitation's link leads to. */
 export function joiningPages(context: Context, { authorities, members, joining }: Parts): Page[] {

@@ -53,11 +53,17 @@ export function createJoining(
   const read = (token: string, actor: Actor) => limits.run('token', actor, () => find(token));
 
   /** `put` spends the invitation once the member is stored, so a failure leaves it good for another try. */
-  const admit = ({ id, tenantId, roles }: InvitationRecord, userId: string, actor: Actor) =>
-    members.put(tenantId, userId, ['acceptInvitation', actor, { invitationId: id }], async (held = []) => {
-      if (!(await invitations.get('id', id))) throw new AuthError('token_invalid');
-      return [...new Set([...held, ...roles])];
-    });
+  const admit = ({ id, tenantId, roles }: InvitationRecord, userId: string, actor: Actor, how?: { isCleared: true }) =>
+    members.put(
+      tenantId,
+      userId,
+      ['acceptInvitation', actor, { invitationId: id }],
+      async (held = []) => {
+        if (!(await invitations.get('id', id))) throw new AuthError('token_invalid');
+        return [...new Set([...held, ...roles])];
+      },
+      how,
+    );
 
   /** The address is the invitation's, whatever was given. It was validated when it was invited. */
   async function checked(given: Values, { address }: InvitationRecord, client: Client) {
@@ -84,13 +90,13 @@ export function createJoining(
       values: await users.hash(clear, 'user'),
     };
 
+    const systemFields = { confirmedAt: new Date(now()) };
+    const future = await users.draft(registration.values, { ...systemFields, id: registration.userId });
     // Hooks and hashing take time, and an invitation that has ended meanwhile must make no account.
-    await find(token);
-    const record = await registrations
-      .register(registration, client, { systemFields: { confirmedAt: new Date(now()) } })
-      .catch((error) => {
-        throw isAuthError(error, 'taken') && error.fields?.[contact.name] ? hasAccount() : error;
-      });
+    await members.clear(invitation.tenantId, future, invitation.roles).finally(() => find(token));
+    const record = await registrations.register(registration, client, { systemFields }).catch((error) => {
+      throw isAuthError(error, 'taken') && error.fields?.[contact.name] ? hasAccount() : error;
+    });
     if (!record) throw hasAccount();
     return { record, invitation };
   }
@@ -120,11 +126,13 @@ export function createJoining(
     signUp: (token: string, given: Values, client: Client): Promise<SignedIn> =>
       limits.run('signUp', client, async () => {
         const { record, invitation } = await register(token, given, client);
-        await admit(invitation, record.id, { ...client, actorId: record.id }).catch(async (error) => {
-          // A listener of `user.created` may have made them a member, which ends the invitation.
-          if (!isAuthError(error, 'token_invalid') || !(await members.rolesOf(invitation.tenantId, record.id)))
-            throw error;
-        });
+        await admit(invitation, record.id, { ...client, actorId: record.id }, { isCleared: true }).catch(
+          async (error) => {
+            // A listener of `user.created` may have made them a member, which ends the invitation.
+            if (!isAuthError(error, 'token_invalid') || !(await members.rolesOf(invitation.tenantId, record.id)))
+              throw error;
+          },
+        );
         return signIns.complete(record, client, { method: 'invitation' });
       }),
   };

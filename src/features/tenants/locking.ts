@@ -1,4 +1,5 @@
 import type { Events } from '../../core/events.js';
+import { loggable } from '../../core/logger.js';
 import type { Raised } from '../../users/event-log.js';
 import type { Context } from './index.js';
 import { lockOf } from './owners.js';
@@ -17,7 +18,18 @@ export type WithLock = <Result>(
 ) => Promise<Result>;
 
 /** There are no `events` to listen to while tenants are off. */
-export function createWithLock({ locks, cacheInvalidation }: Context, events: Events = {}): WithLock {
+export function createWithLock(
+  { locks, cacheInvalidation, singleSignOn, logger }: Context,
+  events: Events = {},
+): WithLock {
+  async function noteLeft(tenantId: string, raised: readonly Raised[]): Promise<void> {
+    const userIds = raised.flatMap(({ type, data }) => (type === 'member.removed' ? String(Object(data).userId) : []));
+    if (userIds.length === 0) return;
+    await singleSignOn()
+      ?.noteLeft(tenantId, userIds)
+      .catch((error) => logger.warn({ error: loggable(error) }, 'Ended sessions will stay stored until they expire.'));
+  }
+
   return async (tenantId, stale, work) => {
     const told: (readonly Raised[])[] = [];
     try {
@@ -26,6 +38,7 @@ export function createWithLock({ locks, cacheInvalidation }: Context, events: Ev
       try {
         if (stale.length > 0) await cacheInvalidation.publish(stale);
       } finally {
+        await noteLeft(tenantId, told.flat());
         for (const { type, data } of told.flat()) await events[type]?.emit(data);
       }
     }

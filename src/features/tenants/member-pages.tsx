@@ -129,7 +129,7 @@ export function memberPages(context: Context, parts: Parts): Page[] {
       path: '/ui/tenants/:id/leave',
       access: {},
       async show(view) {
-        const authority = await enter(view);
+        const authority = await authorities.ofLeaver(view.params.id, view.caller);
         const { id, name } = authority.tenant;
         if (!(await members.canSpare(authority))) {
           if ((await directory.countMembers(id)) > 1) return chooseSuccessor(view, authority, 'leave');
@@ -144,7 +144,7 @@ export function memberPages(context: Context, parts: Parts): Page[] {
         });
       },
       async submit(view) {
-        const authority = await enter(view);
+        const authority = await authorities.ofLeaver(view.params.id, view.caller);
         await members.remove(authority, view.caller.record.id, view.client);
         return view.done(fill(texts.left, { tenant: authority.tenant.name }), list);
       },

@@ -6,6 +6,7 @@ import { readInput } from '../../core/input.js';
 import { revise } from '../../store/revise.js';
 import type { ActName } from '../../users/acts.js';
 import type { Raised } from '../../users/event-log.js';
+import type { UserRecord } from '../../users/record.js';
 import { reportOf } from '../../users/reports.js';
 import type { Authority } from './authority.js';
 import type { TenantRecord } from './collections.js';
@@ -14,6 +15,8 @@ import type { Context } from './index.js';
 import type { Tell, WithLock } from './locking.js';
 import { createOwners } from './owners.js';
 import { about, memberId, type Records } from './records.js';
+import type { Seats } from './seats.js';
+import { view } from './tenant.js';
 import { texts } from './texts.js';
 
 export interface Member {
@@ -23,6 +26,9 @@ export interface Member {
   roles: string[];
   createdAt: Date;
 }
+
+type Cause = [act: ActName, by: Actor, more?: { invitationId: string }];
+type RolesFor = (held: string[] | undefined) => string[] | Promise<string[]>;
 
 const withoutOwner = (roles: readonly string[]) => roles.filter((role) => role !== 'owner');
 
@@ -36,15 +42,16 @@ function eventsOf(tenant: TenantRecord, userId: string, held: string[] | undefin
     : [eventOf('member.updated', tenant, { userId, roles: [...roles], previousRoles: [...held] })];
 }
 
-export function createMembers(context: Context, records: Records, withLock: WithLock) {
+export function createMembers(context: Context, records: Records, withLock: WithLock, seats: Seats) {
   const {
+    checkJoin,
     fields,
     users,
     roles: { inTenant },
     journal,
     now,
   } = context;
-  const { tenants, members, deleteInvitations, withTenants } = records;
+  const { members, deleteInvitations, withTenants } = records;
   const owners = createOwners(context, records);
   const rolesInput = z.object({ roles: z.array(z.enum(inTenant.names)).transform((list) => [...new Set(list)]) });
   const { contact } = fields;
@@ -55,11 +62,9 @@ export function createMembers(context: Context, records: Records, withLock: With
     userId: string,
     work: (tenant: TenantRecord, held: string[] | undefined, tell: Tell) => Promise<Result>,
   ): Promise<Result> {
-    return withLock(tenantId, [memberId(tenantId, userId)], async (tell) => {
-      const tenant = await tenants.get('id', tenantId);
-      if (!tenant) throw new AuthError('not_found');
-      return work(tenant, await rolesOf(tenantId, userId), tell);
-    });
+    return withLock(tenantId, [memberId(tenantId, userId)], async (tell) =>
+      work(await records.tenant(tenantId), await rolesOf(tenantId, userId), tell),
+    );
   }
 
   async function requireAnotherOwner(tenant: TenantRecord, userId: string): Promise<void> {
@@ -76,15 +81,46 @@ export function createMembers(context: Context, records: Records, withLock: With
     if (typeof address === 'string') await deleteInvitations({ tenantId, address });
   }
 
-  /** Gives a user exactly the roles that `rolesFor` makes of those that they hold. It may refuse by throwing. */
-  function put(
+  /** All that can refuse a new member, who need not be stored yet. It takes no lock, since the hook may need that. */
+  async function clear(tenantId: string, record: UserRecord, roles: readonly string[]): Promise<void> {
+    const tenant = await records.tenant(tenantId);
+    await seats.expectFree(tenant, contact && record[contact.name]);
+    await checkJoin(view(tenant), record, roles);
+  }
+
+  /**
+   * Gives a user exactly the roles that `rolesFor` makes of those that they hold. It may refuse by throwing.
+   * Every way into a tenant that exists leads through here. `isCleared` says that `clear` has passed them already.
+   */
+  async function put(
     tenantId: string,
     userId: string,
-    [act, by, more]: [ActName, Actor, { invitationId: string }?],
-    rolesFor: (held: string[] | undefined) => string[] | Promise<string[]>,
+    cause: Cause,
+    rolesFor: RolesFor,
+    { isCleared = false } = {},
   ): Promise<string[]> {
+    const isNew = !(await rolesOf(tenantId, userId));
+    const joiner = isNew || isCleared ? await users.get(userId) : undefined;
+    if (isNew && !isCleared) {
+      const roles = await rolesFor(undefined);
+      if (joiner) await clear(tenantId, joiner, roles);
+    }
+    if (joiner === null) throw new AuthError('not_found');
+    return (await store(tenantId, userId, cause, rolesFor, joiner)) ?? put(tenantId, userId, cause, rolesFor);
+  }
+
+  /** It stores nothing for a member who has been removed meanwhile, and so has to be cleared as a `joiner`. */
+  function store(
+    tenantId: string,
+    userId: string,
+    [act, by, more]: Cause,
+    rolesFor: RolesFor,
+    joiner: UserRecord | undefined,
+  ): Promise<string[] | undefined> {
     return change(tenantId, userId, async (tenant, held, tell) => {
+      if (!held && !joiner) return undefined;
       const roles = await rolesFor(held);
+      if (!held) await seats.expectFree(tenant, contact && joiner?.[contact.name]);
       const [wasOwner, isOwner] = [!!held?.includes('owner'), roles.includes('owner')];
       if (wasOwner && !isOwner) await requireAnotherOwner(tenant, userId);
 
@@ -115,6 +151,7 @@ export function createMembers(context: Context, records: Records, withLock: With
   return {
     rolesInput,
     rolesOf,
+    clear,
     put,
 
     /** Whether the tenant would keep an owner without this member. */

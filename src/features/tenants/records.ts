@@ -1,3 +1,4 @@
+import { AuthError } from '../../core/errors.js';
 import { isCleanText } from '../../core/json.js';
 import { digest } from '../../core/tokens.js';
 import type { Where } from '../../store/contract.js';
@@ -54,6 +55,12 @@ export function createRecords({ collections, defineLookUp, journal }: Context) {
     invitations,
     withTenants,
     membershipsOf,
+    /** As it is stored now, past the cache. @throws `not_found` */
+    async tenant(id: string): Promise<TenantRecord> {
+      const tenant = await tenants.get('id', id);
+      if (!tenant) throw new AuthError('not_found');
+      return tenant;
+    },
     /** For those that end as a side effect, with no audit entry of their own. */
     async deleteInvitations(where: Where<InvitationRecord>): Promise<number> {
       await journal.settle({ collection: invitations.name });

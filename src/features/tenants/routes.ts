@@ -1,44 +1,49 @@
 import { z } from 'zod';
-import { someText } from '../../core/input.js';
+import type { TenantPolicy } from '../../access/tenant.js';
+import { faults, invalid, someText } from '../../core/input.js';
 import type { Field } from '../../fields/field.js';
-import { addressInput, inputOf, pageInput } from '../../http/input.js';
+import { addressInput, inputOf, pageInput, sentAs } from '../../http/input.js';
 import { linkInput } from '../../http/link-input.js';
 import type { AnyRole, WithFields } from '../../http/placeholders.js';
 import type { Admitted, RouteRequest } from '../../http/request.js';
 import { route } from '../../http/route.js';
 import { schemas, seenAs, withAddress } from '../../http/schemas.js';
 import type { Authorities } from './authority.js';
-import { searchInput } from './directory.js';
+import { lackingInput, searchInput } from './directory.js';
 import type { Context } from './index.js';
 import type { Invitations } from './invitations.js';
 import type { Joining } from './joining.js';
 import type { Parts } from './parts.js';
 import { view } from './tenant.js';
 import { nameInput } from './tenants.js';
+import { changesInput } from './update.js';
 
 export const tenantSchema = z.object({
   id: z.string(),
   name: z.string(),
   createdAt: z.date(),
+  maxMembers: z.int().nullable(),
+  require: z.object({ secondFactor: z.boolean(), sso: z.boolean() }),
   roles: schemas.tenantRoles,
 });
 const oneTenant = z.object({ tenant: tenantSchema });
-const roleList = z.array(someText) as z.ZodType as z.ZodType<string[], (AnyRole | 'owner')[]>;
+export const roleList = z.array(someText) as z.ZodType as z.ZodType<string[], (AnyRole | 'owner')[]>;
 
 /** What every route under /tenants/:id shares. A guest is no member, and so gets 404 like anyone else. */
-const within = { access: { guests: true }, errors: ['not_found'] } as const;
+export const within = { access: { guests: true }, errors: ['not_found'] } as const;
 
 export function authorityOf(authorities: Authorities) {
   return ({ params, caller }: RouteRequest<{ id: string }> & Admitted<typeof within.access>) =>
     authorities.ofCaller(params.id, caller);
 }
 
-export const searching = inputOf(pageInput.extend({ before: pageInput.shape.after, ...searchInput.shape }));
+const searchQuery = pageInput.extend({ before: pageInput.shape.after, ...searchInput.shape });
+export const searching = inputOf(searchQuery);
 export const place = { next: schemas.next, previous: schemas.next, stoppedEarly: z.boolean() };
 
 export const listing = {
   summary: 'Search and page through a tenant’s members',
-  body: searching,
+  body: inputOf(searchQuery.extend(lackingInput.shape)),
   answer: z.object({
     members: z.array(
       z.object({
@@ -58,7 +63,7 @@ export const settingRoles = {
   answer: z.object({ member: z.object({ userId: z.string(), roles: schemas.tenantRoles }) }),
 };
 
-export function tenantRoutes({ tenants, members, directory, authorities }: Parts) {
+export function tenantRoutes({ tenants, update, members, directory, authorities }: Parts) {
   const enter = authorityOf(authorities);
   return [
     route({
@@ -100,14 +105,14 @@ export function tenantRoutes({ tenants, members, directory, authorities }: Parts
       method: 'PATCH',
       path: '/tenants/:id',
       name: 'renameTenant',
-      summary: 'Rename a tenant',
-      body: inputOf(nameInput),
+      summary: 'Rename a tenant, or set its policy',
+      body: sentAs<{ name: string } | { name?: string; require: Partial<TenantPolicy> }>()(inputOf(changesInput)),
       answer: oneTenant,
-      async handle(request, input) {
+      errors: ['not_found', 'reauthentication_required'],
+      async handle(request, changes) {
+        if (Object.values(changes).every((value) => value === undefined)) throw invalid('name', faults.required);
         const authority = await enter(request);
-        return {
-          tenant: { ...(await tenants.rename(authority, input, request.client)), roles: authority.roles },
-        };
+        return { tenant: { ...(await update(authority, changes, request.client)), roles: authority.roles } };
       },
     }),
     route({
@@ -143,7 +148,10 @@ export function tenantRoutes({ tenants, members, directory, authorities }: Parts
       path: '/tenants/:id/members/:userId',
       name: 'removeMember',
       summary: 'Remove a member, or leave',
-      handle: async (request) => members.remove(await enter(request), request.params.userId, request.client),
+      async handle({ params: { id, userId }, caller, client }) {
+        const authorityIn = userId === caller.record.id ? authorities.ofLeaver : authorities.ofCaller;
+        await members.remove(await authorityIn(id, caller), userId, client);
+      },
     }),
   ];
 }
@@ -177,7 +185,7 @@ export function invitationRoutes(
       body: addressInput(fields, z.object({ roles: roleList.optional() })),
       status: 201,
       answer: z.object({ invitation: invitationSchema }),
-      errors: ['not_found', 'taken'],
+      errors: ['not_found', 'taken', 'tenant_full'],
       handle: async (request, input) => ({
         invitation: invitations.shown(
           await invitations.invite(await enter(request), request.caller.record, input, request.client),
@@ -211,7 +219,7 @@ export function invitationRoutes(
       access: {},
       body: linkInput({ fields, codes }),
       answer: oneTenant,
-      errors: ['token_invalid', 'token_expired'],
+      errors: ['token_invalid', 'token_expired', 'tenant_full'],
       handle: async ({ caller, client }, { proof }) => ({ tenant: await joining.accept(caller, proof, client) }),
     }),
   ];

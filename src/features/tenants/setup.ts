@@ -10,25 +10,24 @@ import { adminRoutes } from './admin-routes.js';
 import type { Context, Options, TenantCalls } from './index.js';
 import { invitationPages } from './invitation-pages.js';
 import { joiningPages } from './joining-pages.js';
+import { keyPages } from './key-pages.js';
+import { keyRoutes } from './key-routes.js';
 import { memberPages } from './member-pages.js';
 import { createParts } from './parts.js';
 import { consolePath } from './paths.js';
+import { policyPages } from './policy-pages.js';
+import { requirementPages } from './requirement-pages.js';
 import { invitationRoutes, tenantRoutes } from './routes.js';
+import { createTenancy } from './tenancy.js';
 import { view } from './tenant.js';
 import { createShowTenant, tenantPages } from './tenant-page.js';
 import { texts } from './texts.js';
+import { createVerifier } from './verifier.js';
 
 export function setup(context: Context, options: Options) {
-  const { mail, users, memberships } = context;
+  const { mail, users } = context;
   const parts = createParts(context, options);
-  const { records, authorities, members, tenants, directory, invitations, joining } = parts;
-
-  async function membership(tenantId: string, userId: string) {
-    const found = await records.membership(tenantId, userId);
-    return found
-      ? memberships.vouchFor(userId, { id: tenantId, name: found.tenant.name, roles: [...found.roles] })
-      : null;
-  }
+  const { records, authorities, members, tenants, update, keys, directory, invitations, joining } = parts;
 
   const asServer = (id: string) => authorities.ofServer(readText('id', id));
   async function userOf(userId: string) {
@@ -42,7 +41,8 @@ export function setup(context: Context, options: Options) {
     create: async (ownerId, input) => tenants.create(await userOf(ownerId), input, {}),
     get: async (id) => (await records.tenants.getMany('id', [readText('id', id)])).map(view)[0] ?? null,
     list: async (userId) => tenants.listOf(readText('userId', userId)),
-    rename: async (id, name) => tenants.rename(await asServer(id), { name }, {}),
+    rename: async (id, name) => update(await asServer(id), { name: name ?? null }, {}),
+    update: async (id, changes) => update(await asServer(id), changes, {}),
     remove: async (id) => tenants.remove(await asServer(id), {}),
     async members(id, { limit, after } = {}) {
       const page = await directory.members(await asServer(id), { limit, after });
@@ -52,6 +52,9 @@ export function setup(context: Context, options: Options) {
       await members.setRoles(await asServer(id), (await userOf(userId)).id, { roles }, {});
     },
     removeMember: async (id, userId) => members.remove(await asServer(id), readText('userId', userId), {}),
+    createKey: async (id, key) => keys.create(await asServer(id), key, {}),
+    listKeys: async (id) => keys.list(await asServer(id)),
+    revokeKey: async (id, keyId) => keys.revoke(await asServer(id), readText('keyId', keyId), {}),
     invite: invitations
       ? byToken(context, async (caller, { tenantId, ...input }, client) =>
           invitations.shown(
@@ -69,7 +72,7 @@ export function setup(context: Context, options: Options) {
 
   const showTenant = createShowTenant(context, parts);
   return {
-    provides: { membership },
+    provides: { tenants: createVerifier(context, parts), tenancy: createTenancy(context, parts) },
     slots: inSlots({
       accountCards: [
         {
@@ -88,6 +91,7 @@ export function setup(context: Context, options: Options) {
     afterUserSaved: invitations ? [invitations.dropEnded] : [],
     routes: [
       ...tenantRoutes(parts),
+      ...keyRoutes(parts),
       ...adminRoutes(context, parts),
       ...(mail && invitations && joining
         ? invitationRoutes(context, mail.contact, invitations, joining, authorities)
@@ -97,6 +101,9 @@ export function setup(context: Context, options: Options) {
       createPage(parts),
       ...tenantPages(parts, showTenant),
       ...memberPages(context, parts),
+      ...policyPages(context, parts),
+      ...requirementPages(context, parts),
+      ...keyPages(parts),
       ...invitationPages(context, parts, showTenant),
       ...joiningPages(context, parts),
       ...codePages(context, 'invitation'),

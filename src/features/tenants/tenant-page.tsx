@@ -10,12 +10,14 @@ import { nameControl } from './account-pages.js';
 import type { Authority } from './authority.js';
 import type { Context } from './index.js';
 import { invitationCards } from './invitation-pages.js';
+import { keysCard } from './key-pages.js';
 import { roleLabels } from './labels.js';
 import { listQuery, MemberList } from './lists.js';
 import type { ShowTenant } from './member-view.js';
 import type { Member } from './members.js';
 import type { Parts } from './parts.js';
 import { tenantPath } from './paths.js';
+import { policyCard } from './policy-pages.js';
 import { texts } from './texts.js';
 
 const membersShown = 10;
@@ -32,10 +34,10 @@ function Way({ view, note, children }: { view: View; note: Text; children?: Chil
 /** A tenant's page. It offers only what the member may do. */
 export function createShowTenant(context: Context, parts: Parts): ShowTenant {
   const { fields, slots } = context;
-  const { authorities, directory, members } = parts;
+  const { authorities, directory, members, seats, keys } = parts;
 
   async function membersCard(view: View, authority: Authority, count: number) {
-    const { id } = authority.tenant;
+    const { id, maxMembers: max } = authority.tenant;
     const canStepDown = await members.canSpare(authority);
     function actions({ userId, roles }: Member, about: string) {
       const isOwn = userId === authority.userId;
@@ -52,6 +54,9 @@ export function createShowTenant(context: Context, parts: Parts): ShowTenant {
     const listed = await directory.members(authority, listQuery(view, membersShown));
     return (
       <Card title={view.t(texts.members, { count })}>
+        {max && authority.may('invite') && (
+          <p class="meta spaced">{view.t(texts.seats_taken, { taken: await seats.taken(id), max })}</p>
+        )}
         <MemberList view={view} fields={fields} path={tenantPath(id)} page={listed} actions={actions} />
       </Card>
     );
@@ -88,11 +93,15 @@ export function createShowTenant(context: Context, parts: Parts): ShowTenant {
     if (sent) authority.expect(sent === 'rename' ? 'renameTenant' : 'invite');
     const viewFor = (form: typeof sent) => (form === sent ? view : { ...view, problem: undefined });
     const count = await directory.countMembers(id);
+    const ownersCards = authority.roles.includes('owner') ? slots().tenantCards : [];
 
     const content = (
       <>
         {await membersCard(view, authority, count)}
         {await invitationCards(context, parts, viewFor('invite'), authority)}
+        {policyCard(context, view, authority, tenantPath)}
+        {await Promise.all(ownersCards.map((card) => card.render(viewFor(undefined), id, 'owner')))}
+        {await keysCard(keys, view, authority, tenantPath)}
         {authority.may('renameTenant') && (
           <Card title={view.t(texts.settings)}>
             <Form
@@ -112,7 +121,7 @@ export function createShowTenant(context: Context, parts: Parts): ShowTenant {
   };
 }
 
-export function tenantPages({ authorities, tenants }: Parts, show: ShowTenant): Page[] {
+export function tenantPages({ authorities, update }: Parts, show: ShowTenant): Page[] {
   return [
     page({ path: '/ui/tenants/:id', access: {}, show: (view) => show(view) }),
     page({
@@ -124,7 +133,7 @@ export function tenantPages({ authorities, tenants }: Parts, show: ShowTenant): 
         const { id, name } = authority.tenant;
         authority.expect('renameTenant');
         const isChanged = changedIn(view, [nameControl(view, name)]).size > 0;
-        const now = isChanged ? await tenants.rename(authority, { name: view.value('name') }, view.client) : { name };
+        const now = isChanged ? await update(authority, { name: view.value('name') }, view.client) : { name };
         return view.done(fill(texts.renamed, { tenant: now.name }), tenantPath(id));
       },
     }),

@@ -1,9 +1,17 @@
+import type { Tenant, TenantPolicy } from '../../access/tenant.js';
 import type { TenantRecord } from './collections.js';
 
-export interface Tenant {
-  id: string;
-  name: string;
-  createdAt: Date;
-}
+export type { Tenant };
 
-export const view = ({ id, name, createdAt }: TenantRecord): Tenant => ({ id, name, createdAt: new Date(createdAt) });
+export const policyOf = ({ requiresSecondFactor, requiresSso }: TenantRecord): TenantPolicy => ({
+  secondFactor: !!requiresSecondFactor,
+  sso: !!requiresSso,
+});
+
+export const view = (record: TenantRecord): Tenant => ({
+  id: record.id,
+  name: record.name,
+  createdAt: new Date(record.createdAt),
+  maxMembers: record.maxMembers ?? null,
+  require: policyOf(record),
+});

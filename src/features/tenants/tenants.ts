@@ -6,7 +6,6 @@ import type { Events } from '../../core/events.js';
 import { displayName, readInput } from '../../core/input.js';
 import { fill } from '../../core/text.js';
 import { newStamp } from '../../core/tokens.js';
-import { revise } from '../../store/revise.js';
 import { insertWithinLimit } from '../../store/within-limit.js';
 import type { UserRecord } from '../../users/record.js';
 import { reportOf } from '../../users/reports.js';
@@ -15,7 +14,6 @@ import type { TenantRecord } from './collections.js';
 import type { Erase } from './erase.js';
 import { eventOf } from './events.js';
 import type { Context } from './index.js';
-import type { WithLock } from './locking.js';
 import { about, memberId, type Records } from './records.js';
 import { type Tenant, view } from './tenant.js';
 import { texts } from './texts.js';
@@ -23,8 +21,8 @@ import { texts } from './texts.js';
 export const nameInput = z.object({ name: displayName });
 
 export function createTenants(
-  { store, authorize, memberships, cacheInvalidation, journal, now }: Context,
-  { records, withLock, erase }: { records: Records; withLock: WithLock; erase: Erase },
+  { store, authorize, checkJoin, memberships, cacheInvalidation, journal, now }: Context,
+  { records, erase }: { records: Records; erase: Erase },
   emitters: Events,
   maxPerUser: number,
 ) {
@@ -55,7 +53,17 @@ export function createTenants(
   async function create(owner: UserRecord, input: unknown, by: Actor): Promise<Tenant> {
     const { name } = readInput(nameInput, input);
 
-    const tenant = { id: store.newId(), name, owners: [owner.id], createdAt: new Date(now()), revision: newStamp() };
+    const tenant: TenantRecord = {
+      id: store.newId(),
+      name,
+      owners: [owner.id],
+      maxMembers: null,
+      requiresSecondFactor: false,
+      requiresSso: false,
+      createdAt: new Date(now()),
+      revision: newStamp(),
+    };
+    await checkJoin(view(tenant), owner, ['owner']);
     const events = [
       eventOf('tenant.created', tenant, {}),
       eventOf('member.added', tenant, { userId: owner.id, roles: ['owner'] }),
@@ -87,30 +95,7 @@ export function createTenants(
       return create(caller.record, input, by);
     },
 
-    async rename(authority: Authority, input: unknown, by: Actor): Promise<Tenant> {
-      await authority.authorize('renameTenant');
-      const changed = readInput(nameInput, input);
-      const { id } = authority.tenant;
-      const eventsOf = (before: TenantRecord, after: TenantRecord) =>
-        before.name === after.name ? [] : [eventOf('tenant.updated', after, { previous: view(before) })];
-      const commit = journal.revising<TenantRecord>(tenants, (before, after) =>
-        before.name === after.name
-          ? undefined
-          : {
-              ...reportOf('renameTenant', null, by, { ...about(after), previousName: before.name }),
-              events: eventsOf(before, after),
-            },
-      );
-      return withLock(id, [id], async (tell) => {
-        const renamed = await revise(tenants, id, () => changed, undefined, commit);
-        if (!renamed) throw new AuthError('not_found');
-        tell(eventsOf(renamed.before, renamed.after));
-        return view(renamed.after);
-      });
-    },
-
     async remove(authority: Authority, by: Actor): Promise<void> {
-      if (!authority.roles.includes('owner')) throw new AuthError('forbidden');
       await authority.authorize('removeTenant');
       await erase(authority.tenant.id, by);
     },

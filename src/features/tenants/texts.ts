@@ -105,6 +105,56 @@ export const texts = defineTexts('tenants', {
   withdraw_again: 'They are not told. You can invite them again later.',
   withdrawn: 'The invitation to {address} has been withdrawn.',
 
+  // Seats
+  seats: 'Seats',
+  seats_taken: 'Seats taken by members and open invitations: {taken} of {max}',
+  max_members: 'Number of seats',
+  max_members_hint: 'Leave it empty for no limit. A lower number removes nobody.',
+  seats_saved: 'The number of seats has been saved.',
+
+  // The policy, for owners
+  policy: 'Sign-in rules',
+  rule_second_factor: 'Two-factor authentication',
+  rule_sso: 'Single sign-on',
+  is_required: 'Required of every member',
+  is_optional: 'Not required',
+  require: 'Require',
+  require_second_factor: 'Require two-factor authentication?',
+  require_second_factor_lead: 'From now on, {tenant} opens only to members who have passed a second factor.',
+  require_sso: 'Require single sign-on?',
+  require_sso_lead: 'From now on, {tenant} opens only to members who have signed in through its identity provider.',
+  lacking_second_factor: 'These members have no second factor. They are shut out until they set one up:',
+  lacking_sso:
+    'These members have never used it. They are shut out until they do, which takes an email address in one of your domains:',
+  nobody_lacking: 'Every member is set up for this.',
+  user_keys_stop: 'Members’ personal API keys stop working for this organization. Its own keys go on.',
+  meet_first: 'You have to meet this rule yourself before you can require it.',
+  required: 'The rule applies from now on.',
+  lift: 'Stop requiring',
+  lift_title: 'Stop requiring this?',
+  lift_second_factor: 'Members can open {tenant} without a second factor again.',
+  lift_sso: 'Members can open {tenant} without its identity provider again, even those whom that has turned away.',
+  lifted: 'The rule no longer applies.',
+
+  // The policy, for members
+  demands_second_factor: 'This organization requires two-factor authentication. Set it up, or confirm with it.',
+  demands_sso: 'This organization requires its own single sign-on. Sign in with that.',
+  demands_session:
+    'This organization has sign-in rules that a personal key or a password cannot meet. Use a session, or one of the organization’s own keys.',
+  set_up_factor: '{tenant} requires two-factor authentication. Set it up, and you will be brought back.',
+  pass_factor: '{tenant} requires two-factor authentication. Confirm with your authenticator app or your passkey.',
+  cannot_meet:
+    '{tenant} requires two-factor authentication, which is not on offer here. Ask an administrator of this site.',
+  use_sso: '{tenant} requires you to sign in through its identity provider. You will be brought back.',
+  outside_sso:
+    '{tenant} requires single sign-on, which is not set up for your account’s email address. Use your account with the organization’s address, or ask its owner.',
+
+  // Keys
+  keys_lead:
+    'A key lets a program work in this organization. It belongs to no member, and stays when its maker leaves.',
+  too_many_keys: 'An organization can have {max} keys at most. Revoke one first.',
+  delete_keys: 'Its API keys stop working.',
+
   // Being invited
   see: 'See the invitation',
   mail_subject: 'An invitation at {site}',

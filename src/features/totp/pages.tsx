@@ -1,9 +1,9 @@
 import { redirect } from '../../http/message.js';
 import { actPage } from '../../pages/act-page.js';
 import { type Control, Form } from '../../pages/form.js';
-import { ButtonLink, Card } from '../../pages/layout.js';
+import { ButtonLink, Card, Continue } from '../../pages/layout.js';
 import type { Markup } from '../../pages/markup.js';
-import { onward, sectionPaths, toSection } from '../../pages/navigation.js';
+import { isOnDetour, onward, sectionPaths, toSection } from '../../pages/navigation.js';
 import { type Page, page, type Screen, type View } from '../../pages/page.js';
 import { Secret } from '../../pages/secret.js';
 import { pageTexts } from '../../pages/texts.js';
@@ -17,6 +17,8 @@ const paths = {
   renew: '/ui/totp/recovery-codes',
   remove: '/ui/totp/remove',
 };
+
+export const setUpLink = { label: texts.set_up, path: paths.enroll };
 
 const codeControl = ({ t }: View): Control => ({
   name: 'code',
@@ -43,7 +45,7 @@ export function totpCard(
         { label: texts.replace, path: paths.enroll },
         { label: texts.turn_off, path: paths.remove },
       ]
-    : [{ label: texts.set_up, path: paths.enroll }];
+    : [setUpLink];
   return (
     <Card title={view.t(texts.title)}>
       <p class="badges">
@@ -73,7 +75,7 @@ function codesScreen(view: View, { recoveryCodes }: { recoveryCodes: string[] })
   const content = (
     <>
       <Secret view={view} lines={recoveryCodes} file={view.t(texts.codes_file)} />
-      <ButtonLink view={view} link={toSection('security')} />
+      {isOnDetour(view) ? <Continue view={view} /> : <ButtonLink view={view} link={toSection('security')} />}
     </>
   );
   return { title: texts.codes_title, icon: 'key', lead: view.t(texts.codes_lead), content };
@@ -89,7 +91,7 @@ export function totpPages(context: Context, totp: Totp): Page[] {
     ),
     page({
       path: paths.activate,
-      renew: [{ label: texts.set_up, path: paths.enroll }],
+      renew: [setUpLink],
       access: {},
       async show(view) {
         const { secret, uri } = await totp.pendingEnrollment(view.caller);

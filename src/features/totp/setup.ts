@@ -4,7 +4,7 @@ import { tokenOf } from '../../sessions/renewal.js';
 import { byToken } from '../calls.js';
 import type { Additions } from '../feature.js';
 import type { Context, Options, TotpCalls } from './index.js';
-import { codeForm, totpCard, totpPages } from './pages.js';
+import { codeForm, setUpLink, totpCard, totpPages } from './pages.js';
 import { totpRoutes } from './routes.js';
 import { codeInput, createTotp } from './totp.js';
 
@@ -32,7 +32,7 @@ export function setup(context: Context, { issuer }: Options) {
     routes: totpRoutes(context, totp),
     pages: totpPages(context, totp),
     slots: inSlots({
-      factorForms: [{ name: 'totp', render: codeForm }],
+      factorForms: [{ name: 'totp', setUp: setUpLink, render: codeForm }],
       accountCards: [
         {
           section: 'security',

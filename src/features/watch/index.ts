@@ -1,6 +1,6 @@
 import type { GuardRules } from '../../access/rules.js';
 import type { Client } from '../../core/client.js';
-import type { Authenticated } from '../../http/guard.js';
+import type { Authenticated, TenantKeyAuth } from '../../http/guard.js';
 import type { AnyModel, Model } from '../../users/user.js';
 import { type ContextOf, defineFeature } from '../feature.js';
 
@@ -12,14 +12,28 @@ export interface Watch<M extends Model = AnyModel> extends Authenticated<M> {
   stop(): void;
 }
 
+/** A connection that a tenant's own key has opened. */
+export interface TenantKeyWatch extends TenantKeyAuth, Pick<Watch, 'signal' | 'stop'> {}
+
 /** The guard's rules, less those about paths and pages. `owner` and `tenant` are called once, with no argument. */
 export interface WatchRules<Role extends string = string>
-  extends Omit<GuardRules<Role>, 'except' | 'redirect' | 'owner' | 'tenant'> {
+  extends Omit<GuardRules<Role>, 'except' | 'redirect' | 'owner' | 'tenant' | 'tenantKeys'> {
   owner?: () => unknown;
   tenant?: () => unknown;
 }
 
 export interface WatchCalls<M extends Model = AnyModel> {
+  /** With `tenantKeys`, a tenant's own key may open the connection too. */
+  watch(
+    tokenOrHeaders:
+      | string
+      | Headers
+      | Readonly<Record<string, string | readonly string[] | undefined>>
+      | null
+      | undefined,
+    rules: WatchRules<M['role'] | 'owner'> & { tenantKeys: boolean; optional?: false },
+    client?: Pick<Client, 'ip' | 'userAgent'>,
+  ): Promise<Watch<M> | TenantKeyWatch>;
   /**
    * Guards a WebSocket or an event stream for as long as it is open. It takes a token, or the headers of the request that
    * opens it, and accepts a cookie only from a trusted origin. It is no use of the session. `client.ip` is the address of

@@ -7,11 +7,12 @@ import { AuthError, SetupError } from '../../core/errors.js';
 import { loggable } from '../../core/logger.js';
 import { type WatchCheck, withinRequest } from '../../core/request-context.js';
 import type { Credential } from '../../http/credential.js';
+import type { Admission } from '../../http/guard.js';
 import type { Incoming } from '../../http/message.js';
 import { contextOf } from '../../http/request-id.js';
 import type { Model } from '../../users/user.js';
 import { handshakeOf } from './handshake.js';
-import type { Context, Watch } from './index.js';
+import type { Context, TenantKeyWatch, Watch } from './index.js';
 import type { Monitor } from './monitor.js';
 
 /** The application's function is asked at the first check alone. */
@@ -55,10 +56,8 @@ export function createWatch({ guards, defineLookUp, signIns, logger, now }: Cont
     return withinRequest({ ...contextOf(handshake), watch }, async () => {
       try {
         const admission = await guards.decide(rules, handshake, credential);
-        if (admission) {
-          const { identity } = admission;
-          watch.dependsOn({ names: [identity.record.id], holds: () => isInTime(rules, identity) });
-        }
+        const identity = admission?.identity;
+        if (identity) watch.dependsOn({ names: [identity.record.id], holds: () => isInTime(rules, identity) });
         return admission;
       } catch (error) {
         if (AuthError.is(error)) throw error;
@@ -72,16 +71,16 @@ export function createWatch({ guards, defineLookUp, signIns, logger, now }: Cont
     tokenOrHeaders: unknown,
     given: unknown = {},
     client: RequestInfo = {},
-  ): Promise<Watch<Model> | undefined> => {
+  ): Promise<Watch<Model> | TenantKeyWatch | undefined> => {
     const rules = readRules(given);
     const handshake = handshakeOf(tokenOrHeaders, client);
     const credential = guards.credentialOf(handshake);
 
-    async function checkAgain({ identity: first }: { identity: Identity }, watch: WatchCheck): Promise<void> {
-      const proof = first.via === 'basic' ? inPlaceOfPassword(first) : credential;
+    async function checkAgain({ identity: first }: Admission, watch: WatchCheck): Promise<void> {
+      const proof = first?.via === 'basic' ? inPlaceOfPassword(first) : credential;
       const identity = (await decide({ ...rules, optional: false }, handshake, proof, watch))?.identity;
       // Of several cookies, another may count by now. It does not keep this connection open.
-      if (identity?.record.id !== first.record.id || identity.session?.id !== first.session?.id)
+      if (identity?.record.id !== first?.record.id || identity?.session?.id !== first?.session?.id)
         throw new AuthError('unauthenticated');
     }
 
