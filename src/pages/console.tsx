@@ -16,6 +16,7 @@ export const consoleTexts = defineTexts('console', {
   nothing: 'There is nothing here.',
 });
 
+/** Every admin route and page has this very object as its `access`, which is how the option `admin` reaches them all. */
 export const adminOnly = { role: 'admin' } as const;
 
 export type AdminView = View & Admitted<typeof adminOnly>;

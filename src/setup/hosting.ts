@@ -1,4 +1,5 @@
 import { createHasAdmin } from '../accounts/last-admin.js';
+import { SetupError } from '../core/errors.js';
 import type { Core } from '../features/services.js';
 import { createApp } from '../http/app.js';
 import type { Hosting } from '../http/hosting.js';
@@ -6,6 +7,7 @@ import { openApiRoute } from '../http/openapi.js';
 import type { Endpoint } from '../http/request.js';
 import { toEndpoint } from '../http/route-endpoint.js';
 import type { Web } from '../http/web.js';
+import { adminOnly } from '../pages/console.js';
 import { createUi } from '../pages/endpoints.js';
 import { RefusalPage } from '../pages/refusal.js';
 import { createSubmissions } from '../pages/submissions.js';
@@ -50,7 +52,9 @@ export function createHosting(
       .map((route) => toEndpoint(route, core))
       .map((endpoint) => ({ ...endpoint, fail: endpoint.fail ?? failWithPage })),
     ...(ui ? ui.endpointsOf(pages) : []),
-  ];
+  ].map((each) => (each.access === adminOnly ? { ...each, access: { ...adminOnly, ...provided.adminRules } } : each));
+  if (provided.adminRules?.secondFactor && core.authenticators.factorKinds().length === 0)
+    throw new SetupError('Option "admin.secondFactor": it needs "totp" or "passkeys", and both are off.');
   const failUnder = (path: string) => (ui && path.startsWith('/ui/') ? ui.fail : undefined);
   return {
     app: createApp(endpoints, failUnder, { ...core, web }),

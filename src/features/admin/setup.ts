@@ -2,7 +2,7 @@ import { consoleTexts } from '../../pages/console.js';
 import { inSlots } from '../../pages/slots.js';
 import type { Additions } from '../feature.js';
 import { createAdmin } from './admin.js';
-import type { Context } from './index.js';
+import type { Context, Options } from './index.js';
 import { mailCard, mailPages, outboxPath } from './mail-pages.js';
 import { newUserPages } from './new-user.js';
 import { overviewPage } from './overview.js';
@@ -14,10 +14,11 @@ import { listPage } from './user-list.js';
 import { userPage } from './user-page.js';
 import { listPath } from './user-parts.js';
 
-export function setup(context: Context) {
+export function setup(context: Context, { secondFactor }: Options) {
   const { roles } = context;
   const admin = createAdmin(context);
   return {
+    provides: { adminRules: { secondFactor } },
     slots: inSlots({
       adminUserCards: context.mail ? [{ order: 15, render: mailCard(admin) }] : [],
       adminTabs: [
