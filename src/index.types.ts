@@ -23,6 +23,7 @@ export type { Algorithm as JwtAlgorithm } from './features/jwt/options.js';
 export type { LockoutStatus } from './features/lockout/lockout.js';
 export type { Passkey } from './features/passkeys/passkey.js';
 export type { ProviderLink } from './features/providers/identities.js';
+export type { SsoConnection, SsoConnectionInput } from './features/sso/connection.js';
 export type { TenantKey } from './features/tenants/keys.js';
 export type { Member } from './features/tenants/members.js';
 export type { TenantKeyWatch, Watch, WatchRules } from './features/watch/index.js';

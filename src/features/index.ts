@@ -35,6 +35,7 @@ export { recovery } from './recovery/index.js';
 export { secondFactor } from './second-factor/index.js';
 export { signIn } from './sign-in/index.js';
 export { signUp } from './sign-up/index.js';
+export { sso } from './sso/index.js';
 export { tenants } from './tenants/index.js';
 export { totp } from './totp/index.js';
 export { tracking } from './tracking/index.js';

@@ -5,6 +5,7 @@ export const everything = {
   apiKeys: true,
   basic: true,
   tenants: true,
+  sso: { privateHosts: ['127.0.0.1'], dnsServers: ['127.0.0.1:1'] },
   totp: true,
   passkeys: true,
   magicLink: true,

@@ -40,7 +40,47 @@ export function federatedFlowsFor({ auth, client, origin, issuer, clock }, email
     return { id, token, link };
   }
 
+  /** A tenant, and what connects it for a domain of its own. */
+  async function customer() {
+    const { id } = await auth.tenants.create((await member()).id, { name: 'Acme' });
+    const domain = email.replace('@', '.');
+    const address = `eve@${domain}`;
+    issuer.admit(`${origin}/auth/sso/${id}/callback`);
+    async function arriveBySso(visitor = createVisitor(`${origin}/auth`)) {
+      issuer.person = { sub: address, email: address };
+      await answered(visitor.open(`/sso/${id}`));
+      return visitor;
+    }
+    const connect = () => auth.sso.setConnection(id, { ...issuer.settings, domains: [domain] });
+    return { id, address, connect, arriveBySso };
+  }
+
   return {
+    async 'connecting an identity provider'() {
+      const { id, address, connect } = await customer();
+      const isStored = async () => !!(await auth.sso.getConnection(id));
+      return {
+        told: { entry: 'sso.changed', event: 'sso.changed', isStored },
+        act: connect,
+        retry: async () => (await isStored()) || (clock.advance(minutes(1)) && connect()),
+        done: async () => expect(await client.post('/sign-in/sso', { email: address })).toHaveStatus(200),
+      };
+    },
+
+    async 'a first single sign-on'() {
+      const { id, address, connect, arriveBySso } = await customer();
+      await connect();
+      return {
+        told: { entry: 'user.created', isStored: () => auth.users.count({ email: address }) },
+        act: arriveBySso,
+        retry: () => clock.advance(minutes(1)) && arriveBySso(),
+        async done() {
+          const user = await (await arriveBySso()).me();
+          expect(await auth.tenants.list(user.id)).toMatchObject([{ id }]);
+        },
+      };
+    },
+
     'a sign-up through a provider': async () => ({
       told: { entry: 'user.created', isStored: () => auth.users.count({ email }) },
       act: arrive,

@@ -19,15 +19,15 @@ export async function startIssuer() {
   const { origin, server } = await listen((req, res) => issuer.intercept(req, res) || handle(req, res));
   const settings = { issuer: origin, clientId: 'doorward', clientSecret: 'a secret with + and / in it' };
 
-  function admit(redirectUri) {
+  function admit(...redirectUris) {
     // It tells of its own development defaults.
     for (const level of ['warn', 'info']) vi.spyOn(console, level).mockImplementation(() => {});
     const people = new Map();
     const provider = new Provider(origin, {
-      clients: [{ client_id: settings.clientId, client_secret: settings.clientSecret, redirect_uris: [redirectUri] }],
+      clients: [{ client_id: settings.clientId, client_secret: settings.clientSecret, redirect_uris: redirectUris }],
       jwks: { keys: [key] },
       cookies: { keys: ['for tests'] },
-      claims: { email: ['email', 'email_verified'], profile: ['name', 'preferred_username'] },
+      claims: { email: ['email', 'email_verified'], profile: ['name', 'preferred_username', 'groups', 'realm_access'] },
       features: { devInteractions: { enabled: false } },
       findAccount: (_, accountId) => ({ accountId, claims: () => people.get(accountId) }),
     });

@@ -27,6 +27,7 @@ const rules = {
   fresh:             [ok, prove, prove, no, no, no, who, no],
   inTenant:          [ok, ok,    ok,    ok, no, 'not_found', who, no],
   inTenantBySession: [ok, ok,    ok,    no, no, 'not_found', who, no],
+  inTenantFresh:     [ok, prove, prove, no, no, 'not_found', who, no],
 };
 const forImpersonators = (outcomes) => outcomes.with(credentials.indexOf('impersonation'), ok);
 const byEdition = (first, second) => ({ 1: first, 2: second });
@@ -46,7 +47,7 @@ const open = [
   ...['/guest', '/sign-up', '/sign-in', '/sign-in/second-factor', '/sign-in/step', '/confirm', '/confirm/resend'],
   ...['/unlock', '/unlock/resend', '/password/forgot', '/password/reset', '/email/confirm'],
   ...['/token', '/token/revoke', '/token/introspect', '/magic-link', '/magic-link/redeem', '/sign-in/app'],
-  ...['/passkeys/sign-in', '/passkeys/sign-in/options', '/sign-in/legacy'],
+  ...['/passkeys/sign-in', '/passkeys/sign-in/options', '/sign-in/legacy', '/sign-in/sso'],
 ].map((path) => `POST ${path}`);
 
 /** Each row: the route, the outcomes, the audit entry, and what sets the request up and gives its body. */
@@ -110,6 +111,14 @@ const table = [
     ({ me }) => ({ email: `guest.of.${me.email}` }),
   ],
   ['DELETE /tenants/{id}/invitations/{invitationId}', rules.inTenant, 'member.uninvited', (world) => world.invite()],
+  ['PATCH /tenants/{id}', rules.inTenantFresh, 'tenant.policy_changed', (world) => world.requireFactor()],
+  ['POST /tenants/{id}/keys', rules.inTenantFresh, 'key.created', () => ({ name: 'CI' })],
+  ['DELETE /tenants/{id}/keys/{keyId}', rules.inTenant, 'key.revoked', (world) => world.addTenantKey()],
+  ['POST /tenants/{id}/sso', rules.inTenantFresh, 'sso.changed', ({ connection }) => connection],
+  ['PATCH /tenants/{id}/sso', rules.inTenantFresh, 'sso.changed', (world) => world.connect({ enabled: false })],
+  ['DELETE /tenants/{id}/sso', rules.inTenantFresh, 'sso.removed', (world) => world.connect()],
+  ['POST /tenants/{id}/sso/domains/{domain}/verify', rules.inTenantBySession, null, (world) => world.connect()],
+  ['POST /tenants/{id}/sso/trial', rules.inTenantBySession, null, (world) => world.connect({})],
   ['POST /invitations/accept', rules.anyToken, 'member.changed', (world) => world.getInvited()],
 
   ['POST /admin/users', rules.session, 'user.created', ({ me }) => ({ email: `made.by.${me.email}`, password })],
@@ -153,6 +162,10 @@ const table = [
   ['POST /admin/client-keys', forKeys, 'key.created', () => ({ name: 'App' })],
   ['DELETE /admin/client-keys/{keyId}', rules.anyToken, 'key.revoked', (world) => world.addClientKey()],
   ['PATCH /admin/tenants/{id}/members/{userId}', forAdmins, 'member.changed', () => ({ roles: ['owner'] })],
+  ['PATCH /admin/tenants/{id}', rules.anyToken, 'tenant.seats_changed', () => ({ maxMembers: 5 })],
+  ['PATCH /admin/tenants/{id}', rules.fresh, 'tenant.policy_changed', () => ({ require: { sso: true } })],
+  ['DELETE /admin/tenants/{id}/keys/{keyId}', rules.anyToken, 'key.revoked', (world) => world.addTenantKey()],
+  ['DELETE /admin/tenants/{id}/sso', rules.fresh, 'sso.removed', (world) => world.connect()],
   ['DELETE /admin/tenants/{id}', forErasing, 'tenant.removed'],
   ['POST /admin/outbox/{id}/retry', rules.anyToken.map((each) => (each === ok ? 'not_found' : each)), null],
   ['POST /admin/webhooks/{name}/retry', rules.anyToken.map((each) => (each === ok ? 'not_found' : each)), null],
@@ -170,6 +183,7 @@ async function createWorld({ auth, clock, mailbox, origin, issuer }, number) {
     members: other.id,
     tenants: tenant.id,
     providers: 'corp',
+    domains: `acme${number}.example`,
     outbox: 'none',
     webhooks: 'none',
     'sign-ups': 'none',
@@ -183,6 +197,7 @@ async function createWorld({ auth, clock, mailbox, origin, issuer }, number) {
     tenant,
     ids,
     token: await tokenOf(me),
+    connection: { ...issuer.settings, domains: [ids.domains] },
     code: (secret) => codeAt(secret, clock.now()),
     async addFactor() {
       if (!world.hasFactor) await auth.totp.import(me.id, seed);
@@ -202,6 +217,17 @@ async function createWorld({ auth, clock, mailbox, origin, issuer }, number) {
     },
     async addKey({ id }) {
       ids['api-keys'] = (await auth.apiKeys.create(id, { name: 'CI' })).apiKey.id;
+    },
+    async addTenantKey() {
+      ids.keys = (await auth.tenants.createKey(tenant.id, { name: 'CI' })).apiKey.id;
+    },
+    async connect(body) {
+      await auth.sso.setConnection(tenant.id, world.connection);
+      return body;
+    },
+    async requireFactor() {
+      await world.addFactor();
+      return { require: { secondFactor: true } };
     },
     async addClientKey() {
       ids['client-keys'] = (await auth.clientKeys.create({ name: 'App' })).apiKey.id;
@@ -338,6 +364,8 @@ test('no page lets an impersonation change a credential or a role, or get a toke
   await world.addPasskey();
   const { credential } = await world.makePasskey();
   await world.addKey(me);
+  await world.addTenantKey();
+  await world.connect();
   await world.invite();
   const { token: invitation } = await world.getInvited();
   await world.addFactor();
@@ -373,7 +401,7 @@ test('no page lets an impersonation change a credential or a role, or get a toke
     const page = await (method === 'GET'
       ? visitor.request(method, `${path}?${query}`)
       : visitor.request(method, path, new URLSearchParams(values)));
-    expect.soft(page.text, template).not.toMatch(/dw[kscr]_[\w-]{43}|otpauth:|[?;&]code=/);
+    expect.soft(page.text, template).not.toMatch(/dw[kscrt]_[\w-]{43}|otpauth:|[?;&]code=/);
     if (page.text.includes('<main>')) expect.soft(page.text, template).toContain('You are impersonating');
     if (template.startsWith('/ui/admin')) expect.soft(page.status, template).toBe(403);
     else if (method === 'POST' && !page.text.includes('while impersonating')) sent.push(template);

@@ -13,6 +13,7 @@ const membersOnly = signedIn(404);
 const token = 'no such token';
 const email = 'nobody@example.com';
 const password = 'golden anchor 61';
+const connection = { ...everything.providers.corp, domains: ['acme.example'] };
 const credential = { id: 'none', response: { clientDataJSON: '' } };
 
 /** Each route's statuses in the order of `callers`, and a body that is well-formed, so that it is not why a request fails. */
@@ -43,6 +44,9 @@ const expectations = {
   'POST /passkeys/sign-in': [anyone(400), { credential }],
   'POST /magic-link': [anyone(202), { email }],
   'POST /magic-link/redeem': [anyone(400), { token }],
+  'POST /sign-in/sso': [anyone(404), { email }],
+  'GET /sso/{id}': [anyone(503)],
+  'GET /sso/{id}/callback': [[400, 400, 303, 303]],
   'GET /providers/{name}': [anyone(503)],
   'GET /providers/{name}/callback': [[400, 400, 303, 303]],
 
@@ -88,6 +92,15 @@ const expectations = {
   'GET /tenants/{id}/invitations': [membersOnly],
   'POST /tenants/{id}/invitations': [membersOnly, { email }],
   'DELETE /tenants/{id}/invitations/{invitationId}': [membersOnly],
+  'GET /tenants/{id}/keys': [membersOnly],
+  'POST /tenants/{id}/keys': [membersOnly, { name: 'CI' }],
+  'DELETE /tenants/{id}/keys/{keyId}': [membersOnly],
+  'GET /tenants/{id}/sso': [membersOnly],
+  'POST /tenants/{id}/sso': [membersOnly, connection],
+  'PATCH /tenants/{id}/sso': [membersOnly, { enabled: false }],
+  'DELETE /tenants/{id}/sso': [membersOnly],
+  'POST /tenants/{id}/sso/domains/{domain}/verify': [membersOnly],
+  'POST /tenants/{id}/sso/trial': [membersOnly, {}],
 
   'GET /admin/users': [adminsOnly],
   'POST /admin/users': [adminsOnly, { email, password }],
@@ -117,7 +130,12 @@ const expectations = {
   'DELETE /admin/sessions': [adminsOnly],
   'GET /admin/tenants/{id}/members': [adminsOnly],
   'PATCH /admin/tenants/{id}/members/{userId}': [adminsOnly, { roles: [] }],
+  'PATCH /admin/tenants/{id}': [adminsOnly, { maxMembers: 1 }],
   'DELETE /admin/tenants/{id}': [adminsOnly],
+  'GET /admin/tenants/{id}/keys': [adminsOnly],
+  'DELETE /admin/tenants/{id}/keys/{keyId}': [adminsOnly],
+  'GET /admin/tenants/{id}/sso': [adminsOnly],
+  'DELETE /admin/tenants/{id}/sso': [adminsOnly],
   'GET /admin/stats': [adminsOnly],
   'GET /admin/audit': [adminsOnly],
   'GET /admin/outbox': [adminsOnly],
@@ -140,6 +158,8 @@ test.each(callers)('every route answers %s as expected, and leaves Ada’s thing
   const { tenant } = (await asAda.post('/tenants', { name: 'Acme' })).body;
   const { invitation } = (await asAda.post(`/tenants/${tenant.id}/invitations`, { email: 'cy@example.com' })).body;
   const { apiKey } = (await asAda.post('/api-keys', { name: 'CI' })).body;
+  const tenantKey = (await auth.tenants.createKey(tenant.id, { name: 'CI' })).apiKey;
+  await auth.sso.setConnection(tenant.id, connection);
   const passkey = await addPasskey(app, asAda, ada);
   if (who === 'another tenant’s owner') await auth.tenants.create(users[1].id, { name: 'Other' });
 
@@ -150,6 +170,9 @@ test.each(callers)('every route answers %s as expected, and leaves Ada’s thing
     sessions: asAda.session.id,
     'api-keys': apiKey.id,
     tenants: tenant.id,
+    sso: tenant.id,
+    domains: 'acme.example',
+    keys: tenantKey.id,
     invitations: invitation.id,
     'client-keys': 'none',
     outbox: 'none',
@@ -158,12 +181,9 @@ test.each(callers)('every route answers %s as expected, and leaves Ada’s thing
     passkeys: passkey.id,
     providers: 'corp',
   };
+  const inTenant = ['members', 'invitations', 'keys', 'sso'].map((name) => `/tenants/${tenant.id}/${name}`);
   const things = () =>
-    Promise.all(
-      ['/tenants', `/tenants/${tenant.id}/members`, `/tenants/${tenant.id}/invitations`, '/api-keys', '/passkeys'].map(
-        async (path) => (await asAda.get(path)).body,
-      ),
-    );
+    Promise.all(['/tenants', ...inTenant, '/api-keys', '/passkeys'].map(async (path) => (await asAda.get(path)).body));
   const before = await things();
 
   const { paths } = (await client.get('/openapi.json')).body;

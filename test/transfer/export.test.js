@@ -31,6 +31,9 @@ async function startFull(db) {
   const phone = await setUpApp(app, asAda, ada);
   const tenant = await auth.tenants.create(users[0].id, { name: 'Acme' });
   await auth.tenants.setMember(tenant.id, users[1].id, ['editor']);
+  await auth.tenants.update(tenant.id, { maxMembers: 5, require: { secondFactor: true } });
+  held.tenantKey = (await auth.tenants.createKey(tenant.id, { name: 'ci' })).key;
+  await auth.sso.setConnection(tenant.id, { ...everything.providers.corp, domains: ['acme.example'] });
   await auth.lockout.lock(users[1].id, { duration: false });
   const deviceToken = 'a device token, long enough';
   const guest = (await client.post('/guest', { deviceToken })).body.user;
@@ -53,7 +56,7 @@ test('an export from SQLite goes whole into this store, and comes out the same',
   const target = project({ ...db.options, secret, ...settings });
   expect(await target.doorward('import -', from.exported)).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(/^Imported 4 users and 2 other records.\n(?!.*left out).*Read 6 rows: 6 imported/s),
+    stdout: expect.stringMatching(/^Imported 4 users and 5 other records.\n(?!.*left out).*Read 9 rows: 9 imported/s),
   });
   expect(
     (await target.doorward('export')).stdout
@@ -62,7 +65,7 @@ test('an export from SQLite goes whole into this store, and comes out the same',
       .filter(Boolean)
       .map((line) => JSON.parse(line)),
   ).toEqual(rowsOf(from.exported.trim().split('\n').sort().join('\n')));
-  expect((await target.doorward('import -', from.exported)).stdout).toContain('left alone: 6 rows');
+  expect((await target.doorward('import -', from.exported)).stdout).toContain('left alone: 9 rows');
 
   const { auth, client, origin } = await startApp({ ...settings, db, now: from.clock.now });
   const [first, second] = from.users;
@@ -76,11 +79,15 @@ test('an export from SQLite goes whole into this store, and comes out the same',
   expect(await client.bearing(from.key).get('/me')).toHaveStatus(200);
   expect((await fetch(await signRequest(new Request(`${origin}/auth/me`), from.signingKey))).status).toBe(200);
   expect(await auth.tenants.list(first.id)).toMatchObject([{ id: from.tenant.id, roles: ['owner'] }]);
+  const { id } = from.tenant;
+  expect(await auth.tenants.get(id)).toMatchObject({ maxMembers: 5, require: { secondFactor: true } });
+  expect(await client.bearing(from.tenantKey).get(`/check?tenant=${id}&tenantKeys=true`)).toHaveStatus(200);
+  expect(await client.post('/sign-in/sso', { email: 'eve@acme.example' })).toHaveStatus(200);
   expect(await auth.lockout.isLocked(second.id)).toBe(true);
   expect((await client.post('/guest', { deviceToken: from.deviceToken })).body.user.id).toBe(from.guest.id);
   expect((await auth.signIn({ login: 'cy@example.com', password: ada.password })).user.id).toBe('legacy-7');
   expect(await auth.authenticate(from.asAda.token)).toBeNull();
-  for (const each of [from.key, from.signingKey.key, from.phone.secret, ada.password])
+  for (const each of [from.key, from.tenantKey, from.signingKey.key, from.phone.secret, ada.password])
     expect(from.exported).not.toContain(each);
 });
 

@@ -62,7 +62,9 @@ describe.each([
     await client.bearing(guest.token).post('/sign-up', bob);
     const disabledAt = { $date: new Date().toISOString() };
     const bans = [{ id: 'cy-from-corp', reason: 'Spam', disabledAt }];
-    await auth.import([{ ...exported('cy-from-corp', { disabledAt }), bans }]);
+    const link = { id: 'cy', tenantId: tenant.id, userId: 'cy-from-corp', subject: 'cy', stamp: 'a', isStale: false };
+    const sso_links = [{ ...link, createdAt: disabledAt }];
+    await auth.import([{ ...exported('cy-from-corp', { disabledAt }), bans, sso_links }]);
     await auth.mail.flush();
 
     const ids = [asAda.user.id, guest.user.id, 'cy-from-corp'];
