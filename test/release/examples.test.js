@@ -7,8 +7,12 @@ import { browserTest, expectAccessible, openTab } from '../support/browser.js';
 import { createClient as createRaw } from '../support/client.js';
 import { freshDatabase, hasServer } from '../support/databases.js';
 import { root, temporaryFolder } from '../support/folders.js';
+import { createPerson } from '../support/forms.js';
+import { startIssuer } from '../support/issuer.js';
+import { startNameServer } from '../support/name-server.js';
 import { cli, launch, run } from '../support/processes.js';
 import { freePort } from '../support/servers.js';
+import { identity } from '../support/sso.js';
 
 async function start(name, env) {
   const [cwd, PORT] = [temporaryFolder(), await freePort()];
@@ -68,6 +72,39 @@ test.skipIf(!hasServer('postgres'))('tenants on Fastify: a viewer reads, and an 
   await asBob.acceptInvitation({ token: (await running.printed(/token=([\w-]+)/))[1] });
   expect(await asBob.send('GET', path)).toEqual([200, [{ id: 1, name: 'Anvil' }]]);
   expect((await asBob.send('POST', path, { name: 'Rocket' }))[0]).toBe(403);
+});
+
+test.skipIf(!hasServer('postgres'))('tenants on Fastify: a key reads, and single sign-on fills the seats', async () => {
+  const [issuer, dns] = [await startIssuer(), await startNameServer()];
+  const { signUp, origin } = await start('tenants-fastify.js', {
+    DATABASE_URL: (await freshDatabase('postgres')).options.database,
+    SSO_HOST: new URL(issuer.origin).host,
+    DNS_SERVER: dns.address,
+  });
+  const asAda = await signUp(ada);
+  const { id } = (await asAda.createTenant({ name: 'Acme' })).tenant;
+  const projects = `${origin}/tenants/${id}/projects`;
+  const { key } = await asAda.createTenantKey({ id, name: 'CI', roles: ['viewer'] });
+  expect(await createRaw(origin).bearing(key).get(projects)).toHaveStatus(200);
+  expect(await createRaw(origin).bearing(key).post(projects, { name: 'Anvil' })).toHaveStatus(403);
+
+  const settings = { ...issuer.settings, domains: ['acme.example'], defaultRoles: ['viewer'] };
+  const { connection } = await asAda.setSsoConnection({ id, ...settings });
+  issuer.admit(connection.redirectUri);
+  dns.publish(connection.domains[0].record);
+  await asAda.verifySsoDomain({ id, domain: 'acme.example' });
+  const site = { origin: new URL(connection.redirectUri).origin };
+  const owner = createPerson(site);
+  await owner.signIn(ada);
+  issuer.person = identity('ada@acme.example');
+  await owner.send(await owner.send(await owner.open(`/ui/tenants/${id}/sso`), 'Try a sign-in'), 'Turn on');
+
+  const statuses = [];
+  for (const name of ['eve', 'fay', 'gus']) {
+    issuer.person = identity(`${name}@acme.example`);
+    statuses.push((await createPerson(site).open(`/sso/${id}?returnTo=/tenants/${id}/projects`)).status);
+  }
+  expect(statuses).toEqual([200, 200, 409]);
 });
 
 test.skipIf(Number.parseInt(process.versions.node, 10) >= 24)(
