@@ -3,10 +3,10 @@ import type { Client } from '../../core/client.js';
 import { isKey, kindOfToken } from '../../core/token-kinds.js';
 import { authorization, basicPair } from '../../http/credential.js';
 import type { Incoming } from '../../http/message.js';
+import { OAuthError } from '../../http/oauth.js';
 import type { RouteRequest } from '../../http/request.js';
 import type { OAuthClient } from './grants.js';
 import type { Context } from './index.js';
-import { OAuthError } from './oauth.js';
 
 export const invalidClient = () => new OAuthError('invalid_client', 'Give a key, with its id as client_id.');
 

@@ -1,20 +1,14 @@
 import type { JsonWebKey } from 'node:crypto';
-import type { Revised } from '../../store/revise.js';
 import type { UserDataSpec } from '../../users/user-data.js';
+import type { Rotating } from './rotation.js';
 
-/** A chain of refresh tokens, each replacing the one before. One record serves however long it grows. */
-export interface Chain extends Revised {
+/** A session's refresh tokens. */
+export interface Chain extends Rotating {
   userId: string;
   sessionId: string;
   /** The client that it was given to, if that proved itself. */
   clientId: string | null;
   scopes: string[] | null;
-  /** The hash of the token in force. */
-  current: string;
-  /** The hashes of the tokens before it that are still in their grace time, each with when it was used. */
-  recent: Record<string, number>;
-  /** When it was begun or last refreshed. */
-  usedAt: Date | null;
   expiresAt: Date;
 }
 

@@ -2,11 +2,11 @@ import { type Identity, isUnscopedSession } from '../../access/identity.js';
 import { allows } from '../../access/permissions.js';
 import type { Client } from '../../core/client.js';
 import { permission } from '../../core/input.js';
+import { OAuthError } from '../../http/oauth.js';
 import { readTtl } from '../../sessions/lifetime.js';
 import type { Caller } from '../../sessions/session.js';
 import type { AccessTokens } from './access-tokens.js';
 import type { Context } from './index.js';
-import { OAuthError } from './oauth.js';
 import type { RefreshTokens } from './refresh-tokens.js';
 
 /** RFC 6749 §5.1. */

@@ -1,40 +1,24 @@
 import type { Actor } from '../../core/client.js';
 import { createEvent } from '../../core/events.js';
-import { kindOfToken, tokenPrefixes } from '../../core/token-kinds.js';
-import { digest, isSame, newToken } from '../../core/tokens.js';
+import { digest, newToken } from '../../core/tokens.js';
 import type { Caller } from '../../sessions/session.js';
 import { Match } from '../../store/contract.js';
-import { revise } from '../../store/revise.js';
 import type { Model } from '../../users/user.js';
 import type { Chain } from './collections.js';
 import type { Context } from './index.js';
+import type { Rotation } from './rotation.js';
 
 export interface JwtEvents<M extends Model> {
   /** A refresh token came again after its grace time, so it may have been stolen. Its session has been ended. */
   'token.reused': { user: M['user']; sessionId: string };
 }
 
-/** The prefix, the chain's name, this link's own part, and a MAC by which a token from long ago is told from a mistyped one. */
-const shape = /^\w{4}([\w-]{22})([\w-]{43})([\w-]{22})$/;
-const maxRecent = 20;
 /** Past this many, a session loses the chain that has gone unused for longest. */
 const maxPerSession = 50;
 
-export function createRefreshTokens({ collections, cipher, users, sessions, now }: Context, grace: number) {
+export function createRefreshTokens({ collections, users, sessions }: Context, rotation: Rotation) {
   const reused = createEvent<JwtEvents<Model>['token.reused']>();
   const chains = collections.refreshTokens;
-
-  const macsOf = (start: string) => cipher.pseudonyms(`refresh mac ${start}`).map((mac) => mac.slice(0, 22));
-  const tokenOf = (name: string, own: string, secret = 0) => {
-    const start = tokenPrefixes.refreshToken + name + own;
-    return start + macsOf(start)[secret];
-  };
-
-  /** The successor under each secret. It is derived, so it can be given again without being stored. */
-  const successorsOf = (token: string) =>
-    cipher.pseudonyms(`refresh next ${token}`).map((own, secret) => tokenOf(token.slice(4, 26), own, secret));
-
-  const inGrace = ({ recent }: Chain) => Object.entries(recent).filter(([, usedAt]) => now() - usedAt <= grace);
 
   async function drop(ended: readonly Chain[]): Promise<void> {
     for (let start = 0; start < ended.length; start += 500)
@@ -55,21 +39,11 @@ export function createRefreshTokens({ collections, cipher, users, sessions, now 
 
     dropAll: () => chains.delete({}),
 
-    /** The chain of a token that Doorward made, whether or not it has been used. */
-    async find(token: string): Promise<{ chain: Chain; isCurrent: boolean } | undefined> {
-      if (kindOfToken(token) !== 'refreshToken') return undefined;
-      const [, name, , mac = ''] = shape.exec(token) ?? [];
-      const chain = name && (await chains.get('id', digest(name)));
-      if (!chain) return undefined;
-      const isCurrent = chain.current === digest(token);
-      return isCurrent || macsOf(token.slice(0, -22)).some((own) => isSame(own, mac))
-        ? { chain, isCurrent }
-        : undefined;
-    },
+    find: (token: string) => rotation.find(chains, token),
 
     async begin({ session }: Caller, scopes: readonly string[] | null, clientId: string | null): Promise<string> {
       const name = newToken().slice(0, 22);
-      const token = tokenOf(name, newToken());
+      const { token, state } = rotation.begin(name);
       const { id: sessionId, userId, expiresAt } = sessions.view(session);
       await chains.insert({
         id: digest(name),
@@ -77,9 +51,7 @@ export function createRefreshTokens({ collections, cipher, users, sessions, now 
         sessionId,
         clientId,
         scopes: scopes && [...scopes],
-        current: digest(token),
-        recent: {},
-        usedAt: new Date(now()),
+        ...state,
         expiresAt,
         revision: '',
       });
@@ -95,26 +67,8 @@ export function createRefreshTokens({ collections, cipher, users, sessions, now 
       { record }: Caller,
       actor: Actor,
     ): Promise<string | undefined> {
-      const hash = digest(token);
-      const successors = successorsOf(token);
-      const advance = (chain: Chain) =>
-        chain.current === hash
-          ? {
-              current: digest(successors[0] as string),
-              usedAt: new Date(now()),
-              recent: Object.fromEntries([
-                ...inGrace(chain)
-                  .sort(([, a], [, b]) => a - b)
-                  .slice(1 - maxRecent),
-                [hash, now()],
-              ]),
-            }
-          : null;
-
-      const chain = (await revise(chains, id, advance))?.after ?? (await chains.get('id', id));
-      if (chain && inGrace(chain).some(([each]) => each === hash)) {
-        return successors.find((next) => digest(next) === chain.current || digest(next) in chain.recent);
-      }
+      const successor = await rotation.rotate(chains, id, token);
+      if (successor) return successor;
       const data = { user: users.user(record), sessionId };
       const events = [{ type: 'token.reused', data, userId: record.id }];
       if (await sessions.revoke({ id: sessionId }, actor, { act: 'replayRefreshToken', events }))

@@ -1,54 +1,14 @@
 import { z } from 'zod';
 import { someText } from '../../core/input.js';
 import { withCaptcha } from '../../http/captcha-input.js';
-import { type Input, inputOf, lenientInputOf } from '../../http/input.js';
-import { json, withHeaders } from '../../http/message.js';
-import { type RouteDescription, route } from '../../http/route.js';
+import { inputOf } from '../../http/input.js';
+import { noCache, OAuthError, optional, parameters, refusalsFor, required, tokenSchema } from '../../http/oauth.js';
+import { route } from '../../http/route.js';
 import { anyObject, anyTtl } from '../../http/schemas.js';
 import { authenticateClient, invalidClient } from './client-auth.js';
 import type { Grants } from './grants.js';
 import type { Context } from './index.js';
-import { OAuthError, toOAuth } from './oauth.js';
 import type { SigningKeys } from './signing-keys.js';
-
-type WithClient<Shape extends z.ZodRawShape> = z.ZodObject<Shape & typeof clientParameters>;
-
-/** RFC 6749 §3.2: a parameter that is unknown is ignored, and one with no value is left out. */
-function parameters<Shape extends z.ZodRawShape>(
-  shape: Shape,
-): Input<z.output<WithClient<Shape>>, z.input<WithClient<Shape>>> {
-  return lenientInputOf(z.object({ ...shape, ...clientParameters }));
-}
-
-const optional = someText.optional();
-const clientParameters = { client_id: optional, client_secret: optional };
-
-const refusalsFor = (realm: string): RouteDescription['refusals'] => ({
-  statuses: [400, 401, 429, 500, 503],
-  schema: z.object({ error: z.string(), error_description: z.string() }),
-  fail(refusal) {
-    const { status, ...body } = toOAuth(refusal);
-    const challenge = status === 401 && { 'www-authenticate': `Basic realm="${realm}"` };
-    return withHeaders(json(status, body), {
-      ...challenge,
-      ...(refusal.retryAfter && { 'retry-after': String(refusal.retryAfter) }),
-    });
-  },
-});
-
-const tokenSchema = z.object({
-  access_token: z.string(),
-  token_type: z.literal('Bearer'),
-  expires_in: z.int(),
-  refresh_token: z.string().optional(),
-  scope: z.string().optional(),
-});
-const noCache = { pragma: 'no-cache' };
-
-function required(name: string, value: string | undefined): string {
-  if (value === undefined) throw new OAuthError('invalid_request', `${name} is missing.`);
-  return value;
-}
 
 export function tokenRoutes(context: Context, grants: Grants, keys: SigningKeys, passwordGrant: boolean) {
   const refusals = refusalsFor(context.site.name);

@@ -5,13 +5,15 @@ import { createAccessTokens } from './access-tokens.js';
 import { createGrants } from './grants.js';
 import type { Context, JwtCalls, Options } from './index.js';
 import { createRefreshTokens } from './refresh-tokens.js';
+import { createRotation } from './rotation.js';
 import { tokenRoutes } from './routes.js';
 import { createSigningKeys } from './signing-keys.js';
 
 export function setup(context: Context, settings: Options) {
   const keys = createSigningKeys(context, settings);
   const access = createAccessTokens(context, settings, keys);
-  const refresh = createRefreshTokens(context, settings.grace);
+  const rotation = createRotation(context, settings.grace);
+  const refresh = createRefreshTokens(context, rotation);
   const grants = createGrants(context, access, refresh);
 
   const calls: JwtCalls['jwt'] = {

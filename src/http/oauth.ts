@@ -1,6 +1,12 @@
-import { brand } from '../../core/brand.js';
-import { AuthError } from '../../core/errors.js';
-import type { Text } from '../../core/text.js';
+// How OAuth's token routes read a request, and how they refuse it.
+import { z } from 'zod';
+import { brand } from '../core/brand.js';
+import { AuthError } from '../core/errors.js';
+import { someText } from '../core/input.js';
+import type { Text } from '../core/text.js';
+import { type Input, lenientInputOf } from './input.js';
+import { json, withHeaders } from './message.js';
+import type { RouteDescription } from './route.js';
 
 /** The errors of RFC 6749 §5.2 and RFC 7009 §2.2.1, each with the code that it has in a library call. */
 const codes = {
@@ -52,3 +58,44 @@ export function toOAuth(refusal: AuthError): { status: number; error: string; er
   const isAboutUser = codesAboutUser.includes(refusal.code) || refusal.code.includes('.');
   return { status: 400, error: isAboutUser ? 'invalid_grant' : 'invalid_request', error_description };
 }
+
+export const refusalsFor = (realm: string): RouteDescription['refusals'] => ({
+  statuses: [400, 401, 429, 500, 503],
+  schema: z.object({ error: z.string(), error_description: z.string() }),
+  fail(refusal) {
+    const { status, ...body } = toOAuth(refusal);
+    const challenge = status === 401 && { 'www-authenticate': `Basic realm="${realm}"` };
+    return withHeaders(json(status, body), {
+      ...challenge,
+      ...(refusal.retryAfter && { 'retry-after': String(refusal.retryAfter) }),
+    });
+  },
+});
+
+export const optional = someText.optional();
+const clientParameters = { client_id: optional, client_secret: optional };
+
+type WithClient<Shape extends z.ZodRawShape> = z.ZodObject<Shape & typeof clientParameters>;
+
+/** RFC 6749 §3.2: a parameter that is unknown is ignored, and one with no value is left out. */
+export function parameters<Shape extends z.ZodRawShape>(
+  shape: Shape,
+): Input<z.output<WithClient<Shape>>, z.input<WithClient<Shape>>> {
+  return lenientInputOf(z.object({ ...shape, ...clientParameters }));
+}
+
+export function required(name: string, value: string | undefined): string {
+  if (value === undefined) throw new OAuthError('invalid_request', `${name} is missing.`);
+  return value;
+}
+
+/** RFC 6749 §5.1 */
+export const tokenSchema = z.object({
+  access_token: z.string(),
+  token_type: z.literal('Bearer'),
+  expires_in: z.int(),
+  refresh_token: z.string().optional(),
+  scope: z.string().optional(),
+});
+
+export const noCache = { pragma: 'no-cache' };
