@@ -66,8 +66,10 @@ export function createStore(
     );
     const earliest = { ...spec, columns: Object.fromEntries(certain) } as CollectionSpec<R>;
     // That there is none is never remembered, since another process may switch the feature on.
-    if (!known() && (await engine.hasMade(earliest)) && !known())
-      leftBehind.set(spec.name, createCollection(earliest, engine.declare(earliest), now));
+    if (known() || !(await engine.hasMade(earliest))) return known();
+    // An export must not leave the later columns behind, where the table has them.
+    const present = certain.length < Object.keys(spec.columns).length && (await engine.hasMade(spec)) ? spec : earliest;
+    if (!known()) leftBehind.set(spec.name, createCollection(present, engine.declare(present), now));
     return known();
   }
 

@@ -112,6 +112,12 @@ test('no user arrives without their second factor, and nothing of theirs reaches
   expect((await auth.import([planted])).rejected[0].cause).toContain('belongs to another user');
 });
 
+test('an export with the features off has the columns that a later release has added', async () => {
+  const from = await startFull();
+  const linesOf = (text) => rowsOf(text).filter(({ user }) => !user);
+  expect(linesOf((await exportFrom(from.db, {})).stdout)).toEqual(linesOf(from.exported));
+});
+
 test('a second run brings back no key that has been revoked since', async () => {
   const { auth, client, key, users, exported } = await startFull();
   for (const { id } of await auth.apiKeys.list(users[0].id)) await auth.apiKeys.revoke(id);
