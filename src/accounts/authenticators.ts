@@ -47,6 +47,8 @@ export interface AuthenticatorKind {
 
 export interface AuthenticatorExtensions {
   authenticatorKinds: readonly AuthenticatorKind[];
+  /** Each says whether a rule, such as a tenant's, requires a second factor of a user. Any that they have is then demanded. */
+  factorRules: readonly ((userId: string) => Promise<boolean>)[];
   /** Each may refuse, by throwing, to let a user add a key or another sign-in method. */
   beforeAddingAuthenticator: readonly ((record: UserRecord) => void)[];
 }
@@ -133,7 +135,12 @@ export function createAuthenticators({
     of: async (userId) => (await Promise.all(kinds().map((kind) => kind.of(userId)))).flat(),
     async factorsDemanded(userId) {
       const held = await factorsOf(userId);
-      return held.some(({ all }) => all.some((each) => each.demandsFactor)) ? held.map(({ name }) => name) : [];
+      // Otherwise the password alone could add a second factor beside an ordinary passkey, and so meet the rule.
+      const isRequired = async () =>
+        (await Promise.all(extensions().factorRules.map((rule) => rule(userId)))).includes(true);
+      const isDemanded =
+        held.some(({ all }) => all.some((each) => each.demandsFactor)) || (held.length > 0 && (await isRequired()));
+      return isDemanded ? held.map(({ name }) => name) : [];
     },
 
     hasFactor: async (userId) => (await lookUpFactors(userId)) !== undefined,

@@ -32,6 +32,7 @@ const noExtensions: Record<keyof Lists, []> = {
   mailFilters: [],
   afterMailQueued: [],
   authenticatorKinds: [],
+  factorRules: [],
   beforeAddingAuthenticator: [],
   beforeSignUp: [],
   beforeSignIn: [],

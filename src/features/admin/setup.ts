@@ -17,8 +17,10 @@ import { listPath } from './user-parts.js';
 export function setup(context: Context, { secondFactor }: Options) {
   const { roles } = context;
   const admin = createAdmin(context);
+  const isAdmin = async (id: string) => roles.countsAs((await context.users.get(id))?.roles ?? [], 'admin');
   return {
     provides: { adminRules: { secondFactor } },
+    factorRules: secondFactor ? [isAdmin] : [],
     slots: inSlots({
       adminUserCards: context.mail ? [{ order: 15, render: mailCard(admin) }] : [],
       adminTabs: [

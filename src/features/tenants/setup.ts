@@ -88,6 +88,7 @@ export function setup(context: Context, options: Options) {
     }),
     events: parts.events,
     calls: { tenants: calls },
+    factorRules: [async (userId) => (await tenants.listOf(userId)).some(({ require }) => require.secondFactor)],
     afterUserSaved: invitations ? [invitations.dropEnded] : [],
     routes: [
       ...tenantRoutes(parts),

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { ada, startApp, startAuth } from '../../support/app.js';
+import { addPasskey } from '../../support/authenticator.js';
 import { everything } from '../../support/everything.js';
 import { createPerson, linkOn } from '../../support/forms.js';
 import { setUpApp } from '../../support/totp.js';
@@ -29,6 +30,12 @@ test('the console leads such an admin to where a factor is set up', async () => 
     const page = await person.open(path);
     expect([page.status, linkOn(page, 'Continue')]).toEqual([403, expect.stringContaining('/ui/account/security')]);
   }
+});
+
+test('an admin’s ordinary passkey is demanded at a sign-in by password', async () => {
+  const app = await startApp(options);
+  await addPasskey(app, await app.signIn(ada), ada);
+  expect(await app.client.post('/sign-in', ada)).toFailWith('second_factor_required');
 });
 
 test('the option is refused where no second factor is on', async () => {
