@@ -38,6 +38,8 @@ export interface TenantVerifier {
   /** The same, for a request. @throws `forbidden` for a member whose credential falls short of the tenant's policy */
   enter(tenantId: string, identity: Identity): Promise<Membership | null>;
   checkKey(key: string, actor: Actor): Promise<ProvedTenantKey | null>;
+  /** An owner's account takes their ownership with it, or the whole tenant. @throws `forbidden` if they fall short of its policy */
+  expectMayLeaveAll(caller: Caller): Promise<void>;
 }
 
 /** A user who has been proved, by any credential. */

@@ -18,6 +18,8 @@ export interface SingleSignOn {
   find(address: unknown): Promise<{ tenantId: string; path: string } | undefined>;
   /** Those of these members whom the tenant's connection signs in. */
   linkedAmong(tenantId: string, userIds: readonly string[]): Promise<Set<string>>;
+  /** To be called before a member is removed, so that signing in does not make them one again. */
+  keepOut(tenantId: string, record: UserRecord): Promise<void>;
   /** What these memberships gave has stopped already. This has it cleared away. */
   noteLeft(tenantId: string, userIds: readonly string[]): Promise<void>;
 }

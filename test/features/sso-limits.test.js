@@ -159,17 +159,19 @@ describe('what a connection gave', () => {
     expect(await (await arrive(eve)).me()).toBeUndefined();
   });
 
-  test.each(['removing it', 'dropping the domain', 'removing the member'])(
+  test.each(Object.keys(endings).filter((ending) => ending !== 'removing the tenant'))(
     'does not come back when %s is undone',
     async (ending) => {
-      const app = await startSso();
-      const { auth, id, arrive, connect } = app;
+      const app = await startSso({ apiKeys: true });
+      const { auth, id, arrive, connect, client } = app;
       const person = await arrive(eve);
       const user = await person.me();
+      const { key } = (await client.bearing(person.token()).post('/api-keys', { name: 'CI' })).body;
       await endings[ending](app, user.id);
       await connect();
       await auth.tenants.setMember(id, user.id, []);
-      expect(await person.me()).toBeUndefined();
+      await auth.users.update({ id: user.id }, { roles: [], email: eve.email });
+      expect([await person.me(), await auth.authenticate(key)]).toEqual([undefined, null]);
     },
   );
 
@@ -198,6 +200,18 @@ describe('what a connection gave', () => {
     expect(await person.me()).toBeUndefined();
   });
 
+  test('ends a change of address that its session has asked for', async () => {
+    const { auth, id, arrive, client, mailbox, clock } = await startSso();
+    const email = 'mallory@evil.example';
+    expect(await client.bearing((await arrive(eve)).token()).post('/email/change', { email })).toHaveStatus(202);
+    await auth.sso.removeConnection(id);
+    clock.advance(minutes(1));
+    await auth.sweep();
+    expect(await client.post('/email/confirm', { token: (await mailbox.next(email)).token })).toFailWith(
+      'token_invalid',
+    );
+  });
+
   test('opens nothing while the option is off', async () => {
     const { db, arrive } = await startSso();
     const token = (await arrive(eve)).token();
@@ -219,6 +233,45 @@ test('a removed member stays out until they are invited, and have proved their a
   const form = await person.open((await mailbox.next(eve.email, 'reset_password')).url);
   await person.send(await person.send(form, 'Set the password', { password: dee.password }), 'Connect');
   expect((await (await arrive(eve)).me()).id).toBe(user.id);
+  expect((await roster()).eve).toEqual(['editor']);
+});
+
+describe('a removed member does not get back in', () => {
+  async function start() {
+    const app = await startSso();
+    const user = await app.auth.users.add(evesOwn);
+    await app.auth.tenants.setMember(app.id, user.id, []);
+    return { ...app, user, remove: () => app.auth.tenants.removeMember(app.id, user.id) };
+  }
+
+  test.each([
+    ['by connecting their account only then', () => {}],
+    ['by deleting their account', ({ auth, user }) => auth.users.remove({ id: user.id })],
+    ['under another address', ({ auth, user }) => auth.users.update({ id: user.id }, { email: 'e@acme.example' })],
+    ['through a new connection', ({ auth, id, connect }) => auth.sso.removeConnection(id).then(() => connect())],
+  ])('%s', async (_, evade) => {
+    const app = await start();
+    await app.remove();
+    await evade(app);
+    const { email } = (await app.auth.users.get({ id: app.user.id })) ?? eve;
+    expect(textOf((await app.arrive({ ...eve, email })).page)).toContain('You are no longer a member');
+  });
+
+  test('by a sign-in that they had begun before', async () => {
+    const { arrive, remove, roster } = await start();
+    const person = await arrive(eve);
+    await remove();
+    await person.submit('/ui/sso/finish');
+    await person.signIn(evesOwn);
+    expect(textOf(await person.submit('/ui/sso/link'))).toContain('You are no longer a member');
+    expect(Object.keys(await roster())).toEqual(['ada']);
+  });
+});
+
+test('an invitation to be an owner makes none without its link', async () => {
+  const { invite, arrive, roster } = await startSso();
+  await invite(eve, ['owner', 'editor']);
+  await arrive(eve);
   expect((await roster()).eve).toEqual(['editor']);
 });
 

@@ -147,6 +147,23 @@ describe('the settings', () => {
     expect(moved).toFailWith('invalid_fields', { clientSecret: 'required' });
   });
 
+  test('keep what is left out, and the sessions where the issuer is only spelt another way', async () => {
+    const { save, connect, arrive, issuer } = await start();
+    const mapping = { roleClaim: 'groups', roleMap: { Writers: 'editor' } };
+    await connect({ issuer: `${issuer.origin}/`, ...mapping });
+    const person = await arrive(eve);
+    expect((await save()).body.connection).toMatchObject({ ...mapping, enabled: true });
+    expect((await person.me()).email).toBe(eve.email);
+  });
+
+  test('count as untried after a new secret', async () => {
+    const { save, prove, tryAs } = await start();
+    await prove();
+    await tryAs(eve);
+    expect((await save({ clientSecret: undefined })).body.connection.testedAt).not.toBeNull();
+    expect((await save({ clientSecret: 'mistyped' })).body.connection.testedAt).toBeNull();
+  });
+
   test('keep the secret through a change of the instance’s own', async () => {
     const { db, sso, id, issuer } = await startSso();
     const options = { edition: 2, tenants: true, sso, db };

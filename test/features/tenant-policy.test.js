@@ -88,6 +88,22 @@ describe('a tenant that requires a second factor', () => {
     expect(await app.client.bearing(token).get(app.org)).toHaveStatus(200);
   });
 
+  test('has a member’s ordinary passkey demanded, so that the password alone adds no other factor', async () => {
+    const app = await start({ passkeys: true });
+    const asBob = await app.signIn(bob);
+    await addPasskey(app, asBob, bob);
+    await app.require();
+    expect(await asBob.post('/totp/enroll', { password: bob.password })).toFailWith('reauthentication_required');
+    expect((await app.client.post('/sign-in', bob)).body.factors).toEqual(['passkey']);
+  });
+
+  test('keeps an owner who falls short from deleting it with their account', async () => {
+    const { auth, id, require, signIn } = await start({ members: {} });
+    await require();
+    expect(refusalOf(await (await signIn(ada)).delete('/me', { password: ada.password }))).toEqual(fallsShort);
+    expect(await auth.tenants.get(id)).not.toBeNull();
+  });
+
   test.each([1, 2])('refuses a session at once when its user’s last factor goes, in edition %i', async (edition) => {
     const app = await start({ edition });
     await app.require();
@@ -172,6 +188,11 @@ describe('setting the rule', () => {
     expect(await asAda.patch(`/tenants/${id}`, { name: 'Ours', ...required })).toFailWith('forbidden');
     expect(await asAda.patch(`/tenants/${id}`, { require: { secondfactor: true } })).toFailWith('invalid_fields');
     expect(await auth.tenants.get(id)).toMatchObject({ name: 'Acme', require: { secondFactor: false, sso: false } });
+  });
+
+  test.each(['secondFactor', 'sso'])('is refused where %s is switched off', async (rule) => {
+    const { auth, id } = await start({ totp: false });
+    await expect(auth.tenants.update(id, { require: { [rule]: true } })).rejects.toThrow('Nobody could meet');
   });
 
   test('shows an owner, and no other member, who would be shut out', async () => {

@@ -110,6 +110,9 @@ describe('seats', () => {
     await admin.send(await admin.open(`/ui/admin/tenants/${id}`), 'Save', { maxMembers: '' });
     expect((await auth.tenants.get(id)).maxMembers).toBeNull();
     expect((await auth.audit.find({ kind: 'tenant.seats_changed' })).events).toHaveLength(3);
+    await app.setSeats(2);
+    const lifted = await asCy.patch(`/admin/tenants/${id}`, new URLSearchParams({ maxMembers: '' }));
+    expect(lifted.body.tenant.maxMembers).toBeNull();
   });
 });
 

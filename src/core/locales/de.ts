@@ -998,6 +998,10 @@ export const wordings: Readonly<Record<string, string>> = {
     'Mit einem Schlüssel kann ein Programm in dieser Organisation arbeiten. Er gehört keinem Mitglied und bleibt, wenn sein Ersteller geht.',
   'tenants.too_many_keys': 'Eine Organisation kann höchstens {max} Schlüssel haben. Widerrufen Sie zuerst einen.',
   'tenants.delete_keys': 'Ihre API-Schlüssel gelten nicht mehr.',
+  'tenants.seats_are_admins': 'Nur ein Administrator dieser Website kann die Anzahl der Plätze festlegen.',
+  'tenants.second_factor_is_off':
+    'Niemand könnte diese Regel erfüllen: Die Optionen "totp" und "passkeys" sind beide aus.',
+  'tenants.sso_is_off': 'Niemand könnte diese Regel erfüllen: Die Option "sso" ist aus.',
 
   'title.still_referenced': 'Noch in Gebrauch',
   'title.malformed_request': 'Fehlerhafte Anfrage',
@@ -1218,4 +1222,6 @@ export const wordings: Readonly<Record<string, string>> = {
     'Diese Organisation verlangt Single Sign-on, daher würde dies alle ausschließen. Heben Sie zuerst die Pflicht auf.',
   'sso.all_shut_out':
     'Diese Organisation verlangt Single Sign-on. Niemand kann sie öffnen, bis Sie diese Regel aufheben.',
+  'sso.saved_untried':
+    'Die Einstellungen wurden gespeichert und gelten sofort. Führen Sie jetzt einen Test aus, solange Sie noch angemeldet sind.',
 };

@@ -973,6 +973,10 @@ export const wordings: Readonly<Record<string, string>> = {
     'Una clave permite que un programa trabaje en esta organización. No pertenece a ningún miembro y sigue valiendo cuando se va quien la creó.',
   'tenants.too_many_keys': 'Una organización puede tener {max} claves como máximo. Revoca una primero.',
   'tenants.delete_keys': 'Sus claves de API dejan de funcionar.',
+  'tenants.seats_are_admins': 'Solo un administrador de este sitio puede fijar el número de plazas.',
+  'tenants.second_factor_is_off':
+    'Nadie podría cumplir esta regla: las opciones "totp" y "passkeys" están desactivadas.',
+  'tenants.sso_is_off': 'Nadie podría cumplir esta regla: la opción "sso" está desactivada.',
 
   'title.still_referenced': 'Todavía en uso',
   'title.malformed_request': 'Solicitud mal formada',
@@ -1194,4 +1198,6 @@ export const wordings: Readonly<Record<string, string>> = {
     'Esta organización exige el inicio de sesión único, así que esto dejaría a todos sin acceso. Deja de exigirlo primero.',
   'sso.all_shut_out':
     'Esta organización exige el inicio de sesión único. Nadie podrá abrirla hasta que quites esa regla.',
+  'sso.saved_untried':
+    'Los ajustes se han guardado y ya están en uso. Haz una prueba ahora, mientras tu sesión sigue abierta.',
 };

@@ -993,6 +993,10 @@ export const wordings: Readonly<Record<string, string>> = {
     'Une clé permet à un programme de travailler dans cette organisation. Elle n’appartient à aucun membre, et reste quand son créateur s’en va.',
   'tenants.too_many_keys': 'Une organisation peut avoir {max} clés au plus. Révoquez-en une d’abord.',
   'tenants.delete_keys': 'Ses clés d’API cessent de fonctionner.',
+  'tenants.seats_are_admins': 'Seul un administrateur de ce site peut fixer le nombre de places.',
+  'tenants.second_factor_is_off':
+    'Personne ne pourrait respecter cette règle : les options "totp" et "passkeys" sont désactivées.',
+  'tenants.sso_is_off': 'Personne ne pourrait respecter cette règle : l’option "sso" est désactivée.',
 
   'title.still_referenced': 'Encore utilisé',
   'title.malformed_request': 'Requête mal formée',
@@ -1215,4 +1219,6 @@ export const wordings: Readonly<Record<string, string>> = {
     'Cette organisation exige l’authentification unique ; plus personne n’y aurait donc accès. Cessez d’abord de l’exiger.',
   'sso.all_shut_out':
     'Cette organisation exige l’authentification unique. Personne ne peut l’ouvrir tant que vous n’aurez pas levé cette règle.',
+  'sso.saved_untried':
+    'Les paramètres ont été enregistrés et s’appliquent aussitôt. Faites un essai maintenant, tant que votre session est ouverte.',
 };

@@ -18,6 +18,7 @@ export function setup(context: Context) {
   async function deleteAccount(caller: Owner, input: { password?: string } | undefined, client: Client): Promise<void> {
     const { password } = readInput(proofInput, input ?? {});
     await authorize.user('removeUser', caller, { password }, client);
+    await context.tenants?.expectMayLeaveAll(caller);
 
     // The stamp keeps a reset that came during the proof from being followed by a removal.
     const { guest, sessionStamp } = caller.record;

@@ -39,7 +39,10 @@ export function createEmailChange(context: Context, mail: Mail) {
   const read = (token: string, client: Client) =>
     limits.run('token', client, async () => {
       const found = await links.read('change_email', token);
-      if (!holds(found.record, found.link)) throw new AuthError('token_invalid');
+      // One that a tenant's single sign-on has asked for ends with that.
+      const { sso } = found.link.data;
+      const isUpheld = !sso || (await context.singleSignOn()?.holds(JSON.parse(sso), found.record));
+      if (!holds(found.record, found.link) || !isUpheld) throw new AuthError('token_invalid');
       return found;
     });
 
@@ -84,7 +87,11 @@ export function createEmailChange(context: Context, mail: Mail) {
 
       await withoutEnumeration(typed, client, async (owner, address) => {
         await cancelOthers(record, address);
-        const link = { ttl, data: { address, sessionStamp: record.sessionStamp } };
+        const { sso } = caller.session;
+        const link = {
+          ttl,
+          data: { address, sessionStamp: record.sessionStamp, ...(sso && { sso: JSON.stringify(sso) }) },
+        };
         const isTaken = owner && owner.id !== record.id;
         if (isTaken) await mail.queue(accountExists(owner), owner);
         // A link that nobody gets, so that the account page shows a taken address as waiting like any other.

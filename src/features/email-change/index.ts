@@ -30,6 +30,7 @@ export const emailChange = defineFeature({
     'links',
     'mail',
     'now',
+    'singleSignOn',
     'slots',
     'users',
     'withoutEnumeration',

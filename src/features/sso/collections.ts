@@ -46,6 +46,12 @@ export interface LinkRecord {
   createdAt: Date;
 }
 
+/** Keeps a removed member out. Its id is the hash of the tenant's id with their user id, or with their email address. */
+export interface RemovalRecord {
+  id: string;
+  tenantId: string;
+}
+
 /** What a client secret is sealed for, so that it opens for no other tenant. */
 export const purposeOf = (tenantId: string) => `sso-connection:${tenantId}`;
 
@@ -72,6 +78,16 @@ export const connectionsSpec: UserDataSpec<ConnectionRecord> = {
 
 export const claimsSpec: UserDataSpec<ClaimRecord> = {
   name: 'sso_domains',
+  columns: { tenantId: 'text' },
+  indexes: [{ keys: ['tenantId'] }],
+  userKeys: [],
+  tenantKey: 'tenantId',
+  exported: { unowned: {} },
+};
+
+/** It outlasts the user, who could otherwise get back in by deleting their account. */
+export const removalsSpec: UserDataSpec<RemovalRecord> = {
+  name: 'sso_removals',
   columns: { tenantId: 'text' },
   indexes: [{ keys: ['tenantId'] }],
   userKeys: [],

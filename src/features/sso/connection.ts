@@ -2,6 +2,7 @@ import type { Site } from '../../core/site.js';
 import type { ConnectionRecord, Domain } from './collections.js';
 import { callbackPathOf } from './paths.js';
 
+/** An optional setting that is left out stays as it is. */
 export interface SsoConnectionInput<Role extends string = string> {
   /** Default: `'oidc'`, the only one so far. */
   kind?: 'oidc';

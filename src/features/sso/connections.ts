@@ -62,25 +62,30 @@ export function createConnections(context: Context, { input, dns, write }: { inp
       return connection && view(site, connection);
     },
 
-    /** Server code vouches for the domains and needs no trial. Another issuer ends every link, and so every session. */
+    /** What is left out stays. Server code vouches for the domains and needs no trial. Another issuer ends every link, and so every session. */
     async set(authority: Authority, given: unknown, by: Actor): Promise<SsoConnection> {
       await authority.authorize('setConnection');
-      const { kind, clientSecret, domains, defaultRoles, roleClaim, roleMap, ...settings } = readInput(
-        input.schema,
-        given,
-      );
-      if (!roleClaim && Object.keys(roleMap).length > 0) throw invalid('roleClaim', faults.required);
+      const { kind, issuer, clientId, clientSecret, domains, ...more } = readInput(input.schema, given);
       const isVouched = authority.userId === null;
 
       const cause = { act: 'setConnection', by, data: { change: 'saved' } } as const;
       const saved = await write(authority, cause, (current) => {
         // The stored secret must never go to another server.
-        const same = current?.settings.issuer === settings.issuer ? current : undefined;
+        const same = current && new URL(current.settings.issuer).href === new URL(issuer).href ? current : undefined;
         const sealed = clientSecret ? cipher.seal(clientSecret, purposeOf(authority.tenant.id)) : same?.sealed;
         if (!sealed) throw invalid('clientSecret', faults.required);
+        const {
+          defaultRoles = current?.roles.byDefault ?? [],
+          roleClaim = current?.roles.claim ?? null,
+          roleMap = roleClaim ? Object.fromEntries(current?.roles.map ?? []) : {},
+          scopes = current?.settings.scopes ?? [],
+          clientAuthentication = current?.settings.clientAuthentication ?? null,
+        } = more;
+        if (!roleClaim && Object.keys(roleMap).length > 0) throw invalid('roleClaim', faults.required);
+        const isSameClient = !clientSecret && clientId === same?.settings.clientId;
         return {
           kind,
-          settings,
+          settings: { issuer, clientId, scopes, clientAuthentication },
           sealed,
           domains: domains.map((name) => {
             const { token = newToken(), provedAt = null } = current?.domains.find((each) => each.name === name) ?? {};
@@ -89,7 +94,7 @@ export function createConnections(context: Context, { input, dns, write }: { inp
           roles: { byDefault: defaultRoles, claim: roleClaim, map: Object.entries(roleMap) },
           linkStamp: same?.linkStamp ?? newStamp(),
           sessionStamp: same?.sessionStamp ?? newStamp(),
-          testedAt: same?.testedAt ?? null,
+          testedAt: isSameClient ? same.testedAt : null,
           enabled: isVouched || !!same?.enabled,
           createdAt: current?.createdAt ?? new Date(now()),
         };

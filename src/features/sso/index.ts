@@ -1,7 +1,7 @@
 import type { AnyModel, Model } from '../../users/user.js';
 import { type ContextOf, defineFeature, type OptionsOf } from '../feature.js';
 import type { Provided } from '../services.js';
-import { claimsSpec, connectionsSpec, linksSpec } from './collections.js';
+import { claimsSpec, connectionsSpec, linksSpec, removalsSpec } from './collections.js';
 import type { SsoConnection, SsoConnectionInput } from './connection.js';
 import type { SsoEvents } from './events.js';
 import { options, type SsoOptions } from './options.js';
@@ -59,7 +59,7 @@ export const sso = defineFeature({
   ],
   provides: ['sso'],
   texts,
-  collections: { connections: connectionsSpec, claims: claimsSpec, links: linksSpec },
+  collections: { connections: connectionsSpec, claims: claimsSpec, links: linksSpec, removals: removalsSpec },
   calls: ['sso.setConnection', 'sso.getConnection', 'sso.removeConnection'],
   load: () => import('./setup.js'),
 });

@@ -51,14 +51,14 @@ export function createInput({ roles: { inTenant } }: Context, privateHosts: read
     defaultRoles: z
       .array(role)
       .overwrite((list) => distinct(list))
-      .default([]),
-    roleClaim: someText.max(255).nullable().default(null),
+      .optional(),
+    roleClaim: someText.max(255).nullable().optional(),
     roleMap: z
       .record(someText.max(255), role)
       .refine((map) => Object.keys(map).length <= 100, faultOf(texts.too_many_mappings, 'too_big'))
-      .default({}),
-    scopes: z.array(z.string().max(255).regex(scopeToken)).max(20).default([]),
-    clientAuthentication: z.enum(['basic', 'post']).nullable().default(null),
+      .optional(),
+    scopes: z.array(z.string().max(255).regex(scopeToken)).max(20).optional(),
+    clientAuthentication: z.enum(['basic', 'post']).nullable().optional(),
   });
   return { schema, roleNames };
 }

@@ -1,5 +1,5 @@
 import type { Authenticator } from '../../accounts/authenticators.js';
-import { digest } from '../../core/tokens.js';
+import { digest, newStamp } from '../../core/tokens.js';
 import type { SsoGrant } from '../../sessions/sso.js';
 import { Match } from '../../store/contract.js';
 import { scanPages } from '../../store/scan.js';
@@ -22,10 +22,6 @@ const sideBySide = 25;
 
 export const linkIdOf = ({ linkStamp }: ConnectionRecord, subject: string) =>
   digest(JSON.stringify([linkStamp, subject]));
-
-/** Whether the membership that a link was made for has ended, and no other has begun. The link stays, to keep its user out. */
-export const isRemoved = ({ connection, joinedAt, memberSince }: Standing) =>
-  !!connection && !!joinedAt && !memberSince;
 
 const stampOf = ({ stamp, connection }: Standing) => `${connection?.sessionStamp} ${stamp}`;
 
@@ -129,6 +125,15 @@ export function createLinks(context: Context) {
       return new Set(
         held.filter((link) => signsIn(link, records.get(link.userId) ?? null)).map(({ userId }) => userId),
       );
+    },
+
+    /** What has stopped because a user became an admin, or left the domains, must not come back when that is undone. */
+    async endIfOutOfReach(before: UserRecord, after: UserRecord): Promise<void> {
+      const contact = fields.contact?.name ?? '';
+      if (before[contact] === after[contact] && (isSiteAdmin(before) || !isSiteAdmin(after))) return;
+      for (const { id, connection } of await ofUser(after.id))
+        if (connection && !speaksFor(connection, after))
+          await collection.update({ id }, { stamp: newStamp(), isStale: true });
     },
 
     /** For all of a tenant's links, or those of these users. */

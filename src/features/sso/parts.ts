@@ -7,6 +7,7 @@ import { createInput } from './input.js';
 import { createIssuers } from './issuers.js';
 import { createLinks } from './links.js';
 import { createPublicFetch } from './public-fetch.js';
+import { createRemovals } from './removals.js';
 import { createSignIns } from './sign-ins.js';
 import { createTrials } from './trials.js';
 import { createWrite } from './writes.js';
@@ -20,7 +21,9 @@ export function createParts(context: Context, { privateHosts, dnsServers }: Opti
   const connections = createConnections(context, { input, dns, write: createWrite(context, links, emitters) });
   const issuers = createIssuers(context, createPublicFetch(privateHosts, dns));
   const roundTrips = createRoundTrips(context);
+  const removals = createRemovals(context);
   return {
+    removals,
     emitters,
     input,
     links,
@@ -28,7 +31,7 @@ export function createParts(context: Context, { privateHosts, dnsServers }: Opti
     issuers,
     roundTrips,
     trials: createTrials(context, { connections, issuers, roundTrips }),
-    signIns: createSignIns(context, { connections, links, emitters }),
+    signIns: createSignIns(context, { connections, links, removals, emitters }),
   };
 }
 

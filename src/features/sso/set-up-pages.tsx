@@ -136,8 +136,12 @@ export function setUpPages(context: Context, { connections, trials, input }: Par
       show: (view) => show(view, 'settings'),
       async submit(view) {
         const authority = await enter(view);
-        await connections.set(authority, form.entered(view, await connections.get(authority)), view.client);
-        return done(view, texts.saved);
+        const saved = await connections.set(
+          authority,
+          form.entered(view, await connections.get(authority)),
+          view.client,
+        );
+        return done(view, saved.enabled && !saved.testedAt ? texts.saved_untried : texts.saved);
       },
     }),
     page({

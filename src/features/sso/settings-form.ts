@@ -132,10 +132,10 @@ export function createSettingsForm({ tenancy }: Context, roleNames: readonly str
       issuer: () => value('issuer'),
       clientId: () => value('clientId'),
       domains: () => listIn(view, 'domains'),
-      defaultRoles: () => listIn(view, 'defaultRoles'),
+      defaultRoles: () => listIn(view, 'defaultRoles') ?? [],
       roleClaim: () => value('roleClaim').trim() || null,
       roleMap: () => readRoleMap(value('roleMap')),
-      scopes: () => listIn(view, 'scopes'),
+      scopes: () => listIn(view, 'scopes') ?? [],
       clientAuthentication: () => value('clientAuthentication') || null,
     };
     const stored = connection && { ...connection, domains: connection.domains.map(({ name }) => name) };

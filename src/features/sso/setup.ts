@@ -34,6 +34,7 @@ export function setup(context: Context, options: Options) {
   const singleSignOn: SingleSignOn = {
     holds: links.holds,
     linkedAmong: links.linkedAmong,
+    keepOut: parts.removals.keepOut,
     noteLeft: links.markStale,
     async find(address) {
       const connection = await connections.forAddress(address);
@@ -47,6 +48,7 @@ export function setup(context: Context, options: Options) {
     provides: { sso: singleSignOn },
     events: parts.emitters,
     authenticatorKinds: [{ name: 'sso', order: 40, of: links.authenticatorsOf }],
+    afterUserSaved: [links.endIfOutOfReach],
     housekeeping: [links.tidyStale],
     routes: ssoRoutes(context, parts),
     pages: [

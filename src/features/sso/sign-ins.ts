@@ -14,7 +14,8 @@ import type { Connections } from './connections.js';
 import type { Emitters } from './events.js';
 import type { Context } from './index.js';
 import type { Person } from './issuers.js';
-import { grantOf, isRemoved, type Links, linkIdOf } from './links.js';
+import { grantOf, type Links, linkIdOf } from './links.js';
+import type { Removals } from './removals.js';
 import { texts } from './texts.js';
 
 /** What has to happen before a person can be signed in. */
@@ -23,10 +24,13 @@ export type Need = 'nothing' | 'own proof' | 'an account';
 const refused = (detail: typeof texts.removed) => new AuthError('forbidden', { detail });
 
 /** Which account a connection's word opens, and what it takes first. */
-export function createSignIns(context: Context, parts: { connections: Connections; links: Links; emitters: Emitters }) {
+export function createSignIns(
+  context: Context,
+  parts: { connections: Connections; links: Links; removals: Removals; emitters: Emitters },
+) {
   const { store, fields, catalogue, roles, users, tenancy, locks, journal, limits, registrations, signIns, now } =
     context;
-  const { connections, links, emitters } = parts;
+  const { connections, links, removals, emitters } = parts;
   const collection = context.collections.links;
   const contact = (fields.contact as Field).name;
 
@@ -47,10 +51,7 @@ export function createSignIns(context: Context, parts: { connections: Connection
   async function expectOpenTo(connection: ConnectionRecord, record: UserRecord): Promise<void> {
     if (links.isSiteAdmin(record)) throw refused(texts.not_for_admins);
     if (!links.speaksFor(connection, record)) throw refused(texts.account_outside);
-    const wasRemoved = (await links.ofUser(record.id)).some(
-      (link) => link.tenantId === connection.id && isRemoved(link),
-    );
-    if (wasRemoved && !(await tenancy.isInvited(connection.id, record))) throw refused(texts.removed);
+    if (await removals.isKeptOut(connection.id, record)) throw refused(texts.removed);
   }
 
   const draftLink = (connection: ConnectionRecord, { subject }: Person, userId: string): LinkRecord => ({
@@ -86,6 +87,8 @@ export function createSignIns(context: Context, parts: { connections: Connection
     entered: Values,
     client: Client,
   ): Promise<void> {
+    // That takes the account's own proof.
+    if (await users.collection.get(contact, person.address)) throw stepIsOver();
     const given = { locale: catalogue.match(client.locale), ...person.values, ...entered, [contact]: person.address };
     const checked = await users.check(given, 'user', 'creation', { without: [fields.password] });
     await registrations.check(checked, client);
@@ -108,7 +111,10 @@ export function createSignIns(context: Context, parts: { connections: Connection
       if (isRefusal(error)) await collection.delete({ id: link.id });
       throw error;
     });
-    if (!record) throw stepIsOver();
+    if (!record) {
+      await collection.delete({ id: link.id });
+      throw stepIsOver();
+    }
     await collection.update(
       { id: link.id },
       { joinedAt: await join(connection, person, record, client, { isCleared: true }) },
@@ -143,7 +149,7 @@ export function createSignIns(context: Context, parts: { connections: Connection
         await expectOpenTo(connection, record);
         if (links.signsIn(link, record)) return 'nothing';
         // Their first sign-in made the account, and was cut short before the membership.
-        if (!link.joinedAt) {
+        if (!link.joinedAt && record.confirmedAt && record[contact] === person.address) {
           await collection.update(
             { id: link.id, stamp: link.stamp },
             { joinedAt: await join(connection, person, record, client) },

@@ -48,6 +48,8 @@ export const texts = defineTexts('sso', {
   automatic: 'Automatic',
   save: 'Save',
   saved: 'The settings have been saved.',
+  saved_untried:
+    'The settings have been saved, and are in use at once. Run a trial now, while you are still signed in.',
   not_https: 'Enter an https URL with no query.',
   not_public: 'This host is not on the public internet.',
   not_domain: 'Enter domains such as example.com.',

@@ -99,7 +99,7 @@ export function adminPages(context: Context, parts: Parts): Page[] {
             variant="quiet"
           />
         </Card>
-        {policyCard(context, view, authority, adminTenantPath)}
+        {policyCard(parts.policy, view, authority, adminTenantPath)}
         {await Promise.all(slots().tenantCards.map((card) => card.render(view, id, 'admin')))}
         {await keysCard(keys, view, authority, adminTenantPath)}
         {detailsCard(view, authority)}

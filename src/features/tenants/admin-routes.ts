@@ -44,7 +44,17 @@ export function adminRoutes({ users }: Context, { tenants, update, members, dire
       summary: 'Set a tenant’s seats or its policy',
       body: inputOf(changesInput.omit({ name: true })),
       answer: z.object({ tenant: tenantSchema.omit({ roles: true }) }),
-      handle: async (request, changes) => ({ tenant: await update(await enter(request), changes, request.client) }),
+      async handle(request, changes) {
+        // An input that a form has left empty, which is how a form lifts the limit.
+        const isLifted = request.body.values.maxMembers === '';
+        return {
+          tenant: await update(
+            await enter(request),
+            { ...changes, ...(isLifted && { maxMembers: null }) },
+            request.client,
+          ),
+        };
+      },
     }),
     route({
       ...asAdmin,

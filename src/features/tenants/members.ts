@@ -191,6 +191,8 @@ export function createMembers(context: Context, records: Records, withLock: With
         if (act === 'removeMember') authority.expectAbove(held);
         if (held.includes('owner')) await requireAnotherOwner(tenant, userId);
         await dropInvitations(tenantId, userId);
+        const removed = act === 'removeMember' && (await users.get(userId));
+        if (removed) await context.singleSignOn()?.keepOut(tenantId, removed);
         const id = memberId(tenantId, userId);
         const events = [eventOf('member.removed', tenant, { userId, roles: held })];
         const report = { ...reportOf(act, userId, by, { ...about(tenant), previousRoles: held }), events };

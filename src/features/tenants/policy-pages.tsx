@@ -14,7 +14,7 @@ import { memberLabel } from './labels.js';
 import type { MemberView } from './member-view.js';
 import type { Parts } from './parts.js';
 import { ruleSlugs, tenantPath } from './paths.js';
-import { isRequired, type Rule, rules } from './policy.js';
+import { isRequired, type Policy, type Rule, rules } from './policy.js';
 import { texts } from './texts.js';
 
 type PathOf = typeof tenantPath;
@@ -39,15 +39,9 @@ const wordings = {
 };
 
 /** A tenant's rules. An owner is offered those that can be met here; in the console an admin can only lift one. */
-export function policyCard(
-  { authenticators, singleSignOn }: Context,
-  view: View,
-  authority: Authority,
-  pathOf: PathOf,
-): Child {
+export function policyCard(policy: Policy, view: View, authority: Authority, pathOf: PathOf): Child {
   const { tenant, session } = authority;
-  const isPossible = { secondFactor: authenticators.factorKinds().length > 0, sso: !!singleSignOn() };
-  const listed = rules.toReversed().filter((rule) => isRequired(tenant, rule) || (session && isPossible[rule]));
+  const listed = rules.toReversed().filter((rule) => isRequired(tenant, rule) || (session && policy.isPossible(rule)));
   if (!authority.may('setTenantPolicy') || listed.length === 0) return null;
 
   function rowOf(rule: Rule) {

@@ -41,6 +41,9 @@ export function createPolicy({ authenticators, singleSignOn, site, hasPages }: C
     meets,
     refusal,
 
+    /** Whether what it takes to meet a rule is switched on. */
+    isPossible: (rule: Rule) => (rule === 'sso' ? !!singleSignOn() : authenticators.factorKinds().length > 0),
+
     /** @throws `forbidden`, with the rule as its `reason` */
     async enforce(tenant: TenantRecord, session: Session): Promise<void> {
       for (const rule of rules)

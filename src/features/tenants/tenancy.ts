@@ -49,15 +49,19 @@ export interface Tenancy {
   ): Promise<void>;
 }
 
-export function createTenancy({ fields }: Context, { authorities, records, members, openAmong }: Parts): Tenancy {
+export function createTenancy(
+  { fields, roles: { inTenant } }: Context,
+  { authorities, records, members, openAmong }: Parts,
+): Tenancy {
   async function invitationsTo(tenantId: string, record: UserRecord) {
     const address = fields.contact && record[fields.contact.name];
     return openAmong(typeof address === 'string' ? await records.invitations.find({ tenantId, address }) : []);
   }
 
-  /** Joining ends an invitation, so the roles that it offered come along. */
+  /** Joining ends an invitation, so the roles that it offered come along. Only its link makes an owner. */
   async function withInvited(tenantId: string, record: UserRecord, roles: readonly string[]): Promise<string[]> {
-    return [...new Set([...roles, ...(await invitationsTo(tenantId, record)).flatMap((each) => each.roles)])];
+    const offered = (await invitationsTo(tenantId, record)).flatMap((each) => each.roles);
+    return [...new Set([...roles, ...offered.filter((role) => !inTenant.countsAs([role], 'owner'))])];
   }
 
   return {

@@ -99,7 +99,7 @@ export function createShowTenant(context: Context, parts: Parts): ShowTenant {
       <>
         {await membersCard(view, authority, count)}
         {await invitationCards(context, parts, viewFor('invite'), authority)}
-        {policyCard(context, view, authority, tenantPath)}
+        {policyCard(parts.policy, view, authority, tenantPath)}
         {await Promise.all(ownersCards.map((card) => card.render(viewFor(undefined), id, 'owner')))}
         {await keysCard(keys, view, authority, tenantPath)}
         {authority.may('renameTenant') && (

@@ -110,6 +110,7 @@ export const texts = defineTexts('tenants', {
   seats_taken: 'Seats taken by members and open invitations: {taken} of {max}',
   max_members: 'Number of seats',
   max_members_hint: 'Leave it empty for no limit. A lower number removes nobody.',
+  seats_are_admins: 'Only an administrator of this site can set the number of seats.',
   seats_saved: 'The number of seats has been saved.',
 
   // The policy, for owners
@@ -129,6 +130,8 @@ export const texts = defineTexts('tenants', {
   nobody_lacking: 'Every member is set up for this.',
   user_keys_stop: 'Members’ personal API keys stop working for this organization. Its own keys go on.',
   meet_first: 'You have to meet this rule yourself before you can require it.',
+  second_factor_is_off: 'Nobody could meet this rule: the options "totp" and "passkeys" are both off.',
+  sso_is_off: 'Nobody could meet this rule: the option "sso" is off.',
   required: 'The rule applies from now on.',
   lift: 'Stop requiring',
   lift_title: 'Stop requiring this?',

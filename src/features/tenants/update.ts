@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
-import { displayName, readInput } from '../../core/input.js';
+import { displayName, invalid, readInput } from '../../core/input.js';
 import { revise } from '../../store/revise.js';
 import type { Done } from '../../users/reports.js';
 import type { Authority } from './authority.js';
@@ -17,8 +17,15 @@ import { texts } from './texts.js';
 export const changesInput = z.object({
   name: displayName.optional(),
   maxMembers: z.int().min(1).max(1_000_000_000).nullable().optional(),
-  require: z.strictObject({ secondFactor: z.boolean().optional(), sso: z.boolean().optional() }).optional(),
+  require: z
+    .strictObject(
+      { secondFactor: z.boolean().optional(), sso: z.boolean().optional() },
+      { error: 'Give an object with "secondFactor" or "sso", each true or false.' },
+    )
+    .optional(),
 });
+
+const offTexts = { secondFactor: texts.second_factor_is_off, sso: texts.sso_is_off };
 
 /** The acts that a change of a tenant's record amounts to. */
 function doneBy(before: TenantRecord, after: TenantRecord): Done[] {
@@ -44,12 +51,16 @@ export function createUpdate({ journal }: Context, { tenants }: Records, withLoc
     const { session } = authority;
     const { id } = authority.tenant;
     if (name !== undefined) await authority.authorize('renameTenant');
+    if (maxMembers !== undefined && session) throw new AuthError('forbidden', { detail: texts.seats_are_admins });
     if (maxMembers !== undefined) await authority.authorize('setSeats');
     if (wanted) await authority.authorize('setTenantPolicy');
     // An owner who did not meet a rule could never lift it again.
     for (const rule of rules)
       if (session && wanted?.[rule] && !(await policy.meets(rule, id, session)))
         throw policy.refusal(rule, id, session, texts.meet_first);
+
+    const impossible = rules.find((rule) => wanted?.[rule] && !policy.isPossible(rule));
+    if (impossible) throw invalid('require', { code: 'invalid_value', message: offTexts[impossible] });
 
     const edit = (current: TenantRecord) => ({
       name: name ?? current.name,

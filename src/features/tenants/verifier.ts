@@ -19,5 +19,9 @@ export function createVerifier({ memberships }: Context, { records, policy, keys
       return found ? handOut(found) : null;
     },
     checkKey: keys.check,
+    async expectMayLeaveAll({ record, session }) {
+      for (const { tenant, roles } of await records.membershipsOf(record.id))
+        if (roles.includes('owner')) await policy.enforce(tenant, session);
+    },
   };
 }
