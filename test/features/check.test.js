@@ -68,7 +68,7 @@ test('with a tenant, only the roles in it count and are named', async () => {
 });
 
 test('a tenant cannot be asked for where tenants are off', async () => {
-  const { asAda } = await start({ tenants: false });
+  const { asAda } = await start({ tenants: false, sso: false });
   expect(await asAda.get('/check?tenant=acme')).toHaveStatus(422);
 });
 
