@@ -1,5 +1,5 @@
 import type { FieldDeclarations } from './fields/declaration.js';
-import type { Authenticated } from './http/guard.js';
+import type { Authenticated } from './http/authenticated.js';
 import type { PluginParts } from './plugin/additions.js';
 import type { Plugin } from './plugin/manifest.js';
 import type { Auth, AuthOf, EditionCalls } from './setup/auth.js';

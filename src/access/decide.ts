@@ -30,10 +30,8 @@ export type Refusal =
   | 'not_confirmed'
   | 'reauthentication_required';
 
-/** Whose rights are judged: a user's, or those of a tenant's key, which has no id, owns nothing and has none outside. */
+/** Whose rights are judged: a user's, or those of a tenant's key or a client, which has no id and owns nothing. */
 type Subject = Rights & { readonly id: string | null };
-
-const noUser: Subject = { id: null, roles: [], permissions: [] };
 
 /** Rights from outside a tenant do not count inside it. */
 function rightsIn(rules: Rules, record: Subject, { tenant }: Facts, roles: Roles) {
@@ -67,10 +65,13 @@ function meetsOwner(rules: Rules, permissions: readonly string[], owner: string 
   return permissions.length > 0 && !permissions.some((wanted) => wanted.endsWith(':own'));
 }
 
+/** What a credential with scopes has to cover. */
+export const scopesNeeded = (rules: Rules, method: string) => rules.scope ?? permissionsWanted(rules, method) ?? [];
+
 /** A guard that names no scope or permission says nothing that a scope could cover. */
 function isInScope(scopes: Identity['scopes'], rules: Rules, { method, owner }: Facts, { id }: Subject): boolean {
   if (!scopes) return true;
-  const needed = rules.scope ?? permissionsWanted(rules, method) ?? [];
+  const needed = scopesNeeded(rules, method);
   return needed.length > 0 && needed.every((wanted) => allows(scopes, wanted, owner === id));
 }
 
@@ -87,10 +88,20 @@ function hasRights(rules: Rules, record: Subject, facts: Facts, roles: Roles): b
   return permissions.every((wanted) => hierarchy.permits(held, wanted, facts.owner === record.id));
 }
 
-/** The same as `refusalOf`, for a tenant's key. It meets no rule that asks something of a person. */
-export function refusalOfTenantKey(rules: Rules, facts: Facts, roles: Roles): Refusal | undefined {
+/**
+ * The same as `refusalOf`, for a tenant's key or for a client's own token, whose scopes are all its permissions. Neither
+ * meets a rule that asks something of a person.
+ */
+export function refusalWithNoUser(
+  rules: Rules,
+  scopes: Identity['scopes'],
+  facts: Facts,
+  roles: Roles,
+): Refusal | undefined {
+  const subject: Subject = { id: null, roles: [], permissions: scopes ?? [] };
   if (rules.client && !facts.hasClient) return 'unauthenticated';
-  if (rules.confirmed || rules.secondFactor || rules.fresh || !hasRights(rules, noUser, facts, roles))
+  if (!isInScope(scopes, rules, facts, subject)) return 'insufficient_scope';
+  if (rules.confirmed || rules.secondFactor || rules.fresh || !hasRights(rules, subject, facts, roles))
     return 'forbidden';
 }
 

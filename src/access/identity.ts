@@ -3,14 +3,14 @@ import { AuthError, unauthenticated } from '../core/errors.js';
 import { kindOfToken } from '../core/token-kinds.js';
 import { digest } from '../core/tokens.js';
 import { type Impersonations, withImpersonatorAsActor } from '../sessions/impersonation.js';
-import type { Caller, SessionRecord } from '../sessions/session.js';
+import type { Assurance, Caller, SessionRecord } from '../sessions/session.js';
 import type { Sessions } from '../sessions/sessions.js';
 import type { UserRecord } from '../users/record.js';
 
 /** How a request proved who it is from. */
 export type Via = 'cookie' | 'bearer' | 'jwt' | 'api_key' | 'basic' | 'signature' | 'digest';
 
-/** The application that a client key names. */
+/** The application that a client key names, or an OAuth client. */
 export interface ClientApp {
   id: string;
   name: string;
@@ -54,6 +54,8 @@ export interface Identity {
   readonly impersonator?: UserRecord;
   /** The API key behind it, if there is one. */
   readonly keyId?: string;
+  /** Where it is an OAuth client's token: what the user had proved when they allowed that. */
+  readonly assurance?: Assurance;
   /** When the credential ends, if that is before its session does. */
   readonly expiresAt?: Date | null;
   /** Where the credential is the old system's: its session's own token, for a browser's cookie. */
@@ -96,6 +98,20 @@ export interface LegacyVerifier {
   end(token: string, by: Actor, how?: Checking): Promise<boolean>;
 }
 
+/** An OAuth client's access token, once it has been proved. One from the client credentials grant has no `identity`. */
+export interface ProvedClientToken {
+  readonly client: ClientApp;
+  readonly scopes: readonly string[];
+  readonly identity: Identity | undefined;
+}
+
+/** What the guard's rule `audience` asks of the OAuth server, where that is on. No other way leads to a client's token. */
+export interface ClientTokenVerifier {
+  check(token: string, audience: string): Promise<ProvedClientToken | undefined>;
+  /** The URL of each resource's metadata (RFC 9728), by its identifier. */
+  readonly metadataUrls: ReadonlyMap<string, string>;
+}
+
 /** What features provide to the guard, while they are on. */
 export interface Verifiers {
   apiKeys: KeyVerifier;
@@ -104,6 +120,7 @@ export interface Verifiers {
   /** Whether every request from this client is refused. */
   isBlocked(client: RequestInfo): boolean;
   tenants: TenantVerifier;
+  clientTokens: ClientTokenVerifier;
 }
 
 export interface Identities {

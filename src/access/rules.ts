@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { SetupError } from '../core/errors.js';
 import { permission } from '../core/input.js';
 import { callable, type Duration, duration, group, readOptions } from '../core/options.js';
+import type { Verifiers } from './identity.js';
 import type { Roles } from './roles.js';
 
 type OneOrMore<Item> = Item | readonly Item[];
@@ -38,7 +39,11 @@ export interface GuardRules<Role extends string = string, Request = never> {
   tenantKeys?: boolean;
   /** A key or token with scopes covers this one, or all of these. One with no scopes covers all. */
   scope?: OneOrMore<string>;
-  /** A client key comes with the request. */
+  /** One of `oauthServer.resources`. OAuth clients' tokens for it pass too, if they cover `scope` or the permissions. */
+  audience?: string;
+  /** With `audience`: a client's token that stands for no user passes too. `user` is then `null`. */
+  clientCredentials?: boolean;
+  /** A client key comes with the request or, with `audience`, it is an OAuth client's. */
   client?: boolean;
   /** The session has passed a second factor or a passkey and, in edition 2, its user still has one. A key never passes. */
   secondFactor?: boolean;
@@ -83,6 +88,8 @@ const rulesSchema = group({
   tenant: callable<IdOf<unknown>>().optional(),
   tenantKeys: z.boolean().optional(),
   scope: oneOrMore(wanted).optional(),
+  audience: z.string().min(1).optional(),
+  clientCredentials: z.boolean().optional(),
   client: z.boolean().optional(),
   secondFactor: z.boolean().optional(),
   fresh: duration.optional(),
@@ -93,6 +100,10 @@ const rulesSchema = group({
   // Anyone can make a tenant, and give its key any role. Outside that tenant those must count for nothing.
   if (rules.tenantKeys && !rules.tenant)
     context.addIssue({ code: 'custom', path: ['tenantKeys'], message: 'it needs the rule "tenant"' });
+  if (rules.audience && !rules.scope && !rules.can && !rules.resource)
+    context.addIssue({ code: 'custom', path: ['audience'], message: 'it needs the rule "scope", "can" or "resource"' });
+  if (rules.clientCredentials && !rules.audience)
+    context.addIssue({ code: 'custom', path: ['clientCredentials'], message: 'it needs the rule "audience"' });
 });
 
 export type Rules = z.output<typeof rulesSchema>;
@@ -101,10 +112,14 @@ export type Rules = z.output<typeof rulesSchema>;
 export const readRulesAlone = (given: unknown): Rules => readOptions(rulesSchema, given, 'guard rule');
 
 /** Reads rules when the guard is made, so that a mistake stops start-up and not a request. */
-export function readRules(given: unknown, roles: Roles, hasTenants: boolean): Rules {
+export function readRules(given: unknown, roles: Roles, { tenants, clientTokens }: Partial<Verifiers>): Rules {
   const rules = readRulesAlone(given);
-  if (rules.tenant && !hasTenants)
+  if (rules.tenant && !tenants)
     throw new SetupError('Guard rule "tenant": it needs the option "tenants", which is off.');
+  if (rules.audience && !clientTokens)
+    throw new SetupError('Guard rule "audience": it needs the option "oauthServer", which is off.');
+  if (rules.audience && !clientTokens?.metadataUrls.has(rules.audience))
+    throw new SetupError(`Guard rule "audience": "${rules.audience}" is not in "oauthServer.resources".`);
   for (const rule of ['role', 'allRoles', 'notRole'] as const)
     for (const name of rules[rule] ?? []) (rules.tenant ? roles.inTenant : roles).expect(name, `Guard rule "${rule}"`);
   return rules;

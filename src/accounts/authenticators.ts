@@ -5,7 +5,7 @@ import { AuthError, isAuthError } from '../core/errors.js';
 import type { Text } from '../core/text.js';
 import type { DefineLookUp } from '../sessions/look-ups.js';
 import type { KeepSession, Renewed } from '../sessions/renewal.js';
-import type { SessionRecord } from '../sessions/session.js';
+import type { Assurance } from '../sessions/session.js';
 import type { Sessions } from '../sessions/sessions.js';
 import { acts } from '../users/acts.js';
 import type { CacheInvalidation } from '../users/cache-invalidation.js';
@@ -64,7 +64,7 @@ export interface Authenticators {
   /** Whether a user has anything that can be a second factor. A yes is cached, as a session is. */
   hasFactor(userId: string): Promise<boolean>;
   /** Whether a session meets the guard's rule `secondFactor`. */
-  hasPassedSecondFactor(session: SessionRecord | null): Promise<boolean>;
+  hasPassedSecondFactor(session: Assurance | null | undefined): Promise<boolean>;
   countSignInMethods(record: UserRecord): Promise<number>;
   /** @throws `forbidden`, `not_confirmed` */
   requireMayAdd(record: UserRecord): void;

@@ -2,7 +2,8 @@ import { type Actor, actorOf } from '../core/client.js';
 import type { CaptchaChecks } from './captcha.js';
 
 /** What one client may do only so often. */
-export type Action = 'signUp' | 'guest' | 'token' | 'legacyToken' | 'mailRequest' | 'captcha';
+export type Action =
+  'signUp' | 'guest' | 'token' | 'legacyToken' | 'mailRequest' | 'captcha' | 'deviceCode' | 'registration';
 
 /** Runs work, unless it refuses it, and learns how it went. */
 export type RateLimiter = <Result>(action: Action, actor: Actor, work: () => Promise<Result>) => Promise<Result>;

@@ -27,6 +27,7 @@ export const accountTexts = defineTexts('account_mail', {
   code_used_subject: 'One of your recovery codes was used',
   codes_guessed_subject: 'Someone entered wrong two-factor codes for your account',
   key_created_subject: 'An API key was created for your account',
+  client_authorized_subject: 'An application was connected to your account',
   reclaimed_subject: 'Your earlier sign-in methods were removed',
   added_body: 'This has been added to your account at {site}, and can now be used when signing in: {means}.',
   removed_body: 'This has been removed from your account at {site}: {means}.',
@@ -69,6 +70,7 @@ const subjects: Partial<Record<ActName | `${ActName} ${string}`, Text>> = {
   linkProvider: accountTexts.provider_linked_subject,
   unlinkProvider: accountTexts.provider_unlinked_subject,
   createKey: accountTexts.key_created_subject,
+  authorizeClient: accountTexts.client_authorized_subject,
   reclaimAccount: accountTexts.reclaimed_subject,
 };
 

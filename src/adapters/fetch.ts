@@ -1,7 +1,7 @@
 import type { Exactly, GuardRules } from '../access/rules.js';
+import type { AuthUnder } from '../http/authenticated.js';
 import { peekValues } from '../http/body.js';
 import { fromRequest, toHeaders, toResponse } from '../http/fetch.js';
-import type { AuthUnder } from '../http/guard.js';
 import { pathOf } from '../http/message.js';
 import type { AuthSource } from '../setup/lazy.js';
 import type { Model } from '../users/user.js';

@@ -1,8 +1,8 @@
 import { type Context, Hono, type MiddlewareHandler } from 'hono';
 import type { Exactly, GuardRules } from '../access/rules.js';
+import type { AuthUnder } from '../http/authenticated.js';
 import { peekValues } from '../http/body.js';
 import { fromRequest, toResponse } from '../http/fetch.js';
-import type { AuthUnder } from '../http/guard.js';
 import { type Incoming, pathOf } from '../http/message.js';
 import type { AuthSource } from '../setup/lazy.js';
 import type { Model } from '../users/user.js';

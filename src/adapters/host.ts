@@ -7,6 +7,7 @@ import { type App, createLocate } from '../http/app.js';
 import type { Judge, Verdict } from '../http/guard.js';
 import { type Hosting, hostingOf } from '../http/hosting.js';
 import { type Incoming, json, pathOf, type Reply, withHeaders } from '../http/message.js';
+import { wellKnownPrefix } from '../http/well-known.js';
 import { type Lazy, type LazyAuth, lazyOf } from '../setup/lazy.js';
 import { routeOf } from './mounting.js';
 
@@ -57,7 +58,7 @@ export function routesOf(source: unknown): Routes {
       (auth) => serveIfOwn(hostingOf(auth).app, incoming, inner, mayPass),
       (thrown) => {
         const { reply } = refuse('unavailable', thrown);
-        return mayBeOthers && !basePath ? undefined : reply;
+        return mayBeOthers && (!basePath || inner.startsWith(wellKnownPrefix)) ? undefined : reply;
       },
     );
   }

@@ -1,10 +1,17 @@
 import type { App } from '../http/app.js';
+import { wellKnownPrefix } from '../http/well-known.js';
 
 /**
  * The route that a request is for. `inner` is what a framework has left of the `whole` path, after the mount's own.
  * `isOthers` is for a request that the application should get a chance at.
  */
 export function routeOf(app: App, whole: string, inner: string): { path: string | undefined; isOthers: boolean } {
+  // Wherever the routes are mounted, the other documents at the root of the host are the application's.
+  if (whole.startsWith(wellKnownPrefix) && !app.basePath.startsWith(wellKnownPrefix)) {
+    const path = app.locate(whole);
+    return { path, isOthers: path === undefined || !app.has(path) };
+  }
+
   const mounted = inner !== whole;
   const located = app.locate(inner);
   // A mount may be only the first part of `baseUrl`'s path. Even so, no route is served under a second path.

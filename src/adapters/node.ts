@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { GuardRules } from '../access/rules.js';
 import type { AuthError } from '../core/errors.js';
-import type { Authenticated } from '../http/guard.js';
+import type { Authenticated } from '../http/authenticated.js';
 import type { AuthSource } from '../setup/lazy.js';
 import type { Model } from '../users/user.js';
 import { judgeOf, routesOf } from './host.js';

@@ -4,6 +4,9 @@ import { SetupError } from '../core/errors.js';
 import type { AuthSource } from '../setup/lazy.js';
 import type { Model } from '../users/user.js';
 import { judgeOf } from './host.js';
+
+const withNoUser = ['tenantKeys', 'clientCredentials'] as const;
+
 import { NodeIncoming, setHeaders } from './node-message.js';
 
 /** What Passport adds to a strategy for each request. */
@@ -24,10 +27,10 @@ export class Strategy<M extends Model> {
 
   constructor(
     auth: AuthSource<M>,
-    rules?: Omit<GuardRules<NoInfer<M['role']> | 'owner', IncomingMessage>, 'redirect' | 'tenantKeys'>,
+    rules?: Omit<GuardRules<NoInfer<M['role']> | 'owner', IncomingMessage>, 'redirect' | (typeof withNoUser)[number]>,
   ) {
-    if (Object(rules).tenantKeys)
-      throw new SetupError('Guard rule "tenantKeys": Passport needs a user, and a tenant’s key has none. Use guard.');
+    const rule = withNoUser.find((name) => Object(rules)[name]);
+    if (rule) throw new SetupError(`Guard rule "${rule}": it lets in a request with no user, and Passport needs one.`);
     const judge = judgeOf(auth, rules);
 
     this.authenticate = function (this: Outcomes, request: IncomingMessage & { res?: ServerResponse }) {

@@ -162,6 +162,11 @@ export class AuthError extends Error {
     return new AuthError(this.code, { ...this.#particulars, fields: map(this.#particulars.fields ?? {}) });
   }
 
+  /** @internal The same refusal, with this in `WWW-Authenticate: Bearer`. */
+  withBearer(bearer: string): AuthError {
+    return new AuthError(this.code, { ...this.#particulars, bearer });
+  }
+
   toJSON(): Problem {
     return this.translate(inEnglish);
   }

@@ -18,7 +18,7 @@ const androidApp = /^android:apk-key-hash:[\w-]{43}$/;
 const notAnOrigin = 'expected an origin with no path or wildcard, such as "https://app.example.com"';
 
 /** A browser, or an app's web view, deals with these itself. They open no app, and some would run a script. */
-const browserSchemes =
+export const browserSchemes =
   /^(https?|wss?|ftp|javascript|vbscript|data|blob|file|filesystem|about|view-source|jar|content|intent|chrome|[\w-]+-extension|capacitor|ionic|tauri|app):/;
 
 /** A web view with a scheme of its own, such as Capacitor's, is on "localhost". It is listed for CORS alone. */

@@ -5,6 +5,7 @@ export const tokenPrefixes = {
   clientKey: 'dwc_',
   tenantKey: 'dwt_',
   refreshToken: 'dwr_',
+  clientSecret: 'dwo_',
 } as const;
 
 export type TokenKind = 'session' | 'jwt' | keyof typeof tokenPrefixes;

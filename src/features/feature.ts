@@ -8,6 +8,7 @@ import type { Finding } from '../core/finding.js';
 import type { Text } from '../core/text.js';
 import type { SchemeExtensions } from '../http/credential.js';
 import type { Route } from '../http/route.js';
+import type { WellKnown } from '../http/well-known.js';
 import type { MailEvents } from '../mail/delivery.js';
 import type { MailExtensions } from '../mail/mail.js';
 import type { Page } from '../pages/page.js';
@@ -62,6 +63,7 @@ export interface Extensions
   reviews: readonly (() => Promise<Finding[]>)[];
   routes: readonly Route[];
   pages: readonly Page[];
+  wellKnown: readonly WellKnown[];
 }
 
 /** What a feature's `setup` returns. It pushes onto nothing and assigns to nothing. */
@@ -84,6 +86,8 @@ export interface Manifest {
   readonly options?: z.ZodType;
   /** The options of which one has to be on, where that is not its own. */
   readonly switchedBy?: readonly string[];
+  /** Other features' options, which turn it on too. */
+  readonly neededBy?: readonly string[];
   /** A further condition for being on. */
   isOn?(core: Core): boolean;
   /** Production does not start with it on and no way to send mail. */

@@ -25,6 +25,7 @@ export { magicLink } from './magic-link/index.js';
 export { mailedLinks } from './mailed-links/index.js';
 export { metrics } from './metrics/index.js';
 export { newDeviceMail } from './new-device/index.js';
+export { oauthServer } from './oauth-server/index.js';
 export { passkeys } from './passkeys/index.js';
 export { passwordChange } from './password-change/index.js';
 export { phoneApps } from './phone-apps/index.js';

@@ -57,6 +57,7 @@ import type { Removal } from '../users/removal.js';
 import type { KnownCollection } from '../users/user-data.js';
 import type { Users } from '../users/users.js';
 import type { DurableListeners } from './events/listeners.js';
+import type { TokenService } from './jwt/token-service.js';
 import type { Tenancy } from './tenants/tenancy.js';
 import type { AccountTimes } from './tracking/collections.js';
 
@@ -115,6 +116,8 @@ export interface Core {
   readonly defineFlowTokens: DefineFlowTokens;
 
   readonly hasPages: boolean;
+  /** Whether `oauthServer` is on, and so needs a key that every client can verify. */
+  readonly issuesIdTokens: boolean;
   /** What all the features show on each other's pages. It can be asked once they have been set up. */
   readonly slots: () => Slots;
   /** The events of every feature and plugin that is on. Like `slots`, it can be asked once they have been set up. */
@@ -140,6 +143,7 @@ export interface Provided extends Verifiers {
   impersonations: Impersonations;
   sso: SingleSignOn;
   tenancy: Tenancy;
+  tokenService: TokenService;
   /** What the admin routes and the console demand, beside the role. */
   adminRules: Pick<GuardRules, 'secondFactor'>;
   accountTimes: AccountTimes;

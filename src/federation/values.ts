@@ -18,6 +18,8 @@ const usualClaims = new Map(
   }),
 );
 
+export const claimOf = ({ name }: Field) => usualClaims.get(name.replaceAll('_', '').toLowerCase());
+
 /** They travel in a cookie. */
 const maxBytes = 1500;
 
@@ -42,7 +44,7 @@ export async function valuesOf(fields: Fields, { settings }: Provider, { claims 
   const own = settings.fields?.(claims) ?? {};
   const values: Values = {};
   for (const field of offeredFields(fields).filter(({ hashed }) => !hashed)) {
-    const claim = field.name === 'email' ? 'email' : usualClaims.get(field.name.replaceAll('_', '').toLowerCase());
+    const claim = field.name === 'email' ? 'email' : claimOf(field);
     const value = Object.hasOwn(own, field.name) ? own[field.name] : claim && claims[claim];
     if (value === undefined || value === null || value === '' || (await validate(fields, field, value)).fault) continue;
     if (Buffer.byteLength(JSON.stringify([values, value])) <= maxBytes) values[field.name] = value;

@@ -6,16 +6,17 @@ import type { RequestContext } from '../core/request-context.js';
 import { currentRequest, withinRequest } from '../core/request-context.js';
 import { failedSpan } from '../core/tracer.js';
 import { type Incoming, type Reply, withHeaders } from './message.js';
-import { corsHeaders, preflight } from './origins.js';
+import { corsHeaders, openCorsHeaders, preflight } from './origins.js';
 import { type AppParts, createRequestReader } from './read-request.js';
 import type { Endpoint } from './request.js';
 import { contextOf } from './request-id.js';
+import { routeAtRoot } from './well-known.js';
 
 export interface App {
   /** The path of `baseUrl`. */
   readonly basePath: string;
   /**
-   * The route's own path within a request's, if that lies under `baseUrl`.
+   * The route's own path within a request's, if that lies under `baseUrl` or is one of OAuth's at the root of the host.
    * A proxy may have stripped the first segments of `baseUrl`'s path.
    */
   locate(path: string): string | undefined;
@@ -44,7 +45,7 @@ export function createLocate(basePath: string): App['locate'] {
   const prefixes = basePath ? segments.map((_, stripped) => `/${segments.slice(stripped).join('/')}`) : [''];
   return (path) => {
     const prefix = prefixes.find((each) => path === each || path.startsWith(`${each}/`));
-    return prefix === undefined ? undefined : path.slice(prefix.length) || '/';
+    return prefix === undefined ? routeAtRoot(path, basePath) : path.slice(prefix.length) || '/';
   };
 }
 
@@ -64,9 +65,11 @@ export function createApp(
     router.add('ALL', endpoint.path, { endpoint, rules: endpoint.access && guards.rules(endpoint.access) });
   const match = (path: string) => router.match('ALL', path)[0] as Matched[];
 
+  const forAnyOrigin = new Set(endpoints.flatMap(({ path, isForAnyOrigin }) => (isForAnyOrigin ? path : [])));
+
   async function answer(incoming: Incoming, path: string | undefined): Promise<Reply> {
     const matches = path === undefined ? [] : match(path);
-    const permission = matches.length > 0 && preflight(incoming, site);
+    const permission = matches.length > 0 && preflight(incoming, site, forAnyOrigin.has(path ?? ''));
     if (permission) return permission;
 
     const method = incoming.method === 'HEAD' ? 'GET' : incoming.method;
@@ -130,7 +133,8 @@ export function createApp(
       const reply = await withinRequest(context, () =>
         answer(incoming, path).catch((error) => web.problem(web.explain(error), incoming)),
       );
-      return withHeaders(reply, { ...everyAnswer, 'x-request-id': context.id, ...corsHeaders(incoming, site) });
+      const cors = { ...(forAnyOrigin.has(path ?? '') && openCorsHeaders), ...corsHeaders(incoming, site) };
+      return withHeaders(reply, { ...everyAnswer, 'x-request-id': context.id, ...cors });
     },
   };
 }

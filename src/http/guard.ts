@@ -1,19 +1,18 @@
 import type { Facts } from '../access/decide.js';
-import { type Refusal, refusalOf, refusalOfTenantKey, toId } from '../access/decide.js';
-import type { ClientApp, Identity, Membership, ProvedTenantKey, Verifiers, Via } from '../access/identity.js';
+import { type Refusal, refusalOf, refusalWithNoUser, scopesNeeded, toId } from '../access/decide.js';
+import type { ClientApp, Identity, ProvedClientToken, Verifiers } from '../access/identity.js';
 import type { Roles } from '../access/roles.js';
 import { isExcepted, type Rules, readRules } from '../access/rules.js';
 import type { Authenticators } from '../accounts/authenticators.js';
 import type { Client } from '../core/client.js';
 import { AuthError, isAuthError, unauthenticated } from '../core/errors.js';
 import { noteOfRequest, withinRequest } from '../core/request-context.js';
-import { kindOfToken } from '../core/token-kinds.js';
+import { kindOfToken, type TokenKind } from '../core/token-kinds.js';
 import type { Tracer } from '../core/tracer.js';
 import { refusedToImpersonator } from '../sessions/impersonation.js';
-import type { Session } from '../sessions/session.js';
 import type { Sessions } from '../sessions/sessions.js';
-import type { Model } from '../users/user.js';
 import type { Users } from '../users/users.js';
+import { type Admission, type AnyAuth, present } from './authenticated.js';
 import type { Credential } from './credential.js';
 import { locationOf, ownPage } from './hosts.js';
 import { type Incoming, pathOf, type Reply, type ReplyHeaders, redirect, withHeaders } from './message.js';
@@ -22,45 +21,10 @@ import { contextOf } from './request-id.js';
 import { httpTexts } from './texts.js';
 import type { Web } from './web.js';
 
-/** Who made a request. */
-export interface Authenticated<M extends Model> {
-  user: M['user'];
-  /** `null` for a key or HTTP Basic, which have none. */
-  session: Session | null;
-  /** The admin who is impersonating `user`; `null` if it is the user themselves. */
-  actor: M['user'] | null;
-  via: Via;
-  /** What the credential is limited to; `null` if it is not. */
-  scopes: string[] | null;
-  /** The tenant of the `tenant` rule, with the user's roles in it. */
-  tenant: Membership | null;
-  /** The application that a client key named. */
-  client: ClientApp | null;
-}
-
-/** A request by a tenant's own key. Only a guard with the rule `tenantKeys` lets one through. */
-export interface TenantKeyAuth {
-  user: null;
-  session: null;
-  actor: null;
-  via: 'tenant_key';
-  scopes: null;
-  /** With the key's roles in it. */
-  tenant: Membership;
-  client: ClientApp | null;
-  key: { id: string; name: string };
-}
-
-/** What a guard with these rules leaves for the handler. */
-export type AuthUnder<M extends Model, Rules> =
-  | Authenticated<M>
-  | (keyof Rules & ('optional' | 'except') extends never ? never : undefined)
-  | (Rules extends { tenantKeys: boolean } ? TenantKeyAuth : never);
-
 /** An answer that ends the request, or leave for it to go on. */
 export type Verdict =
   | { reply: Reply; error?: AuthError }
-  | { reply?: undefined; auth: Authenticated<Model> | TenantKeyAuth | undefined; headers: ReplyHeaders | undefined };
+  | { reply?: undefined; auth: AnyAuth | undefined; headers: ReplyHeaders | undefined };
 
 /** The framework's own request, for the rules' functions, with what the framework knows of it. */
 export interface Native {
@@ -73,11 +37,6 @@ export interface Native {
 
 /** Decides on one request. It never rejects. */
 export type Judge = (incoming: Incoming, native: Native) => Promise<Verdict>;
-
-/** Who has been let in: a user or, under the rule `tenantKeys`, a tenant's key. */
-export type Admission =
-  | { identity: Identity; tenant: Membership | null; client: ClientApp | null }
-  | { identity?: undefined; key: ProvedTenantKey; tenant: Membership; client: ClientApp | null };
 
 export interface Guards {
   rules(given: unknown): Rules;
@@ -98,7 +57,7 @@ export interface Guards {
   /** The same for a user who has been authenticated already, under rules that read nothing from the request. */
   require(rules: Rules, identity: Identity): Promise<void>;
   /** What a handler is given. */
-  present(admission: Admission): Authenticated<Model> | TenantKeyAuth;
+  present(admission: Admission): AnyAuth;
   /** Checks the rules at once. */
   create(rules: unknown): Judge;
 }
@@ -143,11 +102,14 @@ function errorOf(refusal: Refusal): AuthError {
 const isSentUnasked = (credential: Credential | undefined, { via }: Identity) =>
   credential?.ambient || via === 'basic' || via === 'digest';
 
-/** A cookie never holds a key. */
-const tenantKeyIn = ({ ambient, token }: Credential) =>
-  !ambient && typeof token === 'string' && kindOfToken(token) === 'tenantKey' ? token : undefined;
+/** The token, if it is of this kind. A cookie holds neither a key nor a client's token. */
+function tokenIn(credential: Credential | undefined, kind: TokenKind): string | undefined {
+  const token = credential?.ambient === false && credential.token;
+  return typeof token === 'string' && kindOfToken(token) === kind ? token : undefined;
+}
 
-export function createGuards({ web, roles, provided, users, sessions, authenticators, tracer, now }: Parts): Guards {
+export function createGuards(parts: Parts): Guards {
+  const { web, roles, provided, sessions, authenticators, tracer, now } = parts;
   const { site, credentials } = web;
 
   async function requireClientApp(clientKey: string, visitor: Client): Promise<ClientApp> {
@@ -157,7 +119,8 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
   }
 
   async function judge(rules: Rules, identity: Identity, facts: Omit<Facts, 'hasSecondFactor' | 'now'>): Promise<void> {
-    const hasSecondFactor = !!rules.secondFactor && (await authenticators.hasPassedSecondFactor(identity.session));
+    const hasSecondFactor =
+      !!rules.secondFactor && (await authenticators.hasPassedSecondFactor(identity.session ?? identity.assurance));
     const refusal = refusalOf(rules, identity, { ...facts, hasSecondFactor, now: now() }, roles);
     if (refusal) throw errorOf(refusal);
   }
@@ -166,32 +129,47 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
     if (provided().isBlocked?.(client)) throw new AuthError('forbidden');
   }
 
-  async function admitTenantKey(
+  async function judgeNoUser(
     rules: Rules,
-    key: ProvedTenantKey | null | undefined,
-    { method, client, request }: { method: string; client: ClientApp | null; request: unknown },
-  ): Promise<Admission> {
-    if (!key) throw new AuthError('unauthenticated');
+    scopes: Identity['scopes'],
+    facts: Pick<Facts, 'method' | 'tenant' | 'hasClient'>,
+    request: unknown,
+  ): Promise<void> {
     const owner = rules.owner && toId(await rules.owner(request));
-    const tenant = toId(await rules.tenant?.(request)) === key.tenant.id ? key.tenant : null;
-    const facts = { method, owner, tenant, hasClient: client !== null, hasSecondFactor: false, now: now() };
-    const refusal = refusalOfTenantKey(rules, facts, roles);
+    const refusal = refusalWithNoUser(rules, scopes, { ...facts, owner, hasSecondFactor: false, now: now() }, roles);
     if (refusal) throw errorOf(refusal);
-    return { key, tenant: key.tenant, client };
   }
 
-  const decide: Guards['decide'] = async (rules, incoming, credential, request) => {
+  /** `token` is the credential, where that has proved to be an OAuth client's token for the rules' `audience`. */
+  async function admit(
+    rules: Rules,
+    incoming: Incoming,
+    credential: Credential | undefined,
+    request: unknown,
+    token?: ProvedClientToken,
+  ): Promise<Admission | undefined> {
+    const { method } = incoming;
     const visitor = new LazyClient(web, incoming);
     refuseBlocked(visitor);
     const clientKey = credentials.clientKey(incoming);
-    const client = clientKey === undefined ? null : await requireClientApp(clientKey, visitor);
-    const tenantKey = rules.tenantKeys && credential && tenantKeyIn(credential);
+    const app = clientKey === undefined ? null : await requireClientApp(clientKey, visitor);
+    const client = token?.client ?? app;
+
+    const tenantKey = rules.tenantKeys && tokenIn(credential, 'tenantKey');
     if (tenantKey) {
       const key = await provided().tenants?.checkKey(tenantKey, visitor);
-      return admitTenantKey(rules, key, { method: incoming.method, client, request });
+      if (!key) throw new AuthError('unauthenticated');
+      const tenant = toId(await rules.tenant?.(request)) === key.tenant.id ? key.tenant : null;
+      await judgeNoUser(rules, null, { method, tenant, hasClient: client !== null }, request);
+      return { key, tenant: key.tenant, client };
+    }
+    if (token && !token.identity) {
+      if (!rules.clientCredentials) throw new AuthError('forbidden', { detail: httpTexts.needs_user });
+      await judgeNoUser(rules, token.scopes, { method, tenant: null, hasClient: true }, request);
+      return { token, tenant: null };
     }
 
-    const identity = await credential?.check(visitor);
+    const identity = token?.identity ?? (await credential?.check(visitor));
     // A browser goes on sending a cookie after its session has ended, and must still get a page that is open to all.
     const isNobody = identity ? identity.record.guest && !rules.guests : credential?.ambient !== false;
     if (isNobody && rules.optional && (client || !rules.client)) return undefined;
@@ -202,9 +180,33 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
     const owner = rules.owner && toId(await rules.owner(request));
     const tenantId = rules.tenant && toId(await rules.tenant(request));
     const tenant = (tenantId && (await provided().tenants?.enter(tenantId, identity))) || null;
-    await judge(rules, identity, { method: incoming.method, owner, tenant, hasClient: client !== null });
+    await judge(rules, identity, { method, owner, tenant, hasClient: client !== null });
     return { identity, tenant, client };
+  }
+
+  /** A refusal also says which scopes to ask for, and where (RFC 6750 §3, RFC 9728 §5.1). */
+  const decideAsResource: Guards['decide'] = async (rules, incoming, credential, request) => {
+    const { audience = '' } = rules;
+    const { clientTokens } = provided();
+    const jwt = tokenIn(credential, 'jwt');
+    const token = jwt ? await clientTokens?.check(jwt, audience) : undefined;
+    try {
+      return await admit(rules, incoming, credential, request, token);
+    } catch (error) {
+      if (!AuthError.is(error) || (error.code !== 'unauthenticated' && !error.bearer)) throw error;
+      // A client that asked for the missing scopes alone would lose the others.
+      const scopes = new Set([...(token?.scopes ?? []), ...scopesNeeded(rules, incoming.method)]);
+      const parameters = [
+        error.bearer ?? (credential?.ambient === false && 'error="invalid_token"'),
+        `scope="${[...scopes].join(' ')}"`,
+        `resource_metadata="${clientTokens?.metadataUrls.get(audience)}"`,
+      ];
+      throw error.withBearer(parameters.filter(Boolean).join(', '));
+    }
   };
+
+  const decide: Guards['decide'] = (rules, incoming, credential, request) =>
+    (rules.audience ? decideAsResource : admit)(rules, incoming, credential, request);
 
   async function refuse(
     rules: Rules,
@@ -223,32 +225,13 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
     return withHeaders(redirect(location), { 'cache-control': 'no-store' });
   }
 
-  function present(admission: Admission): Authenticated<Model> | TenantKeyAuth {
-    if (!admission.identity) {
-      const { tenant, client } = admission;
-      const key = { id: admission.key.id, name: admission.key.name };
-      return { user: null, session: null, actor: null, via: 'tenant_key', scopes: null, tenant, client, key };
-    }
-    const { identity, tenant, client } = admission;
-    const { record, session, impersonator, via, scopes } = identity;
-    return {
-      user: users.user(record),
-      session: session && sessions.view(session),
-      actor: impersonator ? users.user(impersonator) : null,
-      via,
-      scopes: scopes && [...scopes],
-      tenant,
-      client,
-    };
-  }
-
   function cookieFor({ via, session, sessionToken }: Identity): string | undefined {
     const token = via === 'cookie' && sessionToken?.();
     return token && session ? web.cookie.write(token, sessions.view(session).expiresAt.getTime() - now()) : undefined;
   }
 
   return {
-    rules: (given) => readRules(given, roles, !!provided().tenants),
+    rules: (given) => readRules(given, roles, provided()),
     credentialOf: credentials.read,
     async identify(incoming) {
       const visitor = new LazyClient(web, incoming);
@@ -260,11 +243,11 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
     refuseBlocked,
     cookieFor,
     decide,
-    present,
+    present: (admission) => present(parts, admission),
     require: (rules, identity) =>
       judge(rules, identity, { method: 'POST', owner: undefined, tenant: null, hasClient: false }),
     create(given = {}) {
-      const rules = readRules(given, roles, !!provided().tenants);
+      const rules = readRules(given, roles, provided());
       return async (incoming, native) => {
         const headers = corsHeaders(incoming, site);
         const permission = preflight(incoming, site);
@@ -283,7 +266,7 @@ export function createGuards({ web, roles, provided, users, sessions, authentica
           const cookie = admission?.identity?.sessionToken && cookieFor(admission.identity);
           return {
             headers: cookie ? { ...headers, 'set-cookie': cookie, 'cache-control': 'no-store' } : headers,
-            auth: admission && present(admission),
+            auth: admission && present(parts, admission),
           };
         } catch (thrown) {
           // Only a refusal is logged or answered here, so a request that passes is spared the cost of a context.

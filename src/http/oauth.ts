@@ -8,7 +8,7 @@ import { type Input, lenientInputOf } from './input.js';
 import { json, withHeaders } from './message.js';
 import type { RouteDescription } from './route.js';
 
-/** The errors of RFC 6749 §5.2 and RFC 7009 §2.2.1, each with the code that it has in a library call. */
+/** The errors of OAuth and OpenID Connect, each with the code that it has in a library call or on a page. */
 const codes = {
   invalid_request: 'malformed_request',
   invalid_client: 'unauthenticated',
@@ -16,7 +16,24 @@ const codes = {
   invalid_scope: 'forbidden',
   unauthorized_client: 'forbidden',
   unsupported_grant_type: 'malformed_request',
+  // RFC 7009 §2.2.1
   unsupported_token_type: 'malformed_request',
+  // RFC 6749 §4.1.2.1, and OpenID Connect Core §3.1.2.6
+  access_denied: 'forbidden',
+  unsupported_response_type: 'malformed_request',
+  login_required: 'forbidden',
+  consent_required: 'forbidden',
+  request_not_supported: 'malformed_request',
+  request_uri_not_supported: 'malformed_request',
+  // RFC 8707 §2
+  invalid_target: 'forbidden',
+  // RFC 8628 §3.5
+  authorization_pending: 'forbidden',
+  slow_down: 'forbidden',
+  expired_token: 'token_expired',
+  // RFC 7591 §3.2.2
+  invalid_redirect_uri: 'malformed_request',
+  invalid_client_metadata: 'malformed_request',
 } as const;
 
 export class OAuthError extends AuthError {

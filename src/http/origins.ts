@@ -34,18 +34,24 @@ export function corsHeaders(incoming: Incoming, site: Site): ReplyHeaders | unde
   const origin = incoming.header('origin');
   if (origin === undefined || !site.origins.has(origin)) return { vary: 'Origin' };
   return {
+    ...openCorsHeaders,
     vary: 'Origin',
     'access-control-allow-origin': origin,
     'access-control-allow-credentials': 'true',
-    'access-control-expose-headers': 'Retry-After, WWW-Authenticate, X-Request-Id',
   };
 }
 
+/** For an endpoint that is for any origin. A browser sends no cookie under these. */
+export const openCorsHeaders = {
+  'access-control-allow-origin': '*',
+  'access-control-expose-headers': 'Retry-After, WWW-Authenticate, X-Request-Id',
+};
+
 /** The answer to a CORS preflight. Without `corsHeaders` on top of it, it grants nothing. */
-export function preflight(incoming: Incoming, site: Site): Reply | undefined {
+export function preflight(incoming: Incoming, site: Site, isForAnyOrigin = false): Reply | undefined {
   const method = incoming.method === 'OPTIONS' && incoming.header('access-control-request-method');
   if (!method) return undefined;
-  if (!site.origins.has(incoming.header('origin') ?? '')) return { status: 204, headers: {} };
+  if (!isForAnyOrigin && !site.origins.has(incoming.header('origin') ?? '')) return { status: 204, headers: {} };
   return {
     status: 204,
     headers: {

@@ -110,12 +110,13 @@ export function createRequestReader(parts: AppParts) {
 
   /** What it takes, in order, before an endpoint may run. */
   function stepsFor(
-    { method, readsQuery, isForOtherSites }: Endpoint,
+    { method, readsQuery, isForOtherSites, isForAnyOrigin }: Endpoint,
     rules: Rules | undefined,
     incoming: Incoming,
   ): Step[] {
     const credential = credentials.read(incoming);
-    const first = credential?.ambient && !isForOtherSites ? [checkClient, checkOrigin] : [checkClient];
+    const usesCookie = credential?.ambient && !isForOtherSites && !isForAnyOrigin;
+    const first = usesCookie ? [checkClient, checkOrigin] : [checkClient];
     const parse = method === 'GET' ? [] : [parseBody];
     const last = readsQuery ? [parseQuery] : [];
     if (!rules) return [...first, ...parse, ...(credential?.choose ? [chooseCookie(credential.choose)] : []), ...last];

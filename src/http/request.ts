@@ -20,6 +20,8 @@ export interface Endpoint {
   readonly readsQuery?: boolean;
   /** It changes nothing and reads no cookie, so any site may post to it. */
   readonly isForOtherSites?: boolean;
+  /** It reads no cookie, so a script of any origin may call it and read the answer. */
+  readonly isForAnyOrigin?: boolean | undefined;
   run(request: RouteRequest): Promise<Reply>;
   /** How it answers a refusal. With no answer from it: by a problem document. */
   fail?(error: AuthError, request: RouteRequest): Reply | Promise<Reply | undefined> | undefined;

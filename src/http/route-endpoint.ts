@@ -76,6 +76,7 @@ export function toEndpoint(route: Route, { fields, site }: { fields: Fields; sit
     method,
     path,
     access,
+    isForAnyOrigin: route.isForAnyOrigin,
     readsQuery: method === 'GET' && route.body !== undefined,
     fail: effect === 'signOut' ? endParkedSession : route.refusals?.fail,
     async run(sent) {

@@ -58,6 +58,7 @@ export interface Signature {
 export interface Route<Types extends Signature = Signature> extends RouteDescription {
   /** For every success. */
   readonly headers?: ReplyHeaders;
+  readonly isForAnyOrigin?: Endpoint['isForAnyOrigin'];
   handle(request: RouteRequest, input: unknown): Promise<unknown>;
   /** Never set: it only carries the types. */
   readonly signature?: Types;

@@ -9,6 +9,7 @@ export const httpTexts = defineTexts('request', {
   no_files: 'The form holds a file. Send text fields only.',
   insufficient_scope: 'This key or token does not cover that.',
   needs_session: 'This needs a session, not a key or a limited token.',
+  needs_user: 'This needs a token that stands for a user.',
   too_deep: 'The body may be nested 16 levels deep at most.',
   no_second_factor: 'This needs a sign-in with a second factor. Set one up in your account, or sign in again with it.',
 });

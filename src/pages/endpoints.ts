@@ -1,7 +1,7 @@
 import { AuthError, isAuthError } from '../core/errors.js';
 import type { Journey } from '../core/request-context.js';
 import { inParams } from '../http/input.js';
-import { type Reply, redirect, withHeaders } from '../http/message.js';
+import { pathOf, type Reply, redirect, withHeaders } from '../http/message.js';
 import { expectSameSite, isForged } from '../http/origins.js';
 import { type Endpoint, type RouteRequest, withCaptchaResponse } from '../http/request.js';
 import type { Links } from '../mail/links.js';
@@ -45,14 +45,26 @@ interface Parts extends ViewParts {
   /** The scripts that features put on pages. */
   scripts: readonly string[];
   banners: Slots['banners'];
+  /** The whole paths of the pages that have `leavesSite`. */
+  leavingSite: readonly string[];
 }
 
 /** Serves pages: in the visitor's language, inside the layout, and with a form shown again when it is refused. */
 export function createUi(parts: Parts) {
   const { web, fields, theme, cipher, links, submissions, captcha } = parts;
   const { site } = web;
-  const security = securityHeaders(site, theme, [script, ...parts.scripts]);
-  const widened = captcha && securityHeaders(site, theme, [script, ...parts.scripts], captcha);
+  const [staying, leaving] = [false, true].map((leavesSite) =>
+    [undefined, captcha].map((widget) =>
+      securityHeaders(site, theme, [script, ...parts.scripts], { widget, leavesSite }),
+    ),
+  );
+
+  function securityOf(view: View, body: string) {
+    const paths = [view.incoming.url, view.value('returnTo')].map(pathOf);
+    // A proxy may have stripped the first segments of the request's own path.
+    const leavesSite = parts.leavingSite.some((whole) => paths.some((path) => path.length > 1 && whole.endsWith(path)));
+    return (leavesSite ? leaving : staying)?.[captcha && hasWidget(body) ? 1 : 0];
+  }
 
   async function respond(view: View, result: Screen | Reply, error?: AuthError): Promise<Reply> {
     if ('status' in result) return result;
@@ -64,7 +76,7 @@ export function createUi(parts: Parts) {
     const headers = {
       'content-type': 'text/html; charset=utf-8',
       'content-language': view.locale,
-      ...(widened && hasWidget(body) ? widened : security),
+      ...securityOf(view, body),
       ...(result.forwardTo && { refresh: `0; url=${result.forwardTo}` }),
     };
     const reply = { status: error?.status ?? 200, headers, body };

@@ -111,6 +111,11 @@ interface PageDeclaration<Path extends string, Access extends GuardRules | undef
   described?: { name: string; summary: string };
   /** Another site may post these values to it. The browser is sent on to `show` with them, and only then brings its cookies. */
   forwardedFromPost?: readonly string[];
+  /**
+   * It redirects to a site that is not among `origins`. Browsers hold every redirect after a form to `form-action`, so
+   * this page, and those whose `returnTo` it is, go without that.
+   */
+  leavesSite?: true;
   /** What to tell a user who may not see it, and what in place of that while there is no admin. */
   forbidden?: { usually: Text; withoutAdmin: Text };
 }

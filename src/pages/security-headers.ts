@@ -4,7 +4,12 @@ import type { CaptchaWidget } from './captcha-widget.js';
 import type { Theme } from './theme.js';
 
 /** `scripts` are the only ones that pages may hold, but for what a `widget` on the page loads. */
-export function securityHeaders(site: Site, theme: Theme, scripts: readonly string[], widget?: CaptchaWidget) {
+export function securityHeaders(
+  site: Site,
+  theme: Theme,
+  scripts: readonly string[],
+  { widget, leavesSite }: { widget: CaptchaWidget | undefined; leavesSite: boolean },
+) {
   const own = [
     ...new Set(
       [theme.logo, theme.stylesheet]
@@ -20,7 +25,7 @@ export function securityHeaders(site: Site, theme: Theme, scripts: readonly stri
     `script-src ${allowed.join(' ')}`,
     ...(sources.length > 0 ? ['frame-src', 'connect-src'] : []).map((name) => `${name} ${sources.join(' ')}`),
     // Browsers hold a form's redirect to form-action too, so the origins that returnTo may name are listed.
-    `form-action ${["'self'", ...site.origins].join(' ')}`,
+    ...(leavesSite ? [] : [`form-action ${["'self'", ...site.origins].join(' ')}`]),
     "base-uri 'none'; frame-ancestors 'none'",
   ];
   return {

@@ -81,7 +81,7 @@ export function createDefineAction({ users, roles, identities, authorize, guards
     readOptions(declarationSchema, declaration, 'action key');
     const { access, input = noInput, reauthenticate = false, run } = declaration;
     const given = rulesOf(access, 'An action');
-    const rules = given && readRules(given, roles, false);
+    const rules = given && readRules(given, roles, {});
     if (reauthenticate && !rules) throw new SetupError('An action for anyone has no user to reauthenticate.');
     if (reauthenticate && 'password' in input.shape)
       throw new SetupError('An action that reauthenticates takes "password" itself. Give your input another name.');

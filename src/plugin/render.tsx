@@ -87,7 +87,7 @@ export function toPage(made: PluginPage, core: Core): Page {
   const { path, show, action, next } = declaration;
   const what = `the page "${path}"`;
   const access = rulesOf(declaration.access, what);
-  if (access) readRules(access, roles, false);
+  if (access) readRules(access, roles, {});
   const parts = action && partsOf(action, what);
   if (parts && !access && parts.access !== 'anyone')
     throw new SetupError(`Anyone may see ${what}, but its action needs a user. Give it "access": {}.`);

@@ -155,7 +155,7 @@ export function toRoute(made: PluginRoute<unknown>, core: Core, ownCodes: readon
   const what = `the route "${method} ${path}"`;
   readOptions('action' in declaration ? withAction : withHandler, declaration, 'route key');
   const served = 'action' in declaration ? serveAction(declaration, what, core) : serveHandler(declaration, what, core);
-  if (served.access) readRules(served.access, core.roles, false);
+  if (served.access) readRules(served.access, core.roles, {});
 
   return {
     ...served,

@@ -62,6 +62,9 @@ export interface SessionRecord extends Omit<Session, 'expiresAt'>, Revised {
   sso: SsoGrant | null;
 }
 
+/** What a sign-in has proved. An OAuth client's grant keeps it, beyond the session's end. */
+export type Assurance = Pick<SessionRecord, 'userId' | 'secondFactorAt' | 'sso'>;
+
 /** A live session and its user. */
 export interface Caller {
   readonly record: UserRecord;

@@ -207,6 +207,7 @@ export function createCore(settings: Settings, { sending, ...base }: Base, store
     verifyEmailAndRevoke: createVerifyEmailAndRevoke(accounts),
     withoutEnumeration: createWithoutEnumeration({ ...accounts, signIns }),
     hasPages: settings.pages !== false,
+    issuesIdTokens: !!Reflect.get(settings, 'oauthServer'),
     knownCollections: [...builtInFeatures.flatMap(collectionsOf), ...pluginCollections(settings.plugins)],
   };
 

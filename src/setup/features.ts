@@ -27,7 +27,9 @@ const switchesOf = ({ name, options, switchedBy }: Manifest) => switchedBy ?? (o
 /** Whether the options ask for a feature. */
 export function isSwitchedOn(manifest: Manifest, settings: Settings): boolean {
   const switches = switchesOf(manifest);
-  return switches.length === 0 || switches.some((option) => Reflect.get(settings, option));
+  return (
+    switches.length === 0 || [...switches, ...(manifest.neededBy ?? [])].some((option) => Reflect.get(settings, option))
+  );
 }
 
 export function configureBuiltIn(settings: Settings, core: Core): Configured[] {

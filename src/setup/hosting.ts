@@ -7,6 +7,7 @@ import { openApiRoute } from '../http/openapi.js';
 import type { Endpoint } from '../http/request.js';
 import { toEndpoint } from '../http/route-endpoint.js';
 import type { Web } from '../http/web.js';
+import { wellKnownEndpoints } from '../http/well-known.js';
 import { adminOnly } from '../pages/console.js';
 import { createUi } from '../pages/endpoints.js';
 import { RefusalPage } from '../pages/refusal.js';
@@ -21,7 +22,7 @@ export function createHosting(
   settings: Settings,
   core: Core,
   web: Web,
-  { extensions: { routes, pages }, slots, provided }: Collected,
+  { extensions: { routes, pages, wellKnown }, slots, provided }: Collected,
 ): Hosting {
   const { fields, guards } = core;
   const visited = pages.flatMap(({ path, described }) =>
@@ -40,6 +41,7 @@ export function createHosting(
       submissions,
       theme: createTheme(settings.pages),
       captcha: widget && { ...widget, paths: pages.filter((page) => page.takesCaptcha).map(({ path }) => path) },
+      leavingSite: pages.filter((page) => page.leavesSite).map(({ path }) => core.site.path(path)),
       scripts: slots.scripts,
       banners: slots.banners,
       hasAdmin: createHasAdmin(core),
@@ -51,6 +53,7 @@ export function createHosting(
     ...[...routes, openApi]
       .map((route) => toEndpoint(route, core))
       .map((endpoint) => ({ ...endpoint, fail: endpoint.fail ?? failWithPage })),
+    ...wellKnownEndpoints(wellKnown),
     ...(ui ? ui.endpointsOf(pages) : []),
   ].map((each) => (each.access === adminOnly ? { ...each, access: { ...adminOnly, ...provided.adminRules } } : each));
   if (provided.adminRules?.secondFactor && core.authenticators.factorKinds().length === 0)

@@ -51,6 +51,7 @@ const noExtensions: Record<keyof Lists, []> = {
   reviews: [],
   routes: [],
   pages: [],
+  wellKnown: [],
 };
 
 const noSlots: Record<keyof Slots, []> = {

@@ -153,6 +153,13 @@ const table = {
   linkSso: { user: freshProof, tells: 'user', audit: 'sso.linked' },
   joinBySso: { audit: 'member.changed' },
 
+  // The OAuth server
+  authorizeClient: { user: {}, tells: 'user', audit: 'consent.given' },
+  withdrawConsent: { user: anyToken, admin: anyToken, audit: 'consent.withdrawn' },
+  createClient: { admin: freshProof, audit: 'client.created' },
+  changeClient: { admin: freshProof, audit: 'client.changed' },
+  removeClient: { admin: freshProof, audit: 'client.removed' },
+
   // The rest
   retryMail: { admin: anyToken, audit: 'mail.retried' },
   resendConfirmation: { admin: {}, audit: 'mail.retried' },

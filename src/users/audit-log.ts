@@ -63,6 +63,12 @@ export const auditKinds = [
   'sso.changed',
   'sso.removed',
   'sso.linked',
+
+  'consent.given',
+  'consent.withdrawn',
+  'client.created',
+  'client.changed',
+  'client.removed',
 ] as const;
 
 /** A plugin's begin with its name, as in `terms.accepted`. */

@@ -11,6 +11,8 @@ export type ListName =
   | 'passkeys'
   | 'providers'
   | 'singleSignOn'
+  | 'connectedApplications'
+  | 'applicationGrants'
   | 'memberships'
   | 'invitationsSent'
   | 'invitationsReceived'

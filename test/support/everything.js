@@ -2,6 +2,7 @@
 export const everything = {
   guests: true,
   jwt: { passwordGrant: true },
+  oauthServer: { registration: true },
   apiKeys: true,
   basic: true,
   tenants: true,

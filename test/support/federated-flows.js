@@ -1,6 +1,7 @@
 import { AuthError } from 'doorward';
 import { expect } from 'vitest';
 import { ada, minutes } from './app.js';
+import { addClient } from './oauth.js';
 import { createVisitor } from './visitor.js';
 
 // The flows of providers and OAuth clients, over HTTP, in the form that flows.js describes.
@@ -55,7 +56,50 @@ export function federatedFlowsFor({ auth, client, origin, issuer, clock }, email
     return { id, address, connect, arriveBySso };
   }
 
+  /** A user with a client. `connect` gives what says whether that client's new token works. */
+  async function authorizing() {
+    const [{ id, token }, app] = [await member(), await addClient({ auth, origin })];
+    async function connect() {
+      const { body } = await answered(client.submit('/oauth/token', await app.authorize(token)));
+      return async () => (await client.bearing(body.access_token).get('/oauth/userinfo')).status === 200;
+    }
+    return {
+      id,
+      clientId: app.id,
+      connect,
+      isListed: async () => (await auth.oauthServer.listConsents(id)).length > 0,
+    };
+  }
+
+  async function ending(told, end) {
+    const { id, clientId, connect, isListed } = await authorizing();
+    const works = await connect();
+    return {
+      told: { ...told, isStored: async () => !(await isListed()) },
+      act: () => end(id, clientId),
+      safe: async () => expect([await isListed(), await works()]).not.toEqual([false, true]),
+      done: async () => expect([await isListed(), await works()]).toEqual([false, false]),
+    };
+  }
+
   return {
+    async 'authorizing an OAuth client'() {
+      const { connect, isListed } = await authorizing();
+      return {
+        told: { entry: 'consent.given', event: 'consent.given', isStored: isListed },
+        act: connect,
+        done: async () => expect(await (await connect())()).toBe(true),
+      };
+    },
+
+    'withdrawing a consent': () =>
+      ending({ entry: 'consent.withdrawn', event: 'consent.withdrawn' }, (id, clientId) =>
+        auth.oauthServer.withdrawConsent(id, clientId),
+      ),
+
+    'removing an OAuth client': () =>
+      ending({ entry: 'client.removed' }, (_id, clientId) => auth.oauthServer.removeClient(clientId)),
+
     async 'connecting an identity provider'() {
       const { id, address, connect } = await customer();
       const isStored = async () => !!(await auth.sso.getConnection(id));

@@ -30,8 +30,8 @@ export function formOn(page, button) {
   return { url: new URL(decode(attribute(form, 'action')), page.url).href, values };
 }
 
-/** A visitor who fills in the pages' own forms. `undefined` unticks a box. */
-export function createPerson({ origin }) {
+/** A visitor who fills in the pages' own forms. `undefined` unticks a box. After a form, they stop short of `until`. */
+export function createPerson({ origin, until }) {
   const visitor = createVisitor(`${origin}/auth`);
   const bodyOf = (values) => Object.entries(values).filter(([, value]) => value !== undefined);
   const person = {
@@ -39,7 +39,7 @@ export function createPerson({ origin }) {
     click: (page, label) => visitor.open(linkOn(page, label)),
     send(page, button, typed) {
       const { url, values } = formOn(page, button);
-      return visitor.submit(url, bodyOf({ ...values, ...typed }));
+      return visitor.submit(url, bodyOf({ ...values, ...typed }), until);
     },
     /** Sends a form twice, and drops the first answer with its cookies, as a browser does on a double click. */
     async sendTwice(page, button, typed, { isAtOnce = false } = {}) {

@@ -46,6 +46,7 @@ const switches = {
     ]),
   ),
   origins: { origins: [] },
+  jwt: { jwt: false, oauthServer: false },
   tenants: { tenants: false, sso: false },
   mail: { mail: false, magicLink: false, codes: false, newDeviceMail: false },
   'totp+passkeys': { totp: false, passkeys: false },

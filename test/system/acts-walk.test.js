@@ -4,6 +4,7 @@ import { ada, bob, minutes, startApp } from '../support/app.js';
 import { createAuthenticator } from '../support/authenticator.js';
 import { everything } from '../support/everything.js';
 import { startIssuer } from '../support/issuer.js';
+import { addClient } from '../support/oauth.js';
 import { codeAt } from '../support/totp.js';
 import { createVisitor } from '../support/visitor.js';
 
@@ -48,6 +49,7 @@ const open = [
   ...['/unlock', '/unlock/resend', '/password/forgot', '/password/reset', '/email/confirm'],
   ...['/token', '/token/revoke', '/token/introspect', '/magic-link', '/magic-link/redeem', '/sign-in/app'],
   ...['/passkeys/sign-in', '/passkeys/sign-in/options', '/sign-in/legacy', '/sign-in/sso'],
+  ...['token', 'device', 'revoke', 'introspect', 'register', 'userinfo'].map((name) => `/oauth/${name}`),
 ].map((path) => `POST ${path}`);
 
 /** Each row: the route, the outcomes, the audit entry, and what sets the request up and gives its body. */
@@ -98,6 +100,7 @@ const table = [
   ['DELETE /passkeys/{id}', rules.sessionAndProof, 'factor.removed', (world) => world.addPasskey({ password })],
   ['POST /providers/{name}/link', rules.sessionAndProof, null, () => ({ password })],
   ['DELETE /providers/{name}', rules.sessionAndProof, 'provider.unlinked', (world) => world.link()],
+  ['DELETE /consents/{clientId}', rules.anyToken, 'consent.withdrawn', (world) => world.addConsent(world.token)],
 
   ['POST /tenants', rules.anyToken, 'tenant.created', () => ({ name: 'Mine' })],
   ['PATCH /tenants/{id}', forImpersonators(rules.inTenant), 'tenant.renamed', () => ({ name: 'Ours' })],
@@ -159,6 +162,21 @@ const table = [
     (world) => world.addSession(world.other),
   ],
   ['DELETE /admin/users/{id}/api-keys/{keyId}', rules.anyToken, 'key.revoked', (world) => world.addKey(world.other)],
+  [
+    'DELETE /admin/users/{id}/consents/{clientId}',
+    rules.anyToken,
+    'consent.withdrawn',
+    async (world) => world.addConsent((await world.auth.sessions.create(world.other.id)).token),
+  ],
+  ['POST /admin/oauth-clients', rules.fresh, 'client.created', () => ({ name: 'Shop' })],
+  [
+    'PATCH /admin/oauth-clients/{id}',
+    rules.fresh,
+    'client.changed',
+    (world) => world.addOAuthClient({ name: 'Store' }),
+  ],
+  ['POST /admin/oauth-clients/{id}/secret', rules.fresh, 'client.changed', (world) => world.addOAuthClient()],
+  ['DELETE /admin/oauth-clients/{id}', rules.fresh, 'client.removed', (world) => world.addOAuthClient()],
   ['POST /admin/client-keys', forKeys, 'key.created', () => ({ name: 'App' })],
   ['DELETE /admin/client-keys/{keyId}', rules.anyToken, 'key.revoked', (world) => world.addClientKey()],
   ['PATCH /admin/tenants/{id}/members/{userId}', forAdmins, 'member.changed', () => ({ roles: ['owner'] })],
@@ -231,6 +249,15 @@ async function createWorld({ auth, clock, mailbox, origin, issuer }, number) {
     },
     async addClientKey() {
       ids['client-keys'] = (await auth.clientKeys.create({ name: 'App' })).apiKey.id;
+    },
+    async addOAuthClient(body) {
+      ids['oauth-clients'] = (await auth.oauthServer.createClient({ name: 'Shop' })).client.id;
+      return body;
+    },
+    async addConsent(token) {
+      const client = await addClient({ auth, origin });
+      await client.authorize(token);
+      ids.consents = client.id;
     },
     async enroll() {
       const { secret } = await auth.totp.enroll(world.token, { password });
@@ -364,6 +391,7 @@ test('no page lets an impersonation change a credential or a role, or get a toke
   await world.addPasskey();
   const { credential } = await world.makePasskey();
   await world.addKey(me);
+  await world.addConsent(world.token);
   await world.addTenantKey();
   await world.connect();
   await world.invite();
@@ -401,7 +429,7 @@ test('no page lets an impersonation change a credential or a role, or get a toke
     const page = await (method === 'GET'
       ? visitor.request(method, `${path}?${query}`)
       : visitor.request(method, path, new URLSearchParams(values)));
-    expect.soft(page.text, template).not.toMatch(/dw[kscrt]_[\w-]{43}|otpauth:|[?;&]code=/);
+    expect.soft(page.text, template).not.toMatch(/dw[kscrto]_[\w-]{43}|otpauth:|[?;&]code=/);
     if (page.text.includes('<main>')) expect.soft(page.text, template).toContain('You are impersonating');
     if (template.startsWith('/ui/admin')) expect.soft(page.status, template).toBe(403);
     else if (method === 'POST' && !page.text.includes('while impersonating')) sent.push(template);

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { ada, bob, startApp } from '../support/app.js';
 import { addPasskey } from '../support/authenticator.js';
 import { everything } from '../support/everything.js';
+import { addClient } from '../support/oauth.js';
 
 const callers = ['an outsider', 'a guest', 'a plain user', 'another tenant’s owner'];
 const anyone = (status) => callers.map(() => status);
@@ -49,6 +50,16 @@ const expectations = {
   'GET /sso/{id}/callback': [[400, 400, 303, 303]],
   'GET /providers/{name}': [anyone(503)],
   'GET /providers/{name}/callback': [[400, 400, 303, 303]],
+  'GET /oauth/authorize': [anyone(400)],
+  'GET /oauth/sign-out': [[303, 200, 200, 200]],
+  'GET /device': [[303, 403, 200, 200]],
+  'POST /oauth/token': [anyone(401), { grant_type: 'client_credentials' }],
+  'POST /oauth/device': [anyone(401), { scope: 'openid' }],
+  'POST /oauth/revoke': [anyone(401), { token }],
+  'POST /oauth/introspect': [anyone(401), { token }],
+  'POST /oauth/register': [anyone(201), { redirect_uris: ['https://agent.example/'] }],
+  'GET /oauth/userinfo': [anyone(401)],
+  'POST /oauth/userinfo': [anyone(401), {}],
 
   'GET /check': [noGuests(200)],
   'POST /check': [noGuests(200)],
@@ -79,6 +90,8 @@ const expectations = {
   'GET /providers': [noGuests(200)],
   'POST /providers/{name}/link': [noGuests(503), { password: bob.password }],
   'DELETE /providers/{name}': [noGuests(404), { password: bob.password }],
+  'GET /consents': [noGuests(200)],
+  'DELETE /consents/{clientId}': [noGuests(404)],
 
   'GET /tenants': [noGuests(200)],
   'POST /tenants': [noGuests(201), { name: 'Mine' }],
@@ -124,6 +137,13 @@ const expectations = {
   'DELETE /admin/users/{id}/sessions/{sessionId}': [adminsOnly],
   'GET /admin/users/{id}/api-keys': [adminsOnly],
   'DELETE /admin/users/{id}/api-keys/{keyId}': [adminsOnly],
+  'GET /admin/users/{id}/consents': [adminsOnly],
+  'DELETE /admin/users/{id}/consents/{clientId}': [adminsOnly],
+  'GET /admin/oauth-clients': [adminsOnly],
+  'POST /admin/oauth-clients': [adminsOnly, { name: 'Shop' }],
+  'PATCH /admin/oauth-clients/{id}': [adminsOnly, { name: 'Mine' }],
+  'POST /admin/oauth-clients/{id}/secret': [adminsOnly],
+  'DELETE /admin/oauth-clients/{id}': [adminsOnly],
   'GET /admin/client-keys': [adminsOnly],
   'POST /admin/client-keys': [adminsOnly, { name: 'App' }],
   'DELETE /admin/client-keys/{keyId}': [adminsOnly],
@@ -160,6 +180,8 @@ test.each(callers)('every route answers %s as expected, and leaves Ada’s thing
   const { apiKey } = (await asAda.post('/api-keys', { name: 'CI' })).body;
   const tenantKey = (await auth.tenants.createKey(tenant.id, { name: 'CI' })).apiKey;
   await auth.sso.setConnection(tenant.id, connection);
+  const connected = await addClient(app);
+  await connected.authorize(asAda.token);
   const passkey = await addPasskey(app, asAda, ada);
   if (who === 'another tenant’s owner') await auth.tenants.create(users[1].id, { name: 'Other' });
 
@@ -174,6 +196,8 @@ test.each(callers)('every route answers %s as expected, and leaves Ada’s thing
     domains: 'acme.example',
     keys: tenantKey.id,
     invitations: invitation.id,
+    consents: connected.id,
+    'oauth-clients': connected.id,
     'client-keys': 'none',
     outbox: 'none',
     webhooks: 'crm',
@@ -183,7 +207,11 @@ test.each(callers)('every route answers %s as expected, and leaves Ada’s thing
   };
   const inTenant = ['members', 'invitations', 'keys', 'sso'].map((name) => `/tenants/${tenant.id}/${name}`);
   const things = () =>
-    Promise.all(['/tenants', ...inTenant, '/api-keys', '/passkeys'].map(async (path) => (await asAda.get(path)).body));
+    Promise.all(
+      ['/tenants', ...inTenant, '/api-keys', '/passkeys', '/consents'].map(
+        async (path) => (await asAda.get(path)).body,
+      ),
+    );
   const before = await things();
 
   const { paths } = (await client.get('/openapi.json')).body;

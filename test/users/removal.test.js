@@ -6,6 +6,7 @@ import { addPasskey } from '../support/authenticator.js';
 import { freshDatabase, store } from '../support/databases.js';
 import { everything } from '../support/everything.js';
 import { oldToken } from '../support/legacy.js';
+import { addClient } from '../support/oauth.js';
 import { setUpApp } from '../support/totp.js';
 
 const allOff = { lockout: false, confirmation: false, audit: false, mail: false };
@@ -65,6 +66,7 @@ describe.each([
     const link = { id: 'cy', tenantId: tenant.id, userId: 'cy-from-corp', subject: 'cy', stamp: 'a', isStale: false };
     const sso_links = [{ ...link, createdAt: disabledAt }];
     await auth.import([{ ...exported('cy-from-corp', { disabledAt }), bans, sso_links }]);
+    await (await addClient(app)).authorize(asAda.token);
     await auth.mail.flush();
 
     const ids = [asAda.user.id, guest.user.id, 'cy-from-corp'];

@@ -1,8 +1,9 @@
 import { cookies, headers } from 'next/headers.js';
 import type { GuardRules } from '../../access/rules.js';
 import { SetupError } from '../../core/errors.js';
+import type { Authenticated } from '../../http/authenticated.js';
 import { fromHeaders } from '../../http/fetch.js';
-import type { Authenticated, Verdict } from '../../http/guard.js';
+import type { Verdict } from '../../http/guard.js';
 import { hostingOf } from '../../http/hosting.js';
 import { locationOf } from '../../http/hosts.js';
 import type { AuthSource } from '../../setup/lazy.js';
@@ -11,7 +12,7 @@ import { instanceOf } from '../host.js';
 import navigation from './navigation.cjs';
 
 /** These go by a request's path or method, which a component does not know, or contradict what the call is for. */
-const otherRules = ['except', 'resource', 'optional', 'tenantKeys'] as const;
+const otherRules = ['except', 'resource', 'optional', 'tenantKeys', 'clientCredentials'] as const;
 
 /** The guard's rules for a component or an action. `owner` and `tenant` are functions of no argument. */
 export interface PageRules<Role extends string = string>

@@ -97,6 +97,13 @@ function aboutAccount(fields: Fields, { kind, data, by }: Entry): Told {
     case 'key.created':
     case 'key.revoked':
       return data.keyId ? [undefined, name] : [texts.signing_keys_revoked];
+    case 'consent.given':
+      return [undefined, name, listIn(data.scopes)?.join(', ')];
+    case 'consent.withdrawn':
+    case 'client.created':
+    case 'client.changed':
+    case 'client.removed':
+    case 'token.reused':
     case 'webhook.retried':
       return [undefined, name];
     case 'users.imported':

@@ -25,6 +25,7 @@ const query = z.object({
   role: names,
   can: names,
   scope: names,
+  audience: someText.optional(),
   tenant: someText.optional(),
   tenantKeys: z.boolean().optional(),
   secondFactor: z.boolean().optional(),
@@ -34,7 +35,7 @@ const query = z.object({
 const strict = inputOf(query);
 
 /** These let in a request that would be refused without them, or choose which roles are passed on. */
-const widening = ['can', 'scope', 'tenant', 'tenantKeys', 'preflight'];
+const widening = ['can', 'scope', 'audience', 'tenant', 'tenantKeys', 'preflight'];
 
 export function setup(context: Context, options: Options) {
   const { logger, guards, fields, site, hasPages } = context;
@@ -115,7 +116,7 @@ export function setup(context: Context, options: Options) {
             if (!admission) throw new AuthError('unauthenticated');
             const headers = admission.identity
               ? userHeaders.of(admission.identity, admission.tenant)
-              : userHeaders.ofTenantKey(admission.tenant);
+              : userHeaders.ofTenantKey(admission.tenant?.roles ?? []);
             return respond(undefined, { headers });
           } catch (error) {
             return showRefusal(error, incoming);

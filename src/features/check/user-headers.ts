@@ -41,7 +41,7 @@ export function createUserHeaders(fields: Fields, { fields: names }: Options, ha
   return {
     blank,
 
-    ofTenantKey: ({ roles }: Membership) => ({ ...blank, 'x-user-roles': roles.map(encodeURI).join(',') }),
+    ofTenantKey: (roles: readonly string[]) => ({ ...blank, 'x-user-roles': roles.map(encodeURI).join(',') }),
 
     /** The proxy replaces only the exact name, and would pass such a header on. */
     hasLookalike: (incoming: Incoming) =>

@@ -8,15 +8,10 @@ import { newStamp } from '../../core/tokens.js';
 import type { Context } from './index.js';
 import type { JwtSettings } from './options.js';
 import type { SigningKeys } from './signing-keys.js';
+import type { AccessClaims, TokenService } from './token-service.js';
 
-/** What Doorward reads from a token whose signature it has verified. It may have expired. */
-interface Verified {
-  sub: string;
-  /** The session or the API key that it stands for. It is good only while that is. */
-  sid: string | undefined;
-  keyId: string | undefined;
-  scopes: string[] | null;
-  expiresAt: Date;
+/** It may have expired. */
+export interface Verified extends AccessClaims {
   kid: string;
   alg: string;
   /** When its signing key was last seen to exist. */
@@ -54,7 +49,6 @@ export function createAccessTokens(
       algorithms: [found.alg],
       typ: type,
       issuer,
-      audience,
       requiredClaims: ['sub', 'exp'],
       currentDate: new Date(now()),
     };
@@ -62,10 +56,15 @@ export function createAccessTokens(
     if (!payload) return undefined;
 
     const textOf = (claim: unknown) => (isCleanText(claim) ? claim : undefined);
+    const audiences = [payload.aud].flat();
+    // A session's or a key's token counts only under the present audience.
+    if ((payload.sid || payload.key_id) && !audiences.includes(audience)) return undefined;
     const verified = {
       sub: String(payload.sub),
+      audiences,
       sid: textOf(payload.sid),
       keyId: textOf(payload.key_id),
+      grantId: payload.sid || payload.key_id ? undefined : textOf(payload.grant_id),
       scopes: textOf(payload.scope)?.split(' ') ?? null,
       expiresAt: new Date(Number(payload.exp) * 1000),
       kid: found.kid,
@@ -84,7 +83,30 @@ export function createAccessTokens(
     return true;
   }
 
+  async function read(token: string): Promise<Verified | undefined> {
+    const verified = remembered.get(token) ?? (await verify(token));
+    if (!verified || isOver(verified)) return undefined;
+    const isKeyInDoubt = now() - verified.keySeenAt > recheckKeyAfter || currentRequest()?.watch;
+    return isKeyInDoubt && !(await hasKey(verified)) ? undefined : verified;
+  }
+
+  const sign: TokenService['sign'] = async (claims, ends) => {
+    const [{ SignJWT }, { kid, alg, key }] = await Promise.all([import('jose'), keys.current()]);
+    const iat = Math.floor(now() / 1000);
+    // Services that verify by themselves must not accept it past the end of what it stands for.
+    const exp = Math.floor(Math.min(now() + settings.ttl, ...ends.map(Number)) / 1000);
+    const token = await new SignJWT({ ...claims, iss: issuer, iat, exp, jti: newStamp() })
+      .setProtectedHeader({ alg, kid, typ: type })
+      .sign(key);
+    if (token.length > maxJwtLength) throw new Error('An access token may be 8 KiB long. "jwt.claims" gives too much.');
+    return { token, lifetime: exp - iat };
+  };
+
   return {
+    audience,
+    read,
+    sign,
+
     /** The session that a genuine token stands for, whoever holds it. */
     async sessionIdOf(token: string): Promise<string | undefined> {
       const verified = await verify(token);
@@ -100,11 +122,8 @@ export function createAccessTokens(
 
     /** A signature is verified once. The session behind it is checked every time, so a sign-out or ban stops the token at once. */
     async check(token: string, actor: Actor): Promise<Identity | null> {
-      const verified = remembered.get(token) ?? (await verify(token));
-      if (!verified || isOver(verified)) return null;
-      const isKeyInDoubt = now() - verified.keySeenAt > recheckKeyAfter || currentRequest()?.watch;
-      if (isKeyInDoubt && !(await hasKey(verified))) return null;
-
+      const verified = await read(token);
+      if (!verified) return null;
       const { sub, sid, keyId, scopes, expiresAt } = verified;
       const behind = sid ? await sessions.checkId(sid, actor) : keyId && (await apiKeys?.checkId(keyId, actor));
       return behind && behind.record.id === sub
@@ -117,22 +136,10 @@ export function createAccessTokens(
       clientId: string | null,
       request: RequestInfo,
     ): Promise<{ token: string; lifetime: number }> {
-      const [{ SignJWT }, { kid, alg, key }] = await Promise.all([import('jose'), keys.current()]);
-      const iat = Math.floor(now() / 1000);
-      // Services that verify by themselves must not accept it past the end of what it stands for.
-      const ends = [
-        now() + settings.ttl,
-        ...(session ? [sessions.view(session).expiresAt] : []),
-        ...(expiresAt ? [expiresAt] : []),
-      ];
-      const exp = Math.floor(Math.min(...ends.map(Number)) / 1000);
+      const ends = [session && sessions.view(session).expiresAt, expiresAt].flatMap((end) => end ?? []);
       const own = {
-        iss: issuer,
         aud: audience,
         sub: record.id,
-        iat,
-        exp,
-        jti: newStamp(),
         client_id: clientId ?? site.name,
         sid: session?.id,
         key_id: keyId,
@@ -144,10 +151,7 @@ export function createAccessTokens(
       const more = await settings.claims?.(users.user(record), requestInfoOf(request), {
         method: session?.method ?? null,
       });
-      const token = await new SignJWT({ ...more, ...own }).setProtectedHeader({ alg, kid, typ: type }).sign(key);
-      if (token.length > maxJwtLength)
-        throw new Error('An access token may be 8 KiB long. "jwt.claims" gives too much.');
-      return { token, lifetime: exp - iat };
+      return sign({ ...more, ...own }, ends);
     },
   };
 }

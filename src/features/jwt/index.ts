@@ -31,11 +31,13 @@ declare module '../feature.js' {
 export const jwt = defineFeature({
   name: 'jwt',
   options,
+  neededBy: ['oauthServer'],
   needs: [
     'authorize',
     'cacheInvalidation',
     'cipher',
     'identities',
+    'issuesIdTokens',
     'journal',
     'now',
     'sessions',
@@ -44,7 +46,7 @@ export const jwt = defineFeature({
     'users',
   ],
   optionalNeeds: ['apiKeys'],
-  provides: ['accessTokens'],
+  provides: ['accessTokens', 'tokenService'],
   collections: { refreshTokens: refreshTokensSpec, signingKeys: signingKeysSpec },
   calls: ['jwt.exchange', 'jwt.refresh', 'jwt.revoke', 'jwt.isExpired', 'jwt.revokeKeys'],
   load: () => import('./setup.js'),

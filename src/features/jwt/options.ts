@@ -24,7 +24,7 @@ export const algorithms: readonly Algorithm[] = [
 ];
 
 export interface JwtOptions<M extends Model> {
-  /** JWT access tokens, refresh tokens and the OAuth 2 token routes. */
+  /** JWT access tokens, refresh tokens and the OAuth 2 token routes. `oauthServer` turns it on. */
   jwt?:
     | boolean
     | {
@@ -83,5 +83,8 @@ const settings = group({
   });
 
 export const options = switchable(settings, 'off');
+
+/** For an instance that has tokens only because `oauthServer` needs them. */
+export const defaultSettings = (): JwtSettings => settings.parse({});
 
 export type JwtSettings = z.output<typeof settings>;

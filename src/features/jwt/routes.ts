@@ -10,6 +10,8 @@ import type { Grants } from './grants.js';
 import type { Context } from './index.js';
 import type { SigningKeys } from './signing-keys.js';
 
+export const jwksPath = '/.well-known/jwks.json';
+
 export function tokenRoutes(context: Context, grants: Grants, keys: SigningKeys, passwordGrant: boolean) {
   const refusals = refusalsFor(context.site.name);
   return [
@@ -103,7 +105,8 @@ export function tokenRoutes(context: Context, grants: Grants, keys: SigningKeys,
     }),
     route({
       method: 'GET',
-      path: '/.well-known/jwks.json',
+      path: jwksPath,
+      isForAnyOrigin: true,
       name: 'getJwks',
       summary: 'List the public keys that verify access tokens',
       headers: { 'cache-control': 'public, max-age=300' },

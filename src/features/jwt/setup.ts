@@ -4,12 +4,15 @@ import type { Additions } from '../feature.js';
 import { createAccessTokens } from './access-tokens.js';
 import { createGrants } from './grants.js';
 import type { Context, JwtCalls, Options } from './index.js';
+import { defaultSettings } from './options.js';
 import { createRefreshTokens } from './refresh-tokens.js';
 import { createRotation } from './rotation.js';
-import { tokenRoutes } from './routes.js';
+import { jwksPath, tokenRoutes } from './routes.js';
 import { createSigningKeys } from './signing-keys.js';
 
-export function setup(context: Context, settings: Options) {
+export function setup(context: Context, options: Options | false) {
+  const { site } = context;
+  const settings = options || defaultSettings();
   const keys = createSigningKeys(context, settings);
   const access = createAccessTokens(context, settings, keys);
   const rotation = createRotation(context, settings.grace);
@@ -31,7 +34,19 @@ export function setup(context: Context, settings: Options) {
 
   return {
     calls: { jwt: calls },
-    provides: { accessTokens: access },
+    provides: {
+      accessTokens: access,
+      tokenService: {
+        audience: access.audience,
+        ttl: settings.ttl,
+        rotation,
+        sign: access.sign,
+        read: access.read,
+        idTokenKey: keys.forIdTokens,
+        findKey: keys.find,
+      },
+    },
+    wellKnown: [{ name: 'openid-configuration', document: { issuer: site.url(''), jwks_uri: site.url(jwksPath) } }],
     events: { 'token.reused': refresh.reused },
     afterSessionsEnded: [refresh.dropOrphans],
     beforeRevokingEveryone: [refresh.dropAll],

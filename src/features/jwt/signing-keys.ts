@@ -1,12 +1,13 @@
 import type { JsonWebKey } from 'node:crypto';
 import { SetupError } from '../../core/errors.js';
 import type { Context } from './index.js';
-import type { JwtSettings } from './options.js';
+import type { Algorithm, JwtSettings } from './options.js';
 import { type NamedKey, readOwnKeys } from './own-keys.js';
 import { createStoredKeys } from './stored-keys.js';
 
 export interface SigningKeys {
   current(): Promise<NamedKey>;
+  forIdTokens(): Promise<NamedKey>;
   /** The key that verifies tokens of this `kid` and algorithm. */
   find(kid: string, alg: string): Promise<NamedKey | undefined>;
   /** The public keys, as RFC 7517 has them. */
@@ -16,12 +17,20 @@ export interface SigningKeys {
   retireOthers(): Promise<void>;
 }
 
+/** The one that every OpenID Connect client supports. */
+const idTokenAlgorithm: Algorithm = 'RS256';
+
 /** The application's own keys, and beside them those that Doorward makes, or made before it was given one. */
 export function createSigningKeys(context: Context, settings: JwtSettings): SigningKeys {
   const own = readOwnKeys(settings);
-  const stored = createStoredKeys(context, settings);
+  const { algorithm } = settings;
+  const inUse = context.issuesIdTokens ? [algorithm, idTokenAlgorithm] : [algorithm];
+  const made = inUse.filter((each) => each !== own.signing?.alg);
+  const stored = createStoredKeys(context, settings, made);
+  const keyFor = async (wanted: Algorithm) => (own.signing?.alg === wanted ? own.signing : stored.current(wanted));
   return {
-    current: async () => own.signing ?? stored.current(),
+    current: () => keyFor(algorithm),
+    forIdTokens: () => keyFor(idTokenAlgorithm),
     async find(kid, alg) {
       const found = own.verifying.find((key) => key.kid === kid && key.alg === alg) ?? (await stored.find(kid));
       return found?.alg === alg ? found : undefined;

@@ -8,7 +8,7 @@ import { reportOf } from '../../users/reports.js';
 import { type KeyKind, kindOf, rsaBits } from './algorithms.js';
 import type { KeyRecord } from './collections.js';
 import type { Context } from './index.js';
-import type { JwtSettings } from './options.js';
+import type { Algorithm, JwtSettings } from './options.js';
 import type { NamedKey } from './own-keys.js';
 
 const day = 86_400_000;
@@ -23,10 +23,14 @@ function generatePair(kind: KeyKind) {
 const afterlifeOf = (id: string) => Number(id.split('+')[1] ?? day);
 
 /**
- * One key for each period. It is published before its period begins, and until its last token has expired.
- * While the application has a key of its own, none is made.
+ * One key for each period, of each of the `algorithms` that the application has no key of its own for. It is published
+ * before its period begins, and until its last token has expired.
  */
-export function createStoredKeys(context: Context, { algorithm, key: ownKey, rotateEvery, ttl }: JwtSettings) {
+export function createStoredKeys(
+  context: Context,
+  { rotateEvery, ttl }: JwtSettings,
+  algorithms: readonly Algorithm[],
+) {
   const { collections, cacheInvalidation, cipher, journal, now } = context;
   const collection = collections.signingKeys;
   const byKid = batched(
@@ -41,7 +45,7 @@ export function createStoredKeys(context: Context, { algorithm, key: ownKey, rot
     return { kid, alg, key };
   }
 
-  const idOf = (period: number) =>
+  const idOf = (algorithm: Algorithm, period: number) =>
     `${algorithm}-${rotateEvery}-${period}-${cipher.pseudonym('signing key').slice(0, 8)}${ttl > day ? `+${ttl}` : ''}`;
   const lastUseOf = (period: number) => (period + 1) * rotateEvery + Math.max(day, ttl);
 
@@ -49,15 +53,15 @@ export function createStoredKeys(context: Context, { algorithm, key: ownKey, rot
   async function retireOthers(): Promise<void> {
     for (const { id, forgetAt } of await collection.find({})) {
       const period = Number(id.split('-')[2]);
-      const isInUse = !ownKey && id === idOf(period);
+      const isInUse = algorithms.some((algorithm) => id === idOf(algorithm, period));
       const due = isInUse ? lastUseOf(period) : Math.min(+forgetAt, now() + afterlifeOf(id));
       if (due !== +forgetAt) await collection.update({ id }, { forgetAt: new Date(due) });
     }
   }
 
-  async function recordAt(time: number): Promise<KeyRecord> {
+  async function recordAt(algorithm: Algorithm, time: number): Promise<KeyRecord> {
     const period = Math.floor(time / rotateEvery);
-    const id = idOf(period);
+    const id = idOf(algorithm, period);
     for (;;) {
       const found = await collection.get('id', id);
       if (found) return found;
@@ -76,8 +80,8 @@ export function createStoredKeys(context: Context, { algorithm, key: ownKey, rot
   }
 
   return {
-    async current(): Promise<NamedKey> {
-      const record = await recordAt(now());
+    async current(algorithm: Algorithm): Promise<NamedKey> {
+      const record = await recordAt(algorithm, now());
       return named(record, 'private', () =>
         createPrivateKey({
           format: 'jwk',
@@ -90,7 +94,7 @@ export function createStoredKeys(context: Context, { algorithm, key: ownKey, rot
       return record && named(record, 'public', () => createPublicKey({ format: 'jwk', key: record.publicKey }));
     },
     async published(): Promise<JsonWebKey[]> {
-      if (!ownKey) for (const time of [now(), now() + notice]) await recordAt(time);
+      for (const algorithm of algorithms) for (const time of [now(), now() + notice]) await recordAt(algorithm, time);
       return (await collection.find({})).map(({ kid, alg, publicKey }) => ({ ...publicKey, kid, alg, use: 'sig' }));
     },
     async revokeAll(): Promise<void> {

@@ -23,6 +23,10 @@ export interface RateLimitOptions {
         captcha?: Limit;
         /** Requests for a link. Default: 200 in 10 minutes. */
         mailRequest?: Limit;
+        /** Device codes that OAuth clients ask for. Default: 200 in 10 minutes. */
+        deviceCode?: Limit;
+        /** OAuth clients that register themselves. Default: 100 in 10 minutes. */
+        registration?: Limit;
         /** Messages of one kind to one recipient. Default: 5 in an hour. */
         mail?: Limit;
       };
@@ -40,6 +44,8 @@ const limits = group({
   legacyToken: limit(100, '10m'),
   captcha: limit(100, '10m'),
   mailRequest: limit(200, '10m'),
+  deviceCode: limit(200, '10m'),
+  registration: limit(100, '10m'),
   mail: limit(5, '1h'),
 });
 

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { Client } from '../../core/client.js';
 import { faults, invalid, readInput, readText, someText } from '../../core/input.js';
+import type { Authenticated } from '../../http/authenticated.js';
 import { fromHeaders, isHeaders } from '../../http/fetch.js';
-import type { Authenticated } from '../../http/guard.js';
 import type { SignedIn } from '../../sessions/calls.js';
 import { moveTtl } from '../../sessions/lifetime.js';
 import type { AnyModel, Model, Values } from '../../users/user.js';

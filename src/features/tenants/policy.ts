@@ -3,6 +3,7 @@ import type { TenantPolicy } from '../../access/tenant.js';
 import { AuthError } from '../../core/errors.js';
 import type { Text } from '../../core/text.js';
 import { isImpersonation, refusedToImpersonator } from '../../sessions/impersonation.js';
+import type { Assurance } from '../../sessions/session.js';
 import type { TenantRecord } from './collections.js';
 import type { Context } from './index.js';
 import { requirementPath } from './paths.js';
@@ -23,7 +24,7 @@ export const isRequired = (tenant: TenantRecord, rule: Rule): boolean =>
 
 /** What a tenant demands of its members' sessions. A user's key or password has no session, and so meets no rule. */
 export function createPolicy({ authenticators, singleSignOn, site, hasPages }: Context) {
-  function meets(rule: Rule, tenantId: string, session: Session): boolean | Promise<boolean> {
+  function meets(rule: Rule, tenantId: string, session: Assurance | null): boolean | Promise<boolean> {
     // A session is live only while its connection upholds it, so there is nothing more to look up.
     if (rule === 'sso') return session?.sso?.tenantId === tenantId;
     return !!session?.secondFactorAt && authenticators.hasFactor(session.userId);
@@ -44,11 +45,13 @@ export function createPolicy({ authenticators, singleSignOn, site, hasPages }: C
     /** Whether what it takes to meet a rule is switched on. */
     isPossible: (rule: Rule) => (rule === 'sso' ? !!singleSignOn() : authenticators.factorKinds().length > 0),
 
-    /** @throws `forbidden`, with the rule as its `reason` */
-    async enforce(tenant: TenantRecord, session: Session): Promise<void> {
-      for (const rule of rules)
-        if (isRequired(tenant, rule) && !(await meets(rule, tenant.id, session)))
-          throw refusal(rule, tenant.id, session);
+    /** An OAuth client's token has an `assurance` in place of a session. @throws `forbidden`, with the rule as its `reason` */
+    async enforce(tenant: TenantRecord, session: Session, assurance?: Assurance): Promise<void> {
+      for (const rule of rules) {
+        if (!isRequired(tenant, rule) || (await meets(rule, tenant.id, assurance ?? session))) continue;
+        if (assurance) throw new AuthError('forbidden', { reason: reasons[rule], detail: demands[rule] });
+        throw refusal(rule, tenant.id, session);
+      }
     },
 
     /** Those of these members who could not meet a rule without first setting something up. */

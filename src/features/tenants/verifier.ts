@@ -13,9 +13,10 @@ export function createVerifier({ memberships }: Context, { records, policy, keys
       const found = await records.membership(tenantId, userId);
       return found ? handOut(found) : null;
     },
-    async enter(tenantId, { record, session }) {
+    async enter(tenantId, { record, session, assurance }) {
       const found = await records.membership(tenantId, record.id);
-      if (found?.tenant.requiresSecondFactor || found?.tenant.requiresSso) await policy.enforce(found.tenant, session);
+      if (found?.tenant.requiresSecondFactor || found?.tenant.requiresSso)
+        await policy.enforce(found.tenant, session, assurance);
       return found ? handOut(found) : null;
     },
     checkKey: keys.check,

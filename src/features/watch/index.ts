@@ -1,6 +1,6 @@
 import type { GuardRules } from '../../access/rules.js';
 import type { Client } from '../../core/client.js';
-import type { Authenticated, TenantKeyAuth } from '../../http/guard.js';
+import type { Authenticated, TenantKeyAuth } from '../../http/authenticated.js';
 import type { AnyModel, Model } from '../../users/user.js';
 import { type ContextOf, defineFeature } from '../feature.js';
 
@@ -17,7 +17,7 @@ export interface TenantKeyWatch extends TenantKeyAuth, Pick<Watch, 'signal' | 's
 
 /** The guard's rules, less those about paths and pages. `owner` and `tenant` are called once, with no argument. */
 export interface WatchRules<Role extends string = string>
-  extends Omit<GuardRules<Role>, 'except' | 'redirect' | 'owner' | 'tenant' | 'tenantKeys'> {
+  extends Omit<GuardRules<Role>, 'except' | 'redirect' | 'owner' | 'tenant' | 'tenantKeys' | 'clientCredentials'> {
   owner?: () => unknown;
   tenant?: () => unknown;
 }

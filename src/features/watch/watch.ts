@@ -6,8 +6,8 @@ import type { RequestInfo } from '../../core/client.js';
 import { AuthError, SetupError } from '../../core/errors.js';
 import { loggable } from '../../core/logger.js';
 import { type WatchCheck, withinRequest } from '../../core/request-context.js';
+import type { Admission, AnyAuth, ClientAuth } from '../../http/authenticated.js';
 import type { Credential } from '../../http/credential.js';
-import type { Admission } from '../../http/guard.js';
 import type { Incoming } from '../../http/message.js';
 import { contextOf } from '../../http/request-id.js';
 import type { Model } from '../../users/user.js';
@@ -43,6 +43,7 @@ export function createWatch({ guards, defineLookUp, signIns, logger, now }: Cont
     const rules = guards.rules(given);
     const misplaced = (['except', 'redirect'] as const).find((name) => name in Object(given));
     if (misplaced) throw new SetupError(`Guard rule "${misplaced}": auth.watch has no path or page to apply it to.`);
+    if (rules.clientCredentials) throw new SetupError('Guard rule "clientCredentials": auth.watch does not take it.');
     return { ...rules, owner: askedOnce(rules.owner), tenant: askedOnce(rules.tenant) };
   }
 
@@ -85,6 +86,8 @@ export function createWatch({ guards, defineLookUp, signIns, logger, now }: Cont
     }
 
     const watching = await monitor.start((watch) => decide(rules, handshake, credential, watch), checkAgain);
-    return watching && { ...guards.present(watching.admission), signal: watching.signal, stop: watching.stop };
+    if (!watching) return undefined;
+    const { admission, signal, stop } = watching;
+    return { ...(guards.present(admission) as Exclude<AnyAuth, ClientAuth>), signal, stop };
   };
 }
