@@ -5,6 +5,7 @@ export const slowTags = {
   package: 'the packed package in each stack, the examples and the manual’s code',
   commands: 'imports and user commands, each in a process of its own',
   proxies: 'nginx, Caddy and Traefik',
+  clients: 'OAuth clients: openid-client, Authlib, Apache and the MCP SDK',
   kills: 'killed processes and full disks',
   timeouts: 'whatever has to wait out a real timeout',
 };
