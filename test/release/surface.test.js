@@ -85,7 +85,7 @@ test('every link in the manual leads somewhere, and the README lists every page'
 
 test('the ASVS page has every requirement, and each test that it names exists', () => {
   const { text } = manual.find(({ path }) => path === 'docs/asvs.md');
-  expect(new Set(text.match(/^\| [\d.]+ /gm)).size).toBe(78);
+  expect(new Set(text.match(/^\| [\d.]+ /gm)).size).toBe(98);
   const named = [...text.matchAll(/\[([^\]]+)\]\(\.\.\/(test\/[^)]+)\)/g)];
   const titlesIn = (path) =>
     [...readFileSync(join(root, path), 'utf8').matchAll(/(?:\btest|\))\(\s*'([^']+)'/g)].map(([, title]) => title);
