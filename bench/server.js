@@ -1,11 +1,12 @@
 // The benchmark's route, bare or behind Doorward's guard, beside Doorward's own routes.
 // Usage: node server.js OPTIONS_JSON. It sends its port and its users' credentials to the parent.
+import { hash } from 'node:crypto';
 import { createAuth } from 'doorward';
 import { guard, routes } from 'doorward/express';
 import express from 'express';
 import { TOTP } from 'otpauth';
 import { z } from 'zod';
-import { password } from './rig.js';
+import { password, withCookie } from './rig.js';
 
 const { sessions, guarded = true, ...options } = JSON.parse(process.argv[2]);
 const auth = await createAuth({
@@ -44,6 +45,23 @@ async function requireSecondFactor({ id }) {
   await auth.tenants.update(id, { require: { secondFactor: true } });
 }
 
+/** The code flow, for a client that needs no consent. */
+async function clientTokenFor({ token }, { id: client_id }) {
+  const ask = (path, init) => auth.handler(new Request(`http://localhost/auth${path}`, init), { ip: '127.0.0.1' });
+  const code_verifier = 'v'.repeat(43);
+  const code_challenge = hash('sha256', code_verifier, 'base64url');
+  const query = new URLSearchParams({
+    client_id,
+    response_type: 'code',
+    code_challenge_method: 'S256',
+    code_challenge,
+  });
+  const { headers } = await ask(`/oauth/authorize?${query}`, withCookie(token));
+  const code = new URL(headers.get('location')).searchParams.get('code');
+  const body = new URLSearchParams({ client_id, grant_type: 'authorization_code', code, code_verifier });
+  return (await (await ask('/oauth/token', { method: 'POST', body })).json()).access_token;
+}
+
 const app = express();
 const answer = (req, res) => res.json({ id: req.auth?.user.id ?? '00000000-0000-0000-0000-000000000000' });
 app.get('/private', guarded ? guard(auth) : [], answer);
@@ -53,6 +71,11 @@ if (options.tenants) {
     await Promise.all(users.slice(from, from + 50).map(({ id }) => auth.tenants.setMember(tenant.id, id, ['reader'])));
   app.get('/tenant', guard(auth, { can: 'post:read', tenant: () => tenant.id }), answer);
   if (options.totp) await requireSecondFactor(tenant);
+}
+if (options.oauthServer) {
+  const { clients, resources, scopes } = options.oauthServer;
+  for (const user of users) user.clientToken = await clientTokenFor(user, clients[0]);
+  app.get('/api', guard(auth, { audience: resources[0], scope: scopes[0] }), answer);
 }
 app.use('/auth', routes(auth));
 

@@ -21,10 +21,13 @@ async function casesOf({ folder, server, database: start, load }) {
   }
 
   const tenants = { tenants: true, roles: { reader: { can: ['post:read'] } } };
+  const resources = ['http://localhost/api'];
+  const client = { id: 'bench', name: 'Bench', redirectUris: ['http://localhost/back'], consent: false, resources };
+  const oauthServer = { clients: [client], scopes: ['post:read'], resources };
   const [bare, sqlite, postgres, strict, redis, missing] = await Promise.all([
     doorward({ database: 'sqlite::memory:', guarded: false }),
     doorward({ database: `sqlite:${folder}/auth.db` }),
-    doorward({ jwt: { ttl: '1h' }, apiKeys: true, ...tenants }),
+    doorward({ jwt: { ttl: '1h' }, apiKeys: true, oauthServer, ...tenants }),
     doorward({ prefix: 'policy_', totp: true, ...tenants }),
     doorward({ prefix: 'split_', redis: await start('redis') }),
     // A cache of two, against a thousand tokens in turn, never has the one that is asked for.
@@ -34,11 +37,12 @@ async function casesOf({ folder, server, database: start, load }) {
     bare: by(bare, bearer),
     'PostgreSQL, bearer': by(postgres, bearer),
     jsonwebtoken: await peer('jwt'),
+    'PostgreSQL, JWT': by(postgres, ({ jwt }) => bearing(jwt)),
+    'PostgreSQL, client token': by(postgres, ({ clientToken }) => bearing(clientToken), '/api'),
     'PostgreSQL, cookie': by(postgres, cookie),
     'Better Auth': await peer('betterAuth'),
     'Better Auth, cookie cache': await peer('cookieCache'),
     Passport: await peer('passport'),
-    'PostgreSQL, JWT': by(postgres, ({ jwt }) => bearing(jwt)),
     'PostgreSQL, API key': by(postgres, ({ key }) => bearing(key)),
     'PostgreSQL, permission and tenant': by(postgres, bearer, '/tenant'),
     'PostgreSQL, a tenant that requires a second factor': by(strict, bearer, '/tenant'),
@@ -83,6 +87,7 @@ export default async function (rig) {
     ['cookie', 'Better Auth, cookie cache'],
     ['cookie', 'Passport'],
     ['bearer', 'jsonwebtoken'],
+    ['client token', 'PostgreSQL, JWT'],
   ])
     report(
       `By ${own}, against ${other}`,
