@@ -1,7 +1,7 @@
 import { batched, createTurns } from '../core/batch.js';
 import type { Meter } from '../core/meter.js';
 import { currentRequest } from '../core/request-context.js';
-import type { Scalar } from '../store/contract.js';
+import type { Readable, Scalar, Store, Stored } from '../store/contract.js';
 import type { CacheInvalidation } from '../users/cache-invalidation.js';
 import type { UserRecord } from '../users/record.js';
 import type { Users } from '../users/users.js';
@@ -36,10 +36,11 @@ export type DefineLookUp = <Credential extends { userId: string | null }>(
 export function createLookUps(
   { cache: options }: SessionSettings,
   {
+    store,
     users,
     cacheInvalidation,
     provided,
-  }: { users: Users; cacheInvalidation: CacheInvalidation; provided: () => { meter?: Meter } },
+  }: { store: Store; users: Users; cacheInvalidation: CacheInvalidation; provided: () => { meter?: Meter } },
 ): DefineLookUp {
   const cache = options && cacheInvalidation.allowsCache && createCache({ ...options, since: cacheInvalidation.since });
   const endOfTurn = createTurns();
@@ -51,20 +52,17 @@ export function createLookUps(
     isGood,
     followsAnother,
   }: Kind<Credential>) => {
-    const load = batched(async (values) => {
-      const found = await collection.getMany(by as never, values);
-      const records = await users.collection.getMany(
-        'id',
-        found.flatMap(({ userId }) => userId ?? []),
-      );
-      const byId = new Map(records.map((record) => [record.id, record]));
-      return new Map(
-        found.map((credential) => [
-          String(credential[by]),
-          { credential, record: byId.get(credential.userId ?? '') ?? null },
-        ]),
-      );
-    });
+    const withUsers = store.join<Credential & Stored, UserRecord>(
+      collection as Readable<Credential & Stored>,
+      { key: by, reference: 'userId' },
+      users.collection,
+    );
+    const load = batched(
+      async (values) =>
+        new Map<string, WithUser<Credential>>(
+          (await withUsers(values)).map(([credential, record]) => [String(credential[by]), { credential, record }]),
+        ),
+    );
     const source: Source<WithUser<Credential>> = {
       load(value) {
         provided().meter?.cacheMiss();

@@ -4,6 +4,9 @@ import type { Backend } from './engine.js';
 /** What stood in a write's way may have expired or been deleted since, so one that finds nothing there tries again. */
 const tries = 5;
 
+export const isUnexpired = <R extends Stored>({ expiry }: CollectionSpec<R>, record: R, now: number) =>
+  !expiry || record[expiry] === null || Number(record[expiry]) > now;
+
 /** The part of the contract that is the same for every database. */
 export function createCollection<R extends Stored>(
   spec: CollectionSpec<R>,
@@ -14,7 +17,7 @@ export function createCollection<R extends Stored>(
 
   const getMany: Collection<R>['getMany'] = async (key, values) => {
     const records = values.length > 0 ? await backend.getMany(key, values) : [];
-    return expiry ? records.filter((record) => record[expiry] === null || Number(record[expiry]) > now()) : records;
+    return expiry ? records.filter((record) => isUnexpired(spec, record, now())) : records;
   };
   const get: Collection<R>['get'] = async (key, value) => (await getMany(key, [value]))[0] ?? null;
 

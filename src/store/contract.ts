@@ -134,6 +134,12 @@ export interface Collection<R extends Stored> {
   delete(where: Where<R>): Promise<number>;
 }
 
+/** `getMany`, with each record beside the one that it refers to, if that exists. */
+export type GetJoined<R, Other> = (values: readonly Scalar[]) => Promise<[R, Other | null][]>;
+
+/** What `Store.join` needs of a collection. */
+export type Readable<R extends Stored> = Pick<Collection<R>, 'getMany'> & { readonly name?: string };
+
 /** A record, by where it is stored. */
 export interface RecordName {
   readonly collection: { readonly name: string };
@@ -160,6 +166,15 @@ export interface Store {
   found<R extends Stored>(spec: CollectionSpec<R>): Promise<Collection<R> | undefined>;
   /** `found`, after making it where it is missing and the schema may be changed. */
   made<R extends Stored>(spec: CollectionSpec<R>): Promise<Collection<R> | undefined>;
+  /**
+   * Finds records by a unique `key`, with those of `other` whose id is their `reference`. It takes one statement where both
+   * are in one SQL database, and otherwise two look-ups. `other` has no expiry.
+   */
+  join<R extends Stored, Other extends Stored>(
+    collection: Readable<R>,
+    on: { key: Key<R>; reference: Key<R> },
+    other: Readable<Other>,
+  ): GetJoined<R, Other>;
   /** The columns that the database has for a declared collection, beyond those of its declaration. */
   undeclared(name: string): Promise<string[]>;
   /** Tries deleting these records in this order, and keeps them all the same. @throws `still_referenced` */

@@ -2,7 +2,7 @@ import { isDate } from '../core/built-ins.js';
 import { SetupError } from '../core/errors.js';
 import type { Finding } from '../core/finding.js';
 import type { UrlRules } from '../core/url-settings.js';
-import type { Collection, CollectionSpec, Column, ColumnType, Key, Scalar, Stored } from './contract.js';
+import type { Collection, CollectionSpec, Column, ColumnType, GetJoined, Key, Scalar, Stored } from './contract.js';
 import type { Observe } from './observed.js';
 
 /** The plain operations that a database supplies. `createCollection` makes the contract out of them. */
@@ -45,6 +45,12 @@ export interface Engine extends BaseEngine {
   hasMade<R extends Stored>(spec: CollectionSpec<R>): Promise<boolean>;
   /** The names of a collection's columns. Where documents have no schema, those of the first few. */
   columnsIn(table: string): Promise<string[]>;
+  /** `Store.join` in one statement, if these collections allow that. It is asked once the schema is planned, and may give expired records. */
+  join?<R extends Stored, Other extends Stored>(
+    spec: CollectionSpec<R>,
+    on: { key: string; reference: string },
+    other: CollectionSpec<Other>,
+  ): GetJoined<R, Other> | undefined;
   rehearseDeletion(rows: readonly { table: string; id: string }[]): Promise<void>;
   /** Steps only ever add: nothing is dropped or retyped. */
   plan(): Promise<Step[]>;

@@ -1,9 +1,10 @@
 import { SetupError } from '../core/errors.js';
-import { createCollection } from './collection.js';
-import type { Column, ColumnType, Note } from './contract.js';
+import { createCollection, isUnexpired } from './collection.js';
+import type { Column, ColumnType, Note, Readable, Scalar } from './contract.js';
 import { type Collection, type CollectionSpec, formatVersion, type Store, type Stored } from './contract.js';
 import { columnsOf, type Engine, type EngineOptions, type Step, tableOf, twinOf } from './engine.js';
 import { type RedisEngine, settleHome } from './home.js';
+import { joinInTurn } from './join.js';
 import { observed } from './observed.js';
 import { insertIfNew } from './revise.js';
 
@@ -31,6 +32,29 @@ export function createStore(
 
   const declared = <R extends Stored>({ name }: CollectionSpec<R> | { name: string }) =>
     byName.get(name)?.collection as Collection<R> | undefined;
+
+  /** The declaration of a collection that is in the database itself. */
+  function specOf<R extends Stored>({ name = '' }: Readable<R>): CollectionSpec<R> | undefined {
+    const spec = byName.get(name)?.spec as CollectionSpec<R> | undefined;
+    return spec?.volatile && redis ? undefined : spec;
+  }
+
+  const join: Store['join'] = (first, on, second) => {
+    function choose() {
+      const [spec, other] = [specOf(first), specOf(second)];
+      const atOnce = spec && other && engine.join?.(spec, on, other);
+      if (!spec || !atOnce) return joinInTurn(first, on, second);
+      return async (values: readonly Scalar[]) => {
+        const pairs = await (observe ? observe(spec.name, 'get', () => atOnce(values)) : atOnce(values));
+        return pairs.filter(([record]) => isUnexpired(spec, record, now()));
+      };
+    }
+    let chosen: ReturnType<typeof choose> | undefined;
+    return (values) => {
+      chosen ??= choose();
+      return chosen(values);
+    };
+  };
 
   async function undeclared(name: string): Promise<string[]> {
     const spec = byName.get(name)?.spec as CollectionSpec<Stored>;
@@ -101,6 +125,7 @@ export function createStore(
     declared,
     found,
     made,
+    join,
     undeclared,
     plan,
     exists: () => engine.hasMade({ name: 'meta', columns: {} }).then(async (has) => has && (await notes.count({})) > 0),

@@ -201,9 +201,34 @@ describe.runIf(hasServer('postgres'))('PostgreSQL', () => {
       const url = `postgres://test@127.0.0.1:${port}/postgres`;
       await expect(open(`${url}?options=-c%20search_path%3Dauth`)).rejects.toThrow(/ALTER ROLE/);
       const { auth } = await open(`${url}?pgbouncer=true&schema=public`, { edition: 2, users: [ada] });
-      expect(await auth.signIn(ada)).toHaveProperty('token');
+      const { token } = await auth.signIn(ada);
+
+      // Two pools take turns on the bouncer's connections, so each meets statements that the other has prepared.
+      const uncached = await atOnce(2, () => open(url, { edition: 2, session: { cache: false } }));
+      for (const each of [...uncached, ...uncached])
+        expect(await each.auth.authenticate(token)).toMatchObject({ user: { email: ada.email } });
     },
   );
+
+  test('a session and its user take one statement, or two where the users’ ids have another collation', async () => {
+    const db = await freshDatabase('postgres');
+    const { token } = await (await startAuth({ db, users: [ada] })).auth.signIn(ada);
+    async function statementsForCheck() {
+      const sent = [];
+      const pool = new pg.Pool({ connectionString: db.options.database }).on('connect', (client) => {
+        const query = client.query.bind(client);
+        client.query = (statement) => sent.push(statement.text) && query(statement);
+      });
+      onTestFinished(() => pool.end());
+      const { auth } = await startAuth({ db, database: pool, session: { cache: false } });
+      sent.length = 0;
+      expect(await auth.authenticate(token)).toMatchObject({ user: { email: ada.email } });
+      return sent.filter((text) => /^select .*"auth_(sessions|users)"/s.test(text)).length;
+    }
+    expect(await statementsForCheck()).toBe(1);
+    await db.query('alter table auth_users alter column id type text collate "POSIX"');
+    expect(await statementsForCheck()).toBe(2);
+  });
 
   test('a setting that would have no effect is refused or, in edition 1 and unless it is about TLS, logged', async () => {
     const { database } = (await freshDatabase('postgres')).options;

@@ -1,4 +1,4 @@
-import { type Expression, sql } from 'kysely';
+import { sql } from 'kysely';
 import { sleep } from '../../core/timers.js';
 import { Duplicate, type FindOptions, type Sieve, type Stored, sieveSpan, type Where } from '../contract.js';
 import type { Backend } from '../engine.js';
@@ -6,11 +6,11 @@ import type { Condition } from './conditions.js';
 import { allOf, following, matching, sifting, unexpired } from './conditions.js';
 import type { Driver, Statement } from './driver.js';
 import { rethrowIfReferenced } from './driver.js';
+import { createLookUp, maxLookUp, selected } from './look-ups.js';
 import type { Table } from './table.js';
 
 /** Below the least that any of the databases allows in one statement. */
 const maxParameters = 30_000;
-const maxLookUp = 256;
 
 /** In batches, so that no statement outlasts its deadline, and none on SQLite holds the event loop for long. */
 export async function deleteAll(
@@ -32,23 +32,18 @@ export async function deleteAll(
 
 export function createSqlBackend<R extends Stored>(table: Table<R>, driver: Driver, now: () => number): Backend<R> {
   const { name, expiry } = table;
-  const selected = (column: Table['columns'][number]): Expression<unknown> =>
-    column.codec.select?.(sql.id(column.name)) ?? sql.id(column.name);
   // The aliases are no column's name, so that ORDER BY means the columns themselves.
   const select = driver.sql
     .selectFrom(name)
-    .select(table.columns.map((column, position) => sql`${selected(column)}`.as(`#${position}`)));
-  const lookUps = new Map<string, string>();
+    .select(table.columns.map((column, position) => sql`${selected(column, sql.id(column.name))}`.as(`#${position}`)));
+  const lookUps = new Map<string, ReturnType<typeof createLookUp>>();
 
-  /** Guarded requests run these, so each is written once. Lists are padded to a power of two to keep them few. */
-  function lookUp(key: string, values: readonly unknown[]): Statement {
+  function lookUpBy(key: string) {
     const column = table.column(key);
-    const parameters = values.map(column.comparable);
-    while (parameters.length & (parameters.length - 1)) parameters.push(parameters[0]);
-    const shape = `${key}:${parameters.length}`;
-    const text = lookUps.get(shape) ?? select.where(column.compared, 'in', parameters).compile().sql;
-    lookUps.set(shape, text);
-    return { sql: text, parameters };
+    const write = (parameters: unknown[]) => select.where(column.compared, 'in', parameters).compile().sql;
+    const lookUp = lookUps.get(key) ?? createLookUp(driver, column, write, table);
+    lookUps.set(key, lookUp);
+    return lookUp;
   }
 
   const inserts = new Map<string, string>();
@@ -108,14 +103,7 @@ export function createSqlBackend<R extends Stored>(table: Table<R>, driver: Driv
       return refused;
     },
 
-    async getMany(key, values) {
-      const records: R[] = [];
-      for (let start = 0; start < values.length; start += maxLookUp) {
-        for (const row of await driver.all(lookUp(key, values.slice(start, start + maxLookUp)), table.isUrgent))
-          records.push(table.decode(row));
-      }
-      return records;
-    },
+    getMany: async (key, values) => (await lookUpBy(key)(values)).map(table.decode),
 
     async find(where, options = {}) {
       const { sort = 'id', descending, limit, after, sieve } = options;

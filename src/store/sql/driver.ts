@@ -12,7 +12,10 @@ import { AuthError } from '../../core/errors.js';
 import type { Finding } from '../../core/finding.js';
 import type { ColumnType } from '../contract.js';
 
-export type Statement = Pick<CompiledQuery, 'sql' | 'parameters'>;
+export interface Statement extends Pick<CompiledQuery, 'sql' | 'parameters'> {
+  /** It is worth having the server keep its plan. It never runs in a transaction. */
+  readonly isFrequent?: boolean;
+}
 
 /** A row's values, in the order in which they were selected. */
 export type Row = readonly unknown[];
@@ -33,6 +36,7 @@ export interface Codec {
 export interface Existing {
   readonly columns: string[];
   typeOf(column: string): string | undefined;
+  hasOtherCollation(column: string): boolean;
   hasIndex(name: string): boolean;
 }
 
@@ -104,7 +108,7 @@ export const rethrowIfReferenced =
 
 export const same = (value: unknown) => value;
 
-/** From rows of a column's name and type, and rows of an index's name. */
+/** From rows of a column's name, its type and its collation where that is not Doorward's, and rows of an index's name. */
 export function existingOf(
   columns: readonly Row[],
   indexes: readonly Row[],
@@ -116,6 +120,8 @@ export function existingOf(
   return {
     columns: columns.map(([name]) => String(name)),
     typeOf: (column) => types.get(normalize(column)),
+    hasOtherCollation: (column) =>
+      columns.some(([name, , collation]) => collation && normalize(String(name)) === normalize(column)),
     hasIndex: (name) => names.has(name),
   };
 }

@@ -1,11 +1,12 @@
 import { v7 as uuid } from 'uuid';
-import { Match } from '../contract.js';
+import { type CollectionSpec, Match, type Stored } from '../contract.js';
 import { columnsOf, type Engine, type EngineOptions, type Step, tableOf } from '../engine.js';
 import { createSqlBackend, deleteAll } from './backend.js';
 import { matching } from './conditions.js';
 import { fillTwin } from './data.js';
 import type { Driver } from './driver.js';
 import { rethrowIfReferenced } from './driver.js';
+import { createJoin } from './look-ups.js';
 import { planTable } from './schema.js';
 import { defineTable, type Table } from './table.js';
 
@@ -31,6 +32,16 @@ export function createSqlEngine(driver: Driver, { prefix, now }: EngineOptions):
       const table = defineTable(spec, prefix, driver);
       tables.push(table as Table);
       return createSqlBackend(table, driver, now);
+    },
+    join<R extends Stored, Other extends Stored>(
+      spec: CollectionSpec<R>,
+      on: { key: string; reference: string },
+      other: CollectionSpec<Other>,
+    ) {
+      const [first, second] = [tableOf(spec, prefix), tableOf(other, prefix)].map((name) =>
+        tables.find((table) => table.name === name),
+      );
+      return createJoin(driver, first as Table<R>, on, second as Table<Other>);
     },
     rehearseDeletion: (rows) =>
       driver

@@ -131,7 +131,7 @@ export async function openMysql(database: string | object, options: EngineOption
       const from = (view: string) =>
         `from information_schema.${view} where table_schema = database() and table_name = ?`;
       const columns = await all({
-        sql: `select cast(column_name as char), cast(data_type as char) ${from('columns')}`,
+        sql: `select cast(column_name as char), cast(data_type as char), nullif(cast(collation_name as char), '${collation}') ${from('columns')}`,
         parameters: [table],
       });
       const indexes = await all({ sql: `select cast(index_name as char) ${from('statistics')}`, parameters: [table] });

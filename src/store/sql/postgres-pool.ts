@@ -9,6 +9,7 @@ import type { EngineOptions } from '../engine.js';
 import { inTime, patience, unreachable } from '../failures.js';
 import { defaultPoolSize, type Lent } from './pool.js';
 import { requiringChannelBinding } from './postgres-channel-binding.js';
+import type { Query } from './postgres-query.js';
 
 /** The settings that pg reads from a URL. */
 const forDriver = [
@@ -129,15 +130,11 @@ function requestCancel(client: PoolClient): Promise<void> {
   });
 }
 
-// Every value arrives as text, whatever parsers the application has given its pool.
-const asText = { getTypeParser: () => (text: string) => text } as never;
-
-export async function borrowFrom(pool: Pool): Promise<Lent<QueryArrayResult>> {
+export async function borrowFrom(pool: Pool, query: Query): Promise<Lent<QueryArrayResult>> {
   const client = (await pool.connect()).on('error', ignore);
   const discard = () => client.release(true);
   return {
-    run: ({ sql: text, parameters }) =>
-      client.query({ text, values: parameters as unknown[], rowMode: 'array', types: asText }),
+    run: (statement) => query(client, statement),
     giveBack() {
       client.release();
       client.off('error', ignore);

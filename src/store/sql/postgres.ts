@@ -8,6 +8,7 @@ import { addReturning, createBuilder, type Driver, existingOf, same } from './dr
 import { createRunner, defaultPoolSize, type PoolRules } from './pool.js';
 import { createExposure } from './postgres-exposure.js';
 import { adviceFor, borrowFrom, createPool, ignore } from './postgres-pool.js';
+import { createQuery } from './postgres-query.js';
 
 const codecs: Driver['codecs'] = {
   // "C" compares and sorts by code point, whatever the database's locale.
@@ -37,11 +38,12 @@ const lockTimeout = 200;
 export async function openPostgres(database: string | object, options: EngineOptions): Promise<Driver> {
   const pool = typeof database === 'string' ? await createPool(database, options) : (database as Pool);
   const builder = createBuilder(new PostgresAdapter(), new PostgresQueryCompiler());
+  const query = createQuery();
   pool.on('error', ignore);
 
   const runner = createRunner<QueryArrayResult>({
     size: pool.options?.max ?? defaultPoolSize,
-    borrow: () => borrowFrom(pool),
+    borrow: () => borrowFrom(pool, query),
     judge,
     schemaChange: {
       begin: [
@@ -95,7 +97,8 @@ export async function openPostgres(database: string | object, options: EngineOpt
     async describe(table) {
       const parameters = [`"${table}"`];
       const columns = await all({
-        sql: 'select attname, format_type(atttypid, null) from pg_attribute where attrelid = to_regclass($1) and attnum > 0 and not attisdropped',
+        sql: `select attname, format_type(atttypid, null), (select nullif(collname, 'C') from pg_collation where oid = attcollation)
+          from pg_attribute where attrelid = to_regclass($1) and attnum > 0 and not attisdropped`,
         parameters,
       });
       const indexes = await all({

@@ -11,6 +11,7 @@ import type { SqlColumn, Table } from './table.js';
 /** What would bring a table up to its declaration. */
 export async function planTable(table: Table, driver: Driver): Promise<Step[]> {
   const existing = await driver.describe(table.name);
+  for (const column of table.columns) column.isExact = !existing?.hasOtherCollation(column.name);
   const step = (lacking: string, statement: Statement): Step => ({
     lacking,
     sql: statement.sql,

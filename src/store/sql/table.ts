@@ -11,6 +11,8 @@ export interface SqlColumn {
   readonly caseless: boolean;
   /** The column of its folded text. One that is no longer declared is still kept up to date, since its index still stands. */
   twin: string | null;
+  /** Whether it has the collation that Doorward declares. A column of the application's making may not. */
+  isExact: boolean;
   /** The column to compare, sort and index by. */
   readonly compared: string;
   /** A value as `compared` holds it. */
@@ -42,7 +44,7 @@ function defineColumn(
   const twin = caseless ? twinOf(name) : null;
   const comparable = (value: unknown) =>
     caseless ? fold(String(expectScalar(key, value))) : codec.encode(expectScalar(key, value));
-  return { key, name, type, codec, caseless, twin, compared: twin ?? name, comparable };
+  return { key, name, type, codec, caseless, twin, isExact: true, compared: twin ?? name, comparable };
 }
 
 export function defineTable<R extends Stored>(spec: CollectionSpec<R>, prefix: string, driver: Driver): Table<R> {
