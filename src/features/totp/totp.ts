@@ -4,6 +4,7 @@ import type { Owner } from '../../accounts/authorize.js';
 import { proofInput } from '../../accounts/authorize.js';
 import { stepIsOver } from '../../accounts/flow-tokens.js';
 import { addedReport, securityReport } from '../../accounts/notices.js';
+import { batched } from '../../core/batch.js';
 import type { Actor } from '../../core/client.js';
 import { AuthError, isRefusal } from '../../core/errors.js';
 import { faults, invalid, readInput, readText, someText } from '../../core/input.js';
@@ -43,6 +44,11 @@ export function createTotp(context: Context, issuer: string) {
     const { seed = null, recoveryHashes = [] } = (await records.get(userId)) ?? {};
     return { active: seed !== null, recoveryCodesLeft: recoveryHashes.length };
   }
+
+  /** Guarded requests ask whether their users have an app. */
+  const together = batched(
+    async (ids) => new Map((await context.collections.totp.getMany('id', ids)).map((each) => [each.id, each])),
+  );
 
   function pendingSeed({ record, session }: Owner, { pending }: Partial<TotpRecord>): string | null {
     const isGood = pending?.sessionId === session.id && pending.until.getTime() > now();
@@ -98,7 +104,7 @@ export function createTotp(context: Context, issuer: string) {
     pendingEnrollment,
     isInUse: async () =>
       (await context.collections.totp.find({ sealedUnder: new Match({ above: '' }) }, { limit: 1 })).length > 0,
-    of: async (userId: string) => ((await status(userId)).active ? [authenticatorOf(userId)] : []),
+    of: async (userId: string) => ((await together(userId))?.seed ? [authenticatorOf(userId)] : []),
 
     /** An app that is set up already goes on working until the new one is activated. */
     async enroll(owner: Owner, input: unknown, actor: Actor) {
