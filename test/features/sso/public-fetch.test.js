@@ -3,12 +3,13 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { build } from 'esbuild';
 import { expect, onTestFinished, test } from 'vitest';
 import { createDns } from '../../../src/features/sso/dns.js';
 import { createPublicFetch } from '../../../src/features/sso/public-fetch.js';
 import { listen } from '../../support/app.js';
 import { makeCertificates } from '../../support/certificates.js';
-import { root } from '../../support/folders.js';
+import { root, temporaryFolder } from '../../support/folders.js';
 import { startNameServer } from '../../support/name-server.js';
 import { run } from '../../support/processes.js';
 
@@ -91,9 +92,16 @@ test('over TLS, the certificate has to be trusted and to be for the name', async
   await once(server, 'listening');
   onTestFinished(() => server.close());
   const { port } = server.address();
-  const built = pathToFileURL(join(root, 'dist/features/sso/public-fetch.js'));
+  const outfile = join(temporaryFolder(), 'public-fetch.cjs');
+  await build({
+    entryPoints: [join(root, 'src/features/sso/public-fetch.ts')],
+    bundle: true,
+    platform: 'node',
+    outfile,
+  });
+  const built = pathToFileURL(outfile);
   const script = `
-    const { createPublicFetch } = await import('${built}');
+    const { createPublicFetch } = (await import('${built}')).default;
     const hosts = ['localhost', 'other.example'];
     const get = createPublicFetch(hosts, { addressesOfOwn: async () => ['127.0.0.1'] });
     for (const host of hosts) {
