@@ -17,6 +17,39 @@ export const report = (name, figure) => console.log(name.padEnd(52), figure);
 export const ratios = (values) =>
   `${median(values).toFixed(2)} (${Math.min(...values).toFixed(2)} to ${Math.max(...values).toFixed(2)})`;
 
+/** The median, and the middle half of the rounds. */
+export const spread = (values) => {
+  const [low, middle, high] = [0.25, 0.5, 0.75].map((share) => quantile(values, share).toFixed(2));
+  return `${middle} (${low} to ${high})`;
+};
+
+/**
+ * Gives each case's share of the baseline's rate, round by round. The machine's speed drifts, so each two cases stand between two runs
+ * of the baseline. First all run until their code is compiled. With `refill`, a case runs for a second before each that counts,
+ * since it has been idle for longer than a cache holds.
+ */
+export async function interleave(baseline, cases, rounds, { refill = false } = {}) {
+  const names = Object.keys(cases);
+  const shares = Object.fromEntries(names.map((name) => [name, []]));
+  const baseRates = [];
+  for (const run of [...Object.values(cases), baseline]) await run(4);
+
+  let before = await baseline(1);
+  for (let round = 0; round < rounds; round++)
+    for (let start = 0; start < names.length; start += 2) {
+      const rates = [];
+      for (const name of names.slice(start, start + 2)) {
+        if (refill) await cases[name](1);
+        rates.push([name, await cases[name](1)]);
+      }
+      const after = await baseline(1);
+      for (const [name, rate] of rates) shares[name].push((2 * rate) / (before + after));
+      baseRates.push(after);
+      before = after;
+    }
+  return { shares, baseRate: median(baseRates) };
+}
+
 export const bearing = (token) => ({ headers: { authorization: `Bearer ${token}` } });
 export const withCookie = (token) => ({ headers: { cookie: `doorward_session=${token}` } });
 export const signingIn = (login) => ({
