@@ -11,6 +11,7 @@ import { createAddressReader } from './client-address.js';
 import { type Cookie, defineCookie, defineStepCookie } from './cookies.js';
 import { type CredentialParts, type CredentialReader, createCredentialReader, type Scheme } from './credential.js';
 import { type Incoming, json, type Reply, type ReplyHeaders } from './message.js';
+import { OAuthError } from './oauth.js';
 
 /** What the routes, the pages and the guard share. */
 export interface Web {
@@ -82,7 +83,7 @@ export function createWeb(
     refusalHeaders,
 
     explain(error) {
-      noteOfRequest({ errorCode: codeFor(error) });
+      noteOfRequest({ errorCode: OAuthError.is(error) ? error.error : codeFor(error) });
       parts.provided().meter?.refusal(codeFor(error));
       if (!AuthError.is(error)) {
         logger.error({ error: loggable(error) }, 'A request failed.');
