@@ -102,6 +102,8 @@ function errorOf(refusal: Refusal): AuthError {
 const isSentUnasked = (credential: Credential | undefined, { via }: Identity) =>
   credential?.ambient || via === 'basic' || via === 'digest';
 
+const notForAudience = (url: string) => `The token is wrong, has ended, or was not asked for with resource=${url}`;
+
 /** The token, if it is of this kind. A cookie holds neither a key nor a client's token. */
 function tokenIn(credential: Credential | undefined, kind: TokenKind): string | undefined {
   const token = credential?.ambient === false && credential.token;
@@ -197,7 +199,8 @@ export function createGuards(parts: Parts): Guards {
       // A client that asked for the missing scopes alone would lose the others.
       const scopes = new Set([...(token?.scopes ?? []), ...scopesNeeded(rules, incoming.method)]);
       const parameters = [
-        error.bearer ?? (credential?.ambient === false && 'error="invalid_token"'),
+        error.bearer ??
+          (credential?.ambient === false && `error="invalid_token", error_description="${notForAudience(audience)}"`),
         `scope="${[...scopes].join(' ')}"`,
         `resource_metadata="${clientTokens?.metadataUrls.get(audience)}"`,
       ];

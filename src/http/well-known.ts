@@ -22,7 +22,7 @@ export function wellKnownEndpoints(parts: readonly WellKnown[]): Endpoint[] {
 
 /** RFC 8414 and RFC 9728 put their documents at the root of the host. This gives the route of such a path. */
 export function routeAtRoot(path: string, basePath: string): string | undefined {
-  const server = `${wellKnownPrefix}oauth-authorization-server`;
-  if (path === server + basePath) return server;
+  for (const name of ['oauth-authorization-server', 'openid-configuration'])
+    if (path === wellKnownPrefix + name + basePath) return wellKnownPrefix + name;
   return `${path}/`.startsWith(`${wellKnownPrefix}oauth-protected-resource/`) ? path : undefined;
 }

@@ -96,6 +96,7 @@ button, .button {
 .wide .card form > button, .wide .button { justify-self: start; width: fit-content; }
 code { font: .875em ui-monospace, "SF Mono", Menlo, Consolas, monospace; }
 .secret { margin: 1.25rem 0 .5rem; padding: .875rem 1rem; background: var(--page); border: 1px dashed var(--edge); border-radius: .5rem; user-select: all; }
+.user-code { font-size: 1.75rem; font-weight: 700; letter-spacing: .1em; text-align: center; }
 .keep { margin: 0 0 .75rem; }
 .narrow .keep > * { flex: 1; }
 .consequences { display: grid; gap: .5rem; margin-top: 1rem; padding-left: 1.25rem; }

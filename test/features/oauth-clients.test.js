@@ -182,7 +182,7 @@ describe('registration', () => {
     const { register, person, request } = await start({ scopes: ['note:read'] });
     const agent = await register();
     expect((await person.open(request(agent, { scope: 'note:write' }).url)).text).toContain('error=invalid_scope');
-    expect(textOf(await person.open(request(agent, { scope: 'note:read' }).url))).toContain('Allow An agent');
+    expect(textOf(await person.open(request(agent, { scope: 'note:read' }).url))).toContain('Allow “An agent”');
   });
 
   test('is bounded: a flood pushes out no client that is in use, and an unused one is forgotten', async () => {
@@ -198,6 +198,13 @@ describe('registration', () => {
     clock.advance(days(1) + 1);
     await auth.sweep();
     expect([await known(), (await refresh(tokens, used)).status]).toEqual([[], 200]);
+  });
+
+  test('cannot be filled up by one user', async () => {
+    const { register, person, authorize, auth, users } = await start({ max: 51 }, { rateLimit: false });
+    for (let count = 0; count < 52; count++) await authorize(person, await register());
+    expect(await auth.oauthServer.listConsents(users[0].id)).toHaveLength(50);
+    expect((await register()).id).toBeDefined();
   });
 
   test('is limited for each address', async () => {

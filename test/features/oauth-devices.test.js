@@ -20,7 +20,9 @@ test('a device waits until its user has signed in and allowed it, and then gets 
   const person = await personOf();
   const signIn = await person.open(device.verification_uri_complete);
   const question = await person.send(signIn, 'Sign in', { login: bob.email, password: bob.password });
-  expect(textOf(question)).toMatch(new RegExp(`Allow A tool .* shows the code ${device.user_code}.* Read your notes`));
+  expect(textOf(question)).toMatch(
+    new RegExp(`Allow “A tool” .* shows the code below.* ${device.user_code}.* Read your notes`),
+  );
   expect(textOf(await person.send(question, 'Allow'))).toContain('The device is connected');
 
   expect(failureOf(await poll(chat))).toBe('400 invalid_grant');
@@ -40,7 +42,7 @@ test('a code is found however it is typed', async () => {
   const { user_code: code } = device;
   const wide = [...code].map((letter) => String.fromCharCode(letter.charCodeAt(0) + 0xfee0)).join('');
   for (const user_code of [code.toLowerCase(), code.replace('-', ''), ` ${code.replace('-', ' – ')} `, wide])
-    expect(textOf(await person.open(`/device?${new URLSearchParams({ user_code })}`))).toContain('Allow A tool');
+    expect(textOf(await person.open(`/device?${new URLSearchParams({ user_code })}`))).toContain('Allow “A tool”');
 });
 
 test('a device is told that it was refused, or that it is late', async () => {
@@ -80,7 +82,7 @@ test('the user is asked even for a client that needs no consent, and a client ne
     { ...wiki, grants: ['authorization_code'] },
   ];
   const { device, person, poll, send } = await start({ server: { clients } });
-  expect(textOf(await person.open(device.verification_uri_complete))).toContain('Allow A tool');
+  expect(textOf(await person.open(device.verification_uri_complete))).toContain('Allow “A tool”');
   expect(failureOf(await poll())).toBe('400 authorization_pending');
   expect(failureOf(await send('device', wiki, { scope: 'openid' }))).toBe('400 unauthorized_client');
 });

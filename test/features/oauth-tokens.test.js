@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { createLocalJWKSet, decodeJwt, jwtVerify } from 'jose';
 import { describe, expect, test } from 'vitest';
-import { ada, atOnce, bob, days, minutes, tally } from '../support/app.js';
+import { ada, atOnce, bob, days, minutes, secret, tally } from '../support/app.js';
 import { answerIn, atClient, chat, failureOf, startOAuth, tool, wiki } from '../support/oauth.js';
 
 async function start(options) {
@@ -200,11 +200,28 @@ describe('a grant ends at once, on every instance', () => {
     expect(await statuses(kept)).toEqual([200, 200, 200, true]);
   });
 
-  test('when its client is no longer in the options', async () => {
+  test('when its client revokes an access token that has expired', async () => {
+    const { person, connect, clock, send, refresh } = await start();
+    const tokens = await connect(person);
+    clock.advance(minutes(20));
+    await send('revoke', wiki, { token: tokens.access_token });
+    expect(failureOf(await refresh(tokens))).toBe('400 invalid_grant');
+  });
+
+  test('when its client’s id has gone to a public client', async () => {
     const { person, connect, db, issuer } = await start();
+    const [tokens, heir] = [await connect(person), { ...tool, id: 'wiki' }];
+    const later = await startOAuth({ db, baseUrl: issuer, users: [], server: { clients: [heir] } });
+    expect(failureOf(await later.refresh(tokens, heir))).toBe('400 invalid_grant');
+  });
+
+  test('when its client is no longer in the options, and for good once that is removed', async () => {
+    const { person, connect, db, issuer, call } = await start();
     const tokens = await connect(person);
     const later = await startOAuth({ db, baseUrl: issuer, users: [], server: { clients: [chat] } });
     expect(await later.call(tokens)).toHaveStatus(401);
+    await later.auth.oauthServer.removeClient('wiki');
+    expect(await call(tokens)).toHaveStatus(401);
   });
 
   test('and a code that was waiting gives nothing, and the user is asked again', async () => {
@@ -241,7 +258,15 @@ describe('client credentials', () => {
     expect(answers.map(failureOf)).toEqual(['400 unauthorized_client', '400 unauthorized_client', '400 invalid_scope']);
   });
 
-  test('end with the secret', async () => {
+  test('outlast a rotation of Doorward’s secret', async () => {
+    const app = await start({ guarded });
+    const { body: tokens } = await ask(app, wiki);
+    const rotated = ['a newer secret, and that is long enough', secret];
+    const later = await startOAuth({ db: app.db, baseUrl: app.issuer, users: [], guarded, secret: rotated });
+    expect(await later.call(tokens, '/api/jobs')).toHaveStatus(200);
+  });
+
+  test('end with the client’s secret', async () => {
     const app = await start({ guarded });
     const { body: tokens } = await ask(app, wiki);
     const server = { clients: [{ ...wiki, secret: 'another secret' }] };

@@ -35,7 +35,7 @@ for (const sameSite of ['lax', 'strict'])
     expect(tab.url()).toContain('error=access_denied');
 
     const { url, proof } = request(client);
-    await leaveFor(url, 'Allow Notebook');
+    await leaveFor(url, 'Allow “Notebook”');
     await press(tab, 'Allow');
     const { id_token, sub } = await tab.evaluate(
       async ([base, form]) => {
@@ -115,7 +115,6 @@ browserTest('an admin adds a client in the console, changes it and removes it', 
 
   await press(tab, 'OAuth clients', 'link');
   await press(tab, 'Shop', 'link');
-  await tab.locator('summary').click();
   await fillIn(tab, { 'Limit to these scopes': 'note:read' }, 'Save');
   await expectAccessible(tab);
   expect((await ask()).body.scope).toBe('note:read');

@@ -195,7 +195,7 @@ describe('the MCP SDK', () => {
     const person = createPerson({ origin: new URL(url).origin, until: atClient });
     await person.send(await person.click(await person.open(String(kept.url)), 'Create an account'), 'Sign up', ada);
     const question = await person.send(await person.open((await running.printed(/http\S+token=\S+/))[0]), 'Confirm');
-    expect(textOf(question)).toMatch(/Allow An agent .* is unverified.* Read and add to your notes/);
+    expect(textOf(question)).toMatch(/Allow “An agent” .* is unverified.* Read and add to your notes/);
     await first.finishAuth(answerIn(await person.send(question, 'Allow')).code);
 
     const client = newClient();

@@ -252,7 +252,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'audit.session.refused': 'Anmeldung abgelehnt',
   'audit.session.ended': 'Sitzung beendet',
   'audit.sessions.ended': 'Alle Sitzungen beendet',
-  'audit.token.reused': 'Refresh-Token wiederverwendet',
+  'audit.token.reused': 'Refresh-Token oder Code wiederverwendet',
   'audit.key.created': 'API-Schlüssel erstellt',
   'audit.key.revoked': 'API-Schlüssel widerrufen',
   'audit.users.imported': 'Benutzer importiert',
@@ -1231,7 +1231,7 @@ export const wordings: Readonly<Record<string, string>> = {
     'Diese Organisation verlangt Single Sign-on. Niemand kann sie öffnen, bis Sie diese Regel aufheben.',
   'sso.saved_untried':
     'Die Einstellungen wurden gespeichert und gelten sofort. Führen Sie jetzt einen Test aus, solange Sie noch angemeldet sind.',
-  'oauth.consent_title': 'Darf {client} Ihr Konto verwenden?',
+  'oauth.consent_title': 'Darf „{client}“ Ihr Konto verwenden?',
   'oauth.signed_in_as': 'Sie sind als {login} angemeldet.',
   'oauth.it_can': 'Die Anwendung kann dann:',
   'oauth.scope_openid': 'Erkennen, wer Sie sind',
@@ -1252,7 +1252,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'oauth.unknown_client':
     'Die Anwendung, die Sie hierher geschickt hat, ist unbekannt. Teilen Sie ihren Entwicklern mit: "client_id" ist falsch.',
   'oauth.bad_redirect_uri':
-    'Die Anwendung wollte Sie an eine Adresse schicken, die nicht ihre eigene ist. Sie wurden deshalb nicht weitergeleitet. Teilen Sie ihren Entwicklern mit: Die Weiterleitungs-URI ist nicht registriert.',
+    'Die Anwendung wollte Sie an eine Adresse schicken, die nicht ihre eigene ist. Sie wurden deshalb nicht weitergeleitet. Teilen Sie ihren Entwicklern mit: "{uri}" ist keine Weiterleitungs-URI des Clients "{client}".',
   'oauth.connected_body':
     'Die Anwendung „{client}“ kann jetzt Ihr Konto bei {site} verwenden. In Ihrem Konto sehen Sie unter „Sicherheit“, was sie darf, und können sie trennen.',
   'oauth.connected_unverified_body':
@@ -1263,7 +1263,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'oauth.wrong_code':
     'Dieser Code ist falsch oder abgelaufen. Prüfen Sie ihn, oder beginnen Sie auf Ihrem Gerät von vorn.',
   'oauth.compare_code':
-    'Fahren Sie nur fort, wenn Ihr eigenes Gerät oder Programm den Code {code} anzeigt. Hat Ihnen jemand diesen Code oder Link geschickt, bekäme diese Person den Zugriff.',
+    'Fahren Sie nur fort, wenn Ihr eigenes Gerät oder Programm den folgenden Code anzeigt. Hat Ihnen jemand diesen Code oder Link geschickt, bekäme diese Person den Zugriff.',
   'oauth.device_allowed': 'Das Gerät ist verbunden',
   'oauth.device_denied': 'Das Gerät wurde nicht verbunden',
   'oauth.back_to_device': 'Sie können diese Seite schließen und zu Ihrem Gerät zurückkehren.',
@@ -1313,4 +1313,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'oauth.remove_title': '{client} entfernen?',
   'oauth.remove_stops': 'Alle seine Tokens funktionieren sofort nicht mehr, für alle Benutzer.',
   'oauth.removed': 'Der Client wurde entfernt.',
+  'oauth.issuer': 'Aussteller',
+  'oauth.grants_hint':
+    'Bleibt das Feld leer, hat er alle: {grants}. Mit client_credentials kann er seine Scopes ohne Benutzer verwenden.',
 };

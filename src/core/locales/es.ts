@@ -247,7 +247,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'audit.session.refused': 'Inicio de sesión rechazado',
   'audit.session.ended': 'Sesión cerrada',
   'audit.sessions.ended': 'Todas las sesiones cerradas',
-  'audit.token.reused': 'Token de renovación reutilizado',
+  'audit.token.reused': 'Token de renovación o código reutilizado',
   'audit.key.created': 'Clave de API creada',
   'audit.key.revoked': 'Clave de API revocada',
   'audit.users.imported': 'Usuarios importados',
@@ -1207,7 +1207,7 @@ export const wordings: Readonly<Record<string, string>> = {
     'Esta organización exige el inicio de sesión único. Nadie podrá abrirla hasta que quites esa regla.',
   'sso.saved_untried':
     'Los ajustes se han guardado y ya están en uso. Haz una prueba ahora, mientras tu sesión sigue abierta.',
-  'oauth.consent_title': '¿Permitir que {client} use tu cuenta?',
+  'oauth.consent_title': '¿Permitir que «{client}» use tu cuenta?',
   'oauth.signed_in_as': 'Has iniciado sesión como {login}.',
   'oauth.it_can': 'La aplicación podrá:',
   'oauth.scope_openid': 'Saber quién eres',
@@ -1228,7 +1228,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'oauth.unknown_client':
     'La aplicación que te ha enviado aquí es desconocida. Avisa a sus desarrolladores: "client_id" es incorrecto.',
   'oauth.bad_redirect_uri':
-    'La aplicación ha pedido enviarte a una dirección que no es suya, así que no se te ha redirigido. Avisa a sus desarrolladores: la URI de redirección no está registrada.',
+    'La aplicación ha pedido enviarte a una dirección que no es suya, así que no se te ha redirigido. Avisa a sus desarrolladores: "{uri}" no es una URI de redirección del cliente "{client}".',
   'oauth.connected_body':
     'La aplicación «{client}» ya puede usar tu cuenta de {site}. En «Seguridad», en tu cuenta, puedes ver qué puede hacer y desconectarla.',
   'oauth.connected_unverified_body':
@@ -1238,7 +1238,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'oauth.device_code': 'Código',
   'oauth.wrong_code': 'Este código es incorrecto o ha caducado. Revísalo o vuelve a empezar en tu dispositivo.',
   'oauth.compare_code':
-    'Continúa solo si tu propio dispositivo o programa muestra el código {code}. Si alguien te ha enviado este código o enlace, el acceso sería para esa persona.',
+    'Continúa solo si tu propio dispositivo o programa muestra el código siguiente. Si alguien te ha enviado este código o enlace, el acceso sería para esa persona.',
   'oauth.device_allowed': 'El dispositivo está conectado',
   'oauth.device_denied': 'El dispositivo no se ha conectado',
   'oauth.back_to_device': 'Puedes cerrar esta página y volver a tu dispositivo.',
@@ -1288,4 +1288,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'oauth.remove_title': '¿Eliminar {client}?',
   'oauth.remove_stops': 'Todos sus tokens dejan de funcionar de inmediato, para todos los usuarios.',
   'oauth.removed': 'El cliente se ha eliminado.',
+  'oauth.issuer': 'Emisor',
+  'oauth.grants_hint':
+    'Si se deja vacío, los tiene todos: {grants}. Con client_credentials puede usar sus ámbitos sin ningún usuario.',
 };

@@ -253,7 +253,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'audit.session.refused': 'Connexion refusée',
   'audit.session.ended': 'Session fermée',
   'audit.sessions.ended': 'Toutes les sessions fermées',
-  'audit.token.reused': 'Jeton de renouvellement rejoué',
+  'audit.token.reused': 'Jeton de renouvellement ou code rejoué',
   'audit.key.created': 'Clé d’API créée',
   'audit.key.revoked': 'Clé d’API révoquée',
   'audit.users.imported': 'Utilisateurs importés',
@@ -1228,7 +1228,7 @@ export const wordings: Readonly<Record<string, string>> = {
     'Cette organisation exige l’authentification unique. Personne ne peut l’ouvrir tant que vous n’aurez pas levé cette règle.',
   'sso.saved_untried':
     'Les paramètres ont été enregistrés et s’appliquent aussitôt. Faites un essai maintenant, tant que votre session est ouverte.',
-  'oauth.consent_title': 'Autoriser {client} à utiliser votre compte ?',
+  'oauth.consent_title': 'Autoriser « {client} » à utiliser votre compte ?',
   'oauth.signed_in_as': 'Votre session est ouverte en tant que {login}.',
   'oauth.it_can': 'L’application pourra :',
   'oauth.scope_openid': 'Savoir qui vous êtes',
@@ -1249,7 +1249,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'oauth.unknown_client':
     'L’application dont vous venez est inconnue. Signalez à ses développeurs que "client_id" est incorrect.',
   'oauth.bad_redirect_uri':
-    'L’application a demandé à vous envoyer à une adresse qui n’est pas la sienne : la redirection n’a donc pas eu lieu. Signalez à ses développeurs que l’URI de redirection n’est pas enregistrée.',
+    'L’application a demandé à vous envoyer à une adresse qui n’est pas la sienne : la redirection n’a donc pas eu lieu. Signalez à ses développeurs que "{uri}" n’est pas une URI de redirection du client "{client}".',
   'oauth.connected_body':
     'L’application « {client} » peut désormais utiliser votre compte sur {site}. Sous « Sécurité » dans votre compte, vous pouvez voir ses droits et la déconnecter.',
   'oauth.connected_unverified_body':
@@ -1259,7 +1259,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'oauth.device_code': 'Code',
   'oauth.wrong_code': 'Ce code est incorrect ou a expiré. Vérifiez-le, ou recommencez sur votre appareil.',
   'oauth.compare_code':
-    'Ne continuez que si votre propre appareil ou programme affiche le code {code}. Si quelqu’un vous a envoyé ce code ou ce lien, c’est cette personne qui obtiendrait l’accès.',
+    'Ne continuez que si votre propre appareil ou programme affiche le code ci-dessous. Si quelqu’un vous a envoyé ce code ou ce lien, c’est cette personne qui obtiendrait l’accès.',
   'oauth.device_allowed': 'L’appareil est connecté',
   'oauth.device_denied': 'L’appareil n’a pas été connecté',
   'oauth.back_to_device': 'Vous pouvez fermer cette page et revenir à votre appareil.',
@@ -1310,4 +1310,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'oauth.remove_title': 'Supprimer {client} ?',
   'oauth.remove_stops': 'Tous ses jetons cessent aussitôt de fonctionner, pour tous les utilisateurs.',
   'oauth.removed': 'Le client a été supprimé.',
+  'oauth.issuer': 'Émetteur',
+  'oauth.grants_hint':
+    'Si le champ est vide, il les a tous : {grants}. Avec client_credentials, il peut utiliser ses portées sans utilisateur.',
 };

@@ -99,7 +99,7 @@ export const texts = defineTexts('audit', {
   'sessions.ended': 'All sessions ended',
   'impersonation.started': 'An admin began to use the account',
   'impersonation.ended': 'An admin’s use of the account ended',
-  'token.reused': 'Refresh token replayed',
+  'token.reused': 'Refresh token or code replayed',
   'key.created': 'API key created',
   'key.revoked': 'API key revoked',
   'users.imported': 'Users imported',

@@ -83,9 +83,9 @@ export function createAccessTokens(
     return true;
   }
 
-  async function read(token: string): Promise<Verified | undefined> {
+  async function read(token: string, mayHaveExpired = false): Promise<Verified | undefined> {
     const verified = remembered.get(token) ?? (await verify(token));
-    if (!verified || isOver(verified)) return undefined;
+    if (!verified || (isOver(verified) && !mayHaveExpired)) return undefined;
     const isKeyInDoubt = now() - verified.keySeenAt > recheckKeyAfter || currentRequest()?.watch;
     return isKeyInDoubt && !(await hasKey(verified)) ? undefined : verified;
   }

@@ -23,7 +23,7 @@ export interface TokenService {
   /** Signs an access token that ends after `ttl`, or at the first of `ends`. `lifetime` is in seconds. */
   sign(claims: object, ends: readonly Date[]): Promise<{ token: string; lifetime: number }>;
   /** The claims of a genuine access token that has not expired, whatever its audience. */
-  read(token: string): Promise<AccessClaims | undefined>;
+  read(token: string, mayHaveExpired?: boolean): Promise<AccessClaims | undefined>;
   /** The RS256 key that signs ID tokens. */
   idTokenKey(): Promise<NamedKey>;
   findKey(kid: string, alg: string): Promise<NamedKey | undefined>;

@@ -2,13 +2,13 @@ import { authenticatedAt } from '../../access/freshness.js';
 import type { Owner } from '../../accounts/authorize.js';
 import { AuthError } from '../../core/errors.js';
 import { fold } from '../../core/fold.js';
+import { noteOfRequest } from '../../core/request-context.js';
 import { fill } from '../../core/text.js';
 import { digest } from '../../core/tokens.js';
 import { type Reply, redirect } from '../../http/message.js';
 import { OAuthError, toOAuth } from '../../http/oauth.js';
 import { loginHint, reauthenticatePath, signInLink } from '../../pages/navigation.js';
 import { type Page, page, type Screen, type View } from '../../pages/page.js';
-import { isWithin } from './access.js';
 import {
   type AuthorizationRequest,
   authorizationParameters,
@@ -18,6 +18,7 @@ import {
 } from './authorization-request.js';
 import { isUnverified } from './client.js';
 import { createConsentScreen } from './consent-screen.js';
+import { covers } from './consents.js';
 import { grantIdOf, newCode } from './grants.js';
 import type { Context } from './index.js';
 import { fetchStrictCookie, leaveFor, leaveUnasked } from './leaving.js';
@@ -27,6 +28,7 @@ import { isOnLoopback, isOnWeb, placeOf, withParameters } from './redirect-uris.
 import { texts } from './texts.js';
 
 const consentPath = '/ui/oauth/consent';
+const timeToConsent = 10 * 60_000;
 
 /** What is noted when a request first arrives: its hash, the time, and the hash of the user's id that `id_token_hint` names. */
 type Arrival = [request: string, time: number, user?: string];
@@ -61,7 +63,8 @@ export function authorizationPages(context: Context, parts: Parts): Page[] {
   async function visitOf(request: AuthorizationRequest, sealed: string | null): Promise<Visit> {
     const hash = short(String(request.query));
     const hint = request.idTokenHint && (await idTokens.readHint(request.idTokenHint));
-    if (request.idTokenHint && (!hint || hint.clientId !== request.client.id))
+    // One whose key has gone counts as none, unless the client relies on it to go by unseen.
+    if (hint ? hint.clientId !== request.client.id : request.idTokenHint && request.prompts.includes('none'))
       throw new OAuthError('login_required', 'id_token_hint is no ID token of this client, or its key has gone.');
     const arrival = earlierArrival(sealed, hash) ?? (hint ? [hash, now(), short(hint.userId)] : [hash, now()]);
     return {
@@ -79,6 +82,7 @@ export function authorizationPages(context: Context, parts: Parts): Page[] {
     } catch (refusal) {
       if (!OAuthError.is(refusal)) throw refusal;
       const { error, error_description } = toOAuth(refusal);
+      noteOfRequest({ errorCode: error });
       return leaveUnasked(
         view,
         destination.client,
@@ -88,10 +92,11 @@ export function authorizationPages(context: Context, parts: Parts): Page[] {
     }
   }
 
-  /** Proof that was given since the request arrived is as fresh as can be, however long the consent then takes. */
+  /** Proof that was given since the request arrived is as fresh as can be, for as long as a consent may take. */
   function isFreshEnough({ session }: Owner, { prompts, maxAge = Infinity, arrival: [, arrivedAt] }: Visit): boolean {
     const provedAt = authenticatedAt(session).getTime();
-    return provedAt >= arrivedAt || (!prompts.includes('login') && now() - provedAt < maxAge);
+    const age = now() - provedAt;
+    return (provedAt >= arrivedAt && age < timeToConsent) || (!prompts.includes('login') && age < maxAge);
   }
 
   /** The detour that a visitor has to take before they can be asked, if there is one. */
@@ -114,7 +119,7 @@ export function authorizationPages(context: Context, parts: Parts): Page[] {
     if (!client.consent) return false;
     if (isUnverified(client) || (!client.confidential && !uri.startsWith('https:'))) return true;
     const held = await consents.find(record, client.id);
-    return !held || !isWithin(held, wanted);
+    return !held || !covers(held, wanted);
   }
 
   const isSomebodyElse = ({ record }: Owner, { loginHint: hint }: Visit) =>

@@ -1,5 +1,6 @@
 import { AuthError } from '../../core/errors.js';
 import { isCleanText } from '../../core/json.js';
+import { fill } from '../../core/text.js';
 import { OAuthError } from '../../http/oauth.js';
 import type { AccessRules } from './access.js';
 import { type KnownClient, mayUse } from './client.js';
@@ -42,6 +43,12 @@ const longestQuery = 1750;
 /** RFC 6749 §3.1: a parameter with no value is left out. */
 const valuesIn = (query: URLSearchParams, name: string) => query.getAll(name).filter(Boolean);
 
+/** Anyone can write the URI, so the page shows only one that cannot pass for a message. */
+export function badRedirectUri({ id }: KnownClient, uri = ''): AuthError {
+  const shown = { client: id, uri: /^[\w.+-]+:[!-~]{1,200}$/.test(uri) ? uri : 'redirect_uri' };
+  return new AuthError('malformed_request', { detail: fill(texts.bad_redirect_uri, shown) });
+}
+
 /** Nothing may be sent to a URI before this has passed (RFC 6749 §4.1.2.1). @throws `malformed_request`, for the user to see */
 export async function readDestination(clients: Clients, query: URLSearchParams): Promise<Destination> {
   const [id, ...otherIds] = valuesIn(query, 'client_id');
@@ -50,8 +57,7 @@ export async function readDestination(clients: Clients, query: URLSearchParams):
 
   const named = valuesIn(query, 'redirect_uri');
   const [uri, ...others] = named.length > 0 ? named : client.redirectUris;
-  if (!uri || others.length > 0 || !isAmong(client.redirectUris, uri))
-    throw new AuthError('malformed_request', { detail: texts.bad_redirect_uri });
+  if (!uri || others.length > 0 || !isAmong(client.redirectUris, uri)) throw badRedirectUri(client, uri);
   return { client, uri, state: valuesIn(query, 'state')[0]?.slice(0, 4000) };
 }
 

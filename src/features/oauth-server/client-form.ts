@@ -11,7 +11,7 @@ export function controlsOf({ t }: View, client?: OAuthClient): Control[] {
   const lines = (name: 'redirectUris' | 'postLogoutRedirectUris') =>
     ({ name, type: 'textarea', value: client?.[name]?.join('\n') || undefined }) as const;
   const list = (name: 'scopes' | 'resources' | 'grants') =>
-    ({ name, type: 'text', verbatim: true, advanced: true, value: client?.[name]?.join(', ') || undefined }) as const;
+    ({ name, type: 'text', verbatim: true, value: client?.[name]?.join(', ') || undefined }) as const;
   const confidential: Control = {
     name: 'confidential',
     label: t(texts.is_confidential),
@@ -31,8 +31,8 @@ export function controlsOf({ t }: View, client?: OAuthClient): Control[] {
     },
     { ...lines('postLogoutRedirectUris'), label: t(texts.post_logout_uris), advanced: true },
     { ...list('scopes'), label: t(texts.scopes), hint: t(pageTexts.list_hint) },
-    { ...list('resources'), label: t(texts.resources), hint: t(pageTexts.list_hint) },
-    { ...list('grants'), label: t(texts.grants), hint: grantTypes.join(', ') },
+    { ...list('resources'), label: t(texts.resources), hint: t(pageTexts.list_hint), advanced: true },
+    { ...list('grants'), label: t(texts.grants), hint: t(texts.grants_hint, { grants: grantTypes.join(', ') }) },
   ];
 }
 

@@ -12,7 +12,8 @@ import type { Settings } from './options.js';
 
 type Parameters = { client_id?: string | undefined; client_secret?: string | undefined };
 
-export const invalidClient = () => new OAuthError('invalid_client', 'The client is unknown, or its secret is wrong.');
+export const invalidClient = () =>
+  new OAuthError('invalid_client', 'The client is unknown, or its secret is missing or wrong.');
 
 /** RFC 6749 §2.3.1 has both parts of Basic form-encoded, and many clients leave that out. */
 const spellingsOf = (text: string) => [text, percentDecode(text.replaceAll('+', ' '))];
@@ -62,6 +63,7 @@ export function createClients({ collections, tokenService }: Context, { clients,
     /** A public client only names itself. @throws `invalid_client` */
     async authenticate(incoming: Incoming, parameters: Parameters): Promise<KnownClient> {
       const { id, secrets } = presentedIn(incoming, parameters);
+      if (!id) throw new OAuthError('invalid_client', 'client_id is missing.');
       const client = await find(id);
       const { secretHash } = client ?? {};
       const isProved = secretHash ? secrets.some((each) => isSame(digest(each), secretHash)) : secrets.length === 0;

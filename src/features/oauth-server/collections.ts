@@ -7,7 +7,7 @@ import type { OAuthClientInput } from './client.js';
 export interface ClientRecord extends Revised {
   settings: Required<OAuthClientInput>;
   secretHash: string | null;
-  /** One that has registered itself is `unused` until a user allows it something. */
+  /** One that has registered itself is `unused` while no user has allowed it anything. */
   standing: 'admin' | 'unused' | 'used';
   createdAt: Date;
   /** Only one that has registered itself is ever forgotten. */
@@ -24,6 +24,8 @@ export interface Access {
 export interface ConsentRecord extends Access, Revised {
   userId: string;
   clientId: string;
+  /** Each scope alone, and with each resource that it was allowed for. */
+  pairs: string[];
   /** The user's `keyStamp`, so that a reset or a ban has them asked again. */
   stamp: string | null;
   createdAt: Date;
@@ -40,6 +42,8 @@ export interface GrantRecord extends Access, Revised, Omit<Assurance, 'userId'> 
   stamp: string | null;
   /** A client of the options ends when it is no longer there. */
   isFromOptions: boolean;
+  /** If its client had a secret, a public client that gets the same id cannot have it. */
+  isConfidential: boolean;
   /** The browser's, in which the user allowed it. */
   sessionId: string | null;
   authenticatedAt: Date | null;
@@ -90,6 +94,7 @@ export const consentsSpec: UserDataSpec<ConsentRecord> = {
     clientId: 'text',
     scopes: 'json',
     resources: 'json',
+    pairs: 'json',
     stamp: 'text',
     createdAt: 'time',
     expiresAt: 'time',
@@ -111,6 +116,7 @@ export const grantsSpec: UserDataSpec<GrantRecord> = {
     resources: 'json',
     stamp: 'text',
     isFromOptions: 'boolean',
+    isConfidential: 'boolean',
     sessionId: 'text',
     authenticatedAt: 'time',
     secondFactorAt: 'time',

@@ -22,16 +22,20 @@ interface Question {
   here: string;
   /** Where the user is sent afterwards. */
   note?: Text;
-  warning?: Text;
+  /** A device's, which the user has to compare. */
+  userCode?: string;
 }
 
 /** Makes the page that asks a user to allow a client, in the code flow and for a device. */
 export const createConsentScreen =
   ({ fields, site }: Context, { access: rules, settings }: Parts) =>
-  (visit: View, { caller, client, access, action, hidden, here, note, warning }: Question): Screen => {
+  (visit: View, { caller, client, access, action, hidden, here, note, userCode }: Question): Screen => {
     const view = { ...visit, shownTo: caller.record.id };
     const { t } = view;
-    const warnings = [isUnverified(client) && fill(texts.unverified_warning, { site: site.title }), warning];
+    const warnings = [
+      isUnverified(client) && fill(texts.unverified_warning, { site: site.title }),
+      userCode && texts.compare_code,
+    ];
     const notes = [
       access.resources.length > 0 &&
         fill(texts.at_resources, { resources: access.resources.map(rules.nameOf).join(', ') }),
@@ -41,6 +45,7 @@ export const createConsentScreen =
     const content = (
       <div class="stack">
         {warnings.map((text) => text && <Notice tone="bad">{t(text)}</Notice>)}
+        {userCode && <p class="user-code">{userCode}</p>}
         <div>
           <p>{t(texts.it_can)}</p>
           <ul class="consequences">

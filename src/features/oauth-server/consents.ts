@@ -7,7 +7,6 @@ import { digest } from '../../core/tokens.js';
 import { insertIfNew, revise } from '../../store/revise.js';
 import type { UserRecord } from '../../users/record.js';
 import { type Report, reportOf } from '../../users/reports.js';
-import { isWithin } from './access.js';
 import { isUnverified, type KnownClient } from './client.js';
 import type { Clients } from './clients.js';
 import type { Access, ConsentRecord, GrantRecord } from './collections.js';
@@ -34,6 +33,16 @@ export interface ConsentEvents {
 const idOf = (userId: string, clientId: string) => digest(JSON.stringify([userId, clientId]));
 const joined = (held: readonly string[], more: readonly string[]) => [...new Set([...held, ...more])];
 
+const pairsOf = ({ scopes, resources }: Access) =>
+  scopes.flatMap((scope) => [scope, ...resources.map((url) => `${scope} ${url}`)]);
+
+/** A scope that was allowed for one resource is not thereby allowed for another. */
+export const covers = ({ pairs }: ConsentRecord, access: Access) =>
+  pairsOf(access).every((each) => pairs.includes(each));
+
+/** Past this many consents to clients that have registered themselves, a user loses the oldest. Each keeps its client's place. */
+const maxUnverified = 50;
+
 /** What users have allowed each client. Every grant of a user's is made here. */
 export function createConsents(
   context: Context,
@@ -58,17 +67,24 @@ export function createConsents(
       ...ids,
       scopes: [],
       resources: [],
+      pairs: [],
       stamp: null,
       createdAt: new Date(now()),
       expiresAt: new Date(0),
     };
-    const isNews = (before: ConsentRecord) => !holds(before, record) || !isWithin(before, access);
+    const isNews = (before: ConsentRecord) => !holds(before, record) || !covers(before, access);
     const event = { type: 'consent.given', data: { ...ids, ...access }, userId: record.id };
 
     function edit(current: ConsentRecord): Partial<ConsentRecord> {
-      const { scopes, resources, createdAt } = holds(current, record) ? current : fresh;
+      const { scopes, resources, pairs, createdAt } = holds(current, record) ? current : fresh;
       const all = { scopes: joined(scopes, access.scopes), resources: joined(resources, access.resources) };
-      return { ...all, createdAt, stamp: record.keyStamp, expiresAt: new Date(now() + grantTtl) };
+      return {
+        ...all,
+        pairs: joined(pairs, pairsOf(access)),
+        createdAt,
+        stamp: record.keyStamp,
+        expiresAt: new Date(now() + grantTtl),
+      };
     }
 
     function reportOn(before: ConsentRecord): Report | undefined {
@@ -94,7 +110,7 @@ export function createConsents(
     if (revised && isNews(revised.before)) await events['consent.given'].emit(event.data);
   }
 
-  return {
+  const consents = {
     events,
     find,
 
@@ -114,24 +130,29 @@ export function createConsents(
           { standing: 'used', forgetAt: new Date(now() + 2 * grantTtl) },
         );
       await remember(owner.record, client, access, by);
+      const unverified = isUnverified(client)
+        ? (await consents.list(owner.record)).filter((each) => !each.client.verified)
+        : [];
+      for (const surplus of unverified.filter((each) => each.client.id !== client.id).slice(maxUnverified - 1))
+        await consents.withdraw(owner.record.id, surplus.client.id, undefined);
       return insertIfNew(collections.grants, grants.draftFor(owner, client, access, pending));
     },
 
     /** The newest first. */
     async list(record: UserRecord): Promise<Consent[]> {
       const held = await collection.find({ userId: record.id }, { sort: 'createdAt', descending: true, limit: 1000 });
-      const consents: Consent[] = [];
+      const listed: Consent[] = [];
       for (const { clientId, scopes, resources, createdAt } of held.filter((each) => holds(each, record))) {
         const client = await clients.find(clientId);
         if (client)
-          consents.push({
+          listed.push({
             client: { id: clientId, name: client.name, verified: !isUnverified(client) },
             scopes,
             resources,
             createdAt,
           });
       }
-      return consents;
+      return listed;
     },
 
     /** Says whether there was one. */
@@ -146,10 +167,13 @@ export function createConsents(
       await grants.end({ userId, clientId }, userId);
       const isDeleted = (await journal.deleting({ collection, id }, report, () => collection.delete({ id }))) > 0;
       await grants.end({ userId, clientId }, userId);
+      if ((await collection.count({ clientId }, { atMost: 1 })) === 0)
+        await collections.clients.update({ id: clientId, standing: 'used' }, { standing: 'unused' });
       if (isDeleted) await events['consent.withdrawn'].emit(event.data);
       return isDeleted;
     },
   };
+  return consents;
 }
 
 export type Consents = ReturnType<typeof createConsents>;

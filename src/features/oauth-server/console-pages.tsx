@@ -14,7 +14,7 @@ import type { Parts } from './parts.js';
 import { texts } from './texts.js';
 
 export const consolePath = '/ui/admin/oauth-clients';
-const newPath = '/ui/admin/new-oauth-client';
+const newPath = '/ui/admin/oauth-clients-new';
 const toList = { label: texts.clients, path: consolePath };
 
 const pathOf = ({ id }: OAuthClient, ...rest: string[]) => [consolePath, id, ...rest].join('/');
@@ -44,6 +44,8 @@ function ClientTable({
 function credentialsScreen(view: View, { client, secret }: { client: OAuthClient; secret?: string }): Screen {
   const content = (
     <div class="card stack">
+      <p>{view.t(texts.issuer)}</p>
+      <Secret view={view} lines={[view.site.url('')]} />
       <p>{view.t(texts.client_id)}</p>
       <Secret view={view} lines={[client.id]} />
       {secret && [<p>{view.t(texts.client_secret)}</p>, <Secret view={view} lines={[secret]} />]}

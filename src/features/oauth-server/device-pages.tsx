@@ -1,6 +1,5 @@
 import { stepIsOver } from '../../accounts/flow-tokens.js';
 import { isAuthError } from '../../core/errors.js';
-import { fill } from '../../core/text.js';
 import { Labelled } from '../../pages/control.js';
 import { toAccount } from '../../pages/navigation.js';
 import { type Page, page, type Screen, type View } from '../../pages/page.js';
@@ -62,7 +61,7 @@ export function devicePages(context: Context, parts: Parts): Page[] {
             action: answerPath,
             hidden: { device: found.issue({ id: device.id, userId: caller.record.id }) },
             here: view.site.path(paths.device, { user_code: userCode }),
-            warning: fill(texts.compare_code, { code: userCode }),
+            userCode,
           });
         } catch (error) {
           if (!isAuthError(error, 'token_invalid')) throw error;

@@ -21,6 +21,9 @@ const redeemWithin = 60_000;
 /** Past this many for one user, a client loses the grant that it has not used for longest. */
 const maxPerClient = 50;
 
+export const isOwnedBy = (grant: GrantRecord, client: KnownClient) =>
+  grant.clientId === client.id && (client.confidential || !grant.isConfidential);
+
 /** A code begins with its grant's name, as each of that grant's refresh tokens does. */
 export const newCode = () => newToken().slice(0, 22) + newToken();
 export const nameIn = (code: string) => code.slice(0, 22);
@@ -32,12 +35,12 @@ export function createGrants(context: Context, clients: Clients) {
   const collection = context.collections.grants;
 
   /** A client's own tokens end with its secret. */
-  const markOf = ({ secretHash }: KnownClient) => cipher.pseudonym(`client secret ${secretHash}`);
-  const marks = new Map([...clients.fromOptions].map(([id, client]) => [id, markOf(client)]));
+  const marked = ({ secretHash }: KnownClient) => `client secret ${secretHash}`;
+  const marks = new Map([...clients.fromOptions].map(([id, client]) => [id, cipher.pseudonyms(marked(client))]));
 
   function isGood({ credential: grant, record }: WithUser<GrantRecord>): boolean {
     if (grant.expiresAt.getTime() <= now() || (grant.isFromOptions && !marks.has(grant.clientId))) return false;
-    if (grant.userId === null) return !grant.isFromOptions || marks.get(grant.clientId) === grant.stamp;
+    if (grant.userId === null) return !grant.isFromOptions || !!marks.get(grant.clientId)?.includes(grant.stamp ?? '');
     return record !== null && isActive(record) && record.sessionStamp === grant.stamp;
   }
 
@@ -63,6 +66,7 @@ export function createGrants(context: Context, clients: Clients) {
     resources,
     stamp: null,
     isFromOptions: client.source === 'options',
+    isConfidential: client.confidential,
     sessionId: null,
     authenticatedAt: null,
     secondFactorAt: null,
@@ -116,7 +120,7 @@ export function createGrants(context: Context, clients: Clients) {
     async createOwn(client: KnownClient, access: Access): Promise<GrantRecord> {
       const grant = {
         ...draft(newToken(), client, access, tokenService.ttl),
-        stamp: markOf(client),
+        stamp: cipher.pseudonym(marked(client)),
         usedAt: new Date(now()),
       };
       await collection.insert(grant);

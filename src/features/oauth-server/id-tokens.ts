@@ -79,6 +79,12 @@ export function createIdTokens({ site, fields, users, tokenService, now }: Conte
       return new SignJWT(claims).setProtectedHeader({ alg, kid, typ: type }).sign(key);
     },
 
+    /** The client that a token claims to be for. That is worth as much as a `client_id` in a query. */
+    async clientNamedIn(token: string): Promise<unknown> {
+      const { decodeJwt } = await import('jose');
+      return (await (async () => decodeJwt(token))().catch(() => undefined))?.aud;
+    },
+
     /** Gives nothing for a token that is not genuine, or whose key has gone. */
     async readHint(token: string): Promise<Hint | undefined> {
       const { compactVerify, decodeJwt, decodeProtectedHeader } = await import('jose');

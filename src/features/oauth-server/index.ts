@@ -12,7 +12,7 @@ export interface OAuthServerCalls {
     createClient(
       client: OAuthClientInput & { confidential?: boolean },
     ): Promise<{ client: OAuthClient; secret?: string }>;
-    /** Ends all its tokens, and says whether there was such a stored client. */
+    /** Ends all the tokens and consents of a stored client, or of one that is no longer in the options. Says whether it was stored. */
     removeClient(id: string): Promise<boolean>;
     /** The applications that a user has connected. */
     listConsents(userId: string): Promise<Consent[]>;

@@ -3,9 +3,10 @@ import { AuthError, unauthenticated } from '../../core/errors.js';
 import { kindOfToken } from '../../core/token-kinds.js';
 import { OAuthError } from '../../http/oauth.js';
 import { httpTexts } from '../../http/texts.js';
+import { type AccessRules, isStandard } from './access.js';
 import type { KnownClient } from './client.js';
 import { invalidClient } from './clients.js';
-import type { Grants } from './grants.js';
+import { type Grants, isOwnedBy } from './grants.js';
 import type { IdTokens } from './id-tokens.js';
 import type { Context } from './index.js';
 import { paths } from './paths.js';
@@ -14,13 +15,15 @@ import type { Tokens } from './tokens.js';
 /** What becomes of a token once it is out: the guard's check, userinfo, introspection and revocation. */
 export function createInspection(
   context: Context,
-  { grants, tokens, idTokens }: { grants: Grants; tokens: Tokens; idTokens: IdTokens },
+  { access, grants, tokens, idTokens }: { access: AccessRules; grants: Grants; tokens: Tokens; idTokens: IdTokens },
 ) {
   const { site, tokenService } = context;
   const collection = context.collections.grants;
 
-  async function ofAccessToken(token: string) {
-    const claims = kindOfToken(token) === 'jwt' ? await tokenService.read(token) : undefined;
+  const offered = new Map(access.resources.map(({ url, scopes }) => [url, new Set(scopes)]));
+
+  async function ofAccessToken(token: string, mayHaveExpired = false) {
+    const claims = kindOfToken(token) === 'jwt' ? await tokenService.read(token, mayHaveExpired) : undefined;
     const live = claims?.grantId && (await grants.live(claims.grantId));
     if (!live || claims.sub !== (live.grant.userId ?? live.grant.clientId)) return undefined;
     const { grant, record } = live;
@@ -37,7 +40,9 @@ export function createInspection(
     async check(token: string, audience: string): Promise<ProvedClientToken | undefined> {
       const found = await ofAccessToken(token);
       if (!found?.audiences.includes(audience)) return undefined;
-      const { grant, record, scopes, expiresAt } = found;
+      const { grant, record, expiresAt } = found;
+      // A token for two resources has the scopes of both.
+      const scopes = found.scopes.filter((scope) => isStandard(scope) || offered.get(audience)?.has(scope));
       const assurance = record && { userId: record.id, secondFactorAt: grant.secondFactorAt, sso: grant.sso };
       return {
         client: { id: grant.clientId, name: grant.clientName },
@@ -79,10 +84,10 @@ export function createInspection(
 
     /** RFC 7009. Either kind of token ends its whole grant. One that is no good is no error. */
     async revoke(client: KnownClient, token: string): Promise<void> {
-      const grant = (await ofAccessToken(token))?.grant ?? (await tokenService.rotation.find(collection, token))?.chain;
+      const grant =
+        (await ofAccessToken(token, true))?.grant ?? (await tokenService.rotation.find(collection, token))?.chain;
       if (!grant) return;
-      if (grant.clientId !== client.id)
-        throw new OAuthError('invalid_grant', 'The token was issued to another client.');
+      if (!isOwnedBy(grant, client)) throw new OAuthError('invalid_grant', 'The token was issued to another client.');
       await grants.end({ id: grant.id }, grant.id);
     },
   };

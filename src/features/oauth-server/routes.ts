@@ -63,7 +63,8 @@ export function protocolRoutes(context: Context, { clients, tokens, devices, ins
       answer: tokenSchema.extend({ id_token: z.string().optional() }),
       async handle({ incoming, client: by }, given) {
         const type = grantTypes.find((each) => wireNameOf(each) === given.grant_type);
-        if (!type) throw new OAuthError('unsupported_grant_type', 'This grant is not offered.');
+        if (!type)
+          throw new OAuthError('unsupported_grant_type', `grant_type can be ${grantTypes.map(wireNameOf).join(', ')}.`);
         const client = await clients.authenticate(incoming, given);
         expectMayUse(client, type);
 

@@ -8,6 +8,7 @@ import { pageTexts } from '../../pages/texts.js';
 import { actorIdOf } from '../../sessions/impersonation.js';
 import type { Caller } from '../../sessions/session.js';
 import { loginOf } from '../../users/record.js';
+import { badRedirectUri } from './authorization-request.js';
 import { isUnverified, type KnownClient } from './client.js';
 import type { Hint } from './id-tokens.js';
 import type { Context } from './index.js';
@@ -28,21 +29,20 @@ interface Request {
 
 /** A sign-out that a client begins (OpenID Connect RP-Initiated Logout 1.0). */
 export function signOutPages({ site, fields, sessions }: Context, { clients, grants, idTokens }: Parts): Page[] {
-  /** A hint that cannot be verified, as after a change of keys, counts as none. */
+  /** A hint that cannot be verified, as after a change of keys, only names its client. */
   async function read({ value }: View): Promise<Request> {
     const hint = value('id_token_hint') ? await idTokens.readHint(value('id_token_hint')) : undefined;
-    const id = value('client_id') || hint?.clientId;
+    const id = value('client_id') || (await idTokens.clientNamedIn(value('id_token_hint')));
     const client = await clients.find(id);
-    if ((id && !client) || (hint && hint.clientId !== id))
+    if ((value('client_id') && !client) || (hint && hint.clientId !== id))
       throw new AuthError('malformed_request', { detail: texts.unknown_client });
 
     const uri = client && value('post_logout_redirect_uri');
-    if (uri && !isAmong(client.postLogoutRedirectUris ?? client.redirectUris, uri))
-      throw new AuthError('malformed_request', { detail: texts.bad_redirect_uri });
+    if (uri && !isAmong(client.postLogoutRedirectUris ?? client.redirectUris, uri)) throw badRedirectUri(client, uri);
     return { hint, client, url: uri ? withParameters(uri, { state: value('state') || undefined }) : undefined };
   }
 
-  /** Ends the browser's session, and what the client was granted in it or in the one that its ID token names. */
+  /** Ends the browser's session, and what the client was granted in it or in the user's other one that its ID token names. */
   async function signOut(
     view: View,
     caller: Caller | undefined,
@@ -50,7 +50,8 @@ export function signOutPages({ site, fields, sessions }: Context, { clients, gra
   ): Promise<Screen | Reply> {
     const own = caller && { userId: caller.record.id, sessionId: caller.session.id };
     for (const { userId, sessionId } of [hint ?? [], own ?? []].flat())
-      if (client && sessionId) await grants.end({ userId, clientId: client.id, sessionId }, userId);
+      if (client && sessionId && userId === own?.userId)
+        await grants.end({ userId, clientId: client.id, sessionId }, userId);
     if (caller) await sessions.revoke({ id: caller.session.id }, { ...view.client, actorId: actorIdOf(caller) });
     await view.cookies.endSession();
     const result =

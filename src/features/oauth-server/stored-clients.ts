@@ -61,6 +61,12 @@ export function createStoredClients(
     return shown(revised.after);
   }
 
+  async function endAllOf(clientId: string): Promise<void> {
+    await journal.settle({ collection: collections.consents.name });
+    await collections.consents.delete({ clientId });
+    await grants.end({ clientId }, clientId);
+  }
+
   return {
     async get(id: string): Promise<OAuthClient> {
       const client = await clients.find(id);
@@ -119,14 +125,14 @@ export function createStoredClients(
     async remove({ caller, client: by }: Asker, id: string): Promise<boolean> {
       if (caller) await authorize.admin('removeClient', caller);
       const record = await collection.get('id', id);
+      // A client that has been taken out of the options leaves its consents and grants, since other processes may still have it.
+      if (!record && !clients.fromOptions.has(id)) await endAllOf(id);
       if (!record) return false;
       // Before, so that a crash leaves no token of a client that is not listed. After, for a grant made meanwhile.
       await grants.end({ clientId: id }, id);
       const report = reportOf('removeClient', null, by, about(record));
       const isDeleted = (await journal.deleting({ collection, id }, report, () => collection.delete({ id }))) > 0;
-      await journal.settle({ collection: collections.consents.name });
-      await collections.consents.delete({ clientId: id });
-      await grants.end({ clientId: id }, id);
+      await endAllOf(id);
       return isDeleted;
     },
   };

@@ -2,7 +2,7 @@ import { defineTexts } from '../../core/text.js';
 
 export const texts = defineTexts('oauth', {
   // Consent
-  consent_title: 'Allow {client} to use your account?',
+  consent_title: 'Allow “{client}” to use your account?',
   signed_in_as: 'You are signed in as {login}.',
   it_can: 'It will be able to:',
   scope_openid: 'Know who you are',
@@ -10,7 +10,7 @@ export const texts = defineTexts('oauth', {
   scope_email: 'See your email address',
   scope_offline_access: 'Keep this access while you are away',
   at_resources: 'This is for: {resources}',
-  lasts: 'It lasts for up to {ttl}. You can disconnect it under Security in your account.',
+  lasts: 'This access lasts for up to {ttl}. You can end it under Security in your account.',
   leads_to: 'You will be sent on to {place}.',
   leads_to_device: 'You will be sent on to a program on this device.',
   unverified: 'Unverified',
@@ -22,7 +22,7 @@ export const texts = defineTexts('oauth', {
   not_completed: 'The application’s request has not been granted.',
   unknown_client: 'The application that sent you here is not known. Tell its makers: "client_id" is wrong.',
   bad_redirect_uri:
-    'The application has asked to send you to an address that is not its own, so you have not been sent there. Tell its makers: the redirect URI is not registered.',
+    'The application has asked to send you to an address that is not its own, so you have not been sent there. Tell its makers: "{uri}" is not a redirect URI of the client "{client}".',
   connected_body:
     'The application “{client}” can now use your account at {site}. You can see what it may do, and disconnect it, under Security in your account.',
   connected_unverified_body:
@@ -34,7 +34,7 @@ export const texts = defineTexts('oauth', {
   device_code: 'Code',
   wrong_code: 'This code is wrong or has expired. Check it, or start again on your device.',
   compare_code:
-    'Go on only if your own device or program shows the code {code}. If somebody has sent you this code or link, they would get this access.',
+    'Go on only if your own device or program shows the code below. If somebody has sent you this code or link, they would get this access.',
   device_allowed: 'The device is connected',
   device_denied: 'The device has not been connected',
   back_to_device: 'You can close this page, and go back to your device.',
@@ -61,6 +61,7 @@ export const texts = defineTexts('oauth', {
   name: 'Name',
   client_id: 'Client ID',
   client_secret: 'Client secret',
+  issuer: 'Issuer',
   kind: 'Type',
   confidential: 'Confidential',
   public: 'Public',
@@ -74,6 +75,7 @@ export const texts = defineTexts('oauth', {
   scopes: 'Limit to these scopes',
   resources: 'Limit to these resources',
   grants: 'Limit to these grants',
+  grants_hint: 'Left empty, it has all: {grants}. With client_credentials it can use its scopes with no user.',
   not_redirect_uri: 'Enter URLs on https, on http at localhost, or under an app’s own scheme, with no # or *.',
   not_declared: '“{name}” is not in the options.',
   save: 'Save',

@@ -7,7 +7,7 @@ import { type KnownClient, mayUse } from './client.js';
 import type { Clients } from './clients.js';
 import type { Access, GrantRecord } from './collections.js';
 import type { Consents } from './consents.js';
-import { type Grants, grantIdOf, type LiveGrant, nameIn } from './grants.js';
+import { type Grants, grantIdOf, isOwnedBy, type LiveGrant, nameIn } from './grants.js';
 import type { IdTokens } from './id-tokens.js';
 import type { Context } from './index.js';
 import type { Settings } from './options.js';
@@ -40,7 +40,7 @@ export function createTokens(
     more: { refreshToken?: string | undefined; nonce?: string | undefined },
   ) {
     const isOpenId = scopes.includes('openid');
-    // Never `baseUrl`, which the users' own tokens have.
+    // With no resource it must not get the audience of the users' own tokens.
     const audiences = [...resources, ...(isOpenId || resources.length === 0 ? [site.url(paths.userinfo)] : [])];
     const claims = {
       aud: audiences.length > 1 ? audiences : audiences[0],
@@ -70,7 +70,7 @@ export function createTokens(
   /** The grant of a code that is this client's, used or not. */
   async function grantOf(client: KnownClient, code: string): Promise<GrantRecord | undefined> {
     const grant = await collection.get('id', grantIdOf(code));
-    return grant?.code && grant.clientId === client.id && isSame(grant.code.hash, digest(code)) ? grant : undefined;
+    return grant?.code && isOwnedBy(grant, client) && isSame(grant.code.hash, digest(code)) ? grant : undefined;
   }
 
   /** Of any number of requests with one code, one gets tokens. Each of the others ends them. */
@@ -116,14 +116,16 @@ export function createTokens(
       if (!grant || !challenge) throw invalidGrant('code');
       if (!/^[\w.~-]{43,128}$/.test(verifier) || !isSame(digest(verifier), challenge))
         throw new OAuthError('invalid_grant', 'code_verifier does not match the challenge.');
-      if (redirectUri === undefined ? namesRedirectUri : redirectUri !== sentTo)
+      if (redirectUri === undefined && namesRedirectUri)
+        throw new OAuthError('invalid_grant', 'redirect_uri is missing.');
+      if (redirectUri !== undefined && redirectUri !== sentTo)
         throw new OAuthError('invalid_grant', 'redirect_uri is not that of the authorization request.');
       return redeem(client, grant, code, asked, by);
     },
 
     async byRefreshToken(client: KnownClient, token: string, asked: Asked, by: Actor) {
       const { chain } = (await rotation.find(collection, token)) ?? {};
-      const live = chain?.clientId === client.id && chain.usedAt && (await standing(chain));
+      const live = chain && isOwnedBy(chain, client) && chain.usedAt && (await standing(chain));
       if (!live) throw invalidGrant('refresh token');
       // Judged first, so that a refusal spends nothing.
       const wanted = access.narrow(client, live.grant, asked);
@@ -134,7 +136,7 @@ export function createTokens(
     },
 
     async byClientCredentials(client: KnownClient, asked: Asked) {
-      if (!client.confidential) throw new OAuthError('unauthorized_client', 'A client with no secret is nobody.');
+      if (!client.confidential) throw new OAuthError('unauthorized_client', 'This grant needs a client with a secret.');
       const wanted = access.read(client, asked, { hasUser: false });
       const grant = await grants.createOwn(client, wanted);
       // Whoever has removed the client or replaced its secret meanwhile may have missed this grant.

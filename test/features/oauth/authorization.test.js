@@ -88,7 +88,7 @@ test.each([
   [{ max_age: '-1' }, 'invalid_request'],
   [{ nonce: 'n'.repeat(2000) }, 'invalid_request'],
   [{ nonce: 'a\0b' }, 'invalid_request'],
-  [{ id_token_hint: 'a.b.c' }, 'login_required'],
+  [{ id_token_hint: 'a.b.c', prompt: 'none' }, 'login_required'],
 ])('a request with %j is answered with %s, its state and the issuer', async (values, error) => {
   const { open, issuer } = await start();
   const error_description = expect.stringMatching(/^[ -~]+$/);
@@ -100,7 +100,7 @@ describe('the consent page', () => {
     const { open } = await start({ server: { clients: [{ ...wiki, name: '<b>Wiki</b>' }] } });
     const page = await open(wiki, { scope: 'openid email note:read' });
     expect(textOf(page)).toMatch(
-      /Allow <b>Wiki<\/b> to use .* Know who you are See your email address Read your notes/,
+      /Allow “<b>Wiki<\/b>” to use .* Know who you are See your email address Read your notes/,
     );
     expect(page.headers.get('content-security-policy')).toContain("frame-ancestors 'none'");
     expect(page.headers.get('x-frame-options')).toBe('DENY');
@@ -138,6 +138,22 @@ describe('the consent page', () => {
       expect(await isAsked(wiki, values)).toBe(true);
     expect([await isAsked(chat), await isAsked(tool)]).toEqual([true, true]);
   });
+});
+
+test('a scope that was allowed for one resource is not allowed for another', async () => {
+  const { person, connect, open, otherApi } = await start();
+  await connect(person, wiki, { scope: 'note:read' });
+  await connect(person, wiki, { scope: 'note:write', resource: otherApi });
+  expect(answerIn(await open(wiki, { scope: 'note:write', prompt: 'none' })).error).toBe('consent_required');
+  expect(answerIn(await open(wiki, { scope: 'note:read', prompt: 'none' }))).toHaveProperty('code');
+});
+
+test('a wrong redirect URI is named, unless it could pass for a message', async () => {
+  const { open } = await start();
+  expect(textOf(await open(wiki, { redirect_uri: 'https://wiki.example/back/' }))).toContain(
+    '"https://wiki.example/back/" is not',
+  );
+  expect(textOf(await open(wiki, { redirect_uri: 'call: 555 0100 now' }))).not.toContain('555');
 });
 
 describe('the sign-in on the way', () => {
@@ -190,6 +206,16 @@ describe('the sign-in on the way', () => {
       expect(decodeJwt((await redeem(code)).body.id_token).auth_time * 1000).toBeGreaterThan(clock.now() - minutes(1));
     },
   );
+
+  test('is not kept for later by the URL that it came back to', async () => {
+    const { person, open, clock, origin } = await start({ server });
+    clock.advance(minutes(2));
+    const page = await open(wiki, { prompt: 'login' });
+    await person.send(page, 'Continue', asAda);
+    clock.advance(minutes(11));
+    const again = await person.open(origin + new URL(page.url).searchParams.get('returnTo'), atClient);
+    expect(again.url).toContain('/ui/reauthenticate');
+  });
 
   test('gives no code for another user than `id_token_hint` names', async () => {
     const { open, connect, personOf, person } = await start({ server });

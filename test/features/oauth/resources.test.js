@@ -1,4 +1,8 @@
 import { guard } from 'doorward/express';
+import { routes as fastifyRoutes } from 'doorward/fastify';
+import { routes as honoRoutes } from 'doorward/hono';
+import Fastify from 'fastify';
+import { Hono } from 'hono';
 import { describe, expect, test } from 'vitest';
 import { ada, bob, minutes, startApp, startAuth } from '../../support/app.js';
 import { everything } from '../../support/everything.js';
@@ -107,6 +111,18 @@ describe('a client’s token', () => {
     expect((await call(all[0], '/api/fresh')).status).toBeGreaterThan(400);
   });
 
+  test('has, at each resource, only the scopes that this one offers', async () => {
+    const { personOf, connect, call, api, otherApi } = await startOAuth({
+      server: (urls) => ({ resources: [{ url: urls.api, scopes: ['note:read'] }, urls.otherApi] }),
+      guarded: (rules) => ({ '/api/write': { ...rules, scope: 'note:write' } }),
+    });
+    const tokens = await connect(await personOf(ada), wiki, {
+      scope: 'note:read note:write',
+      resource: [api, otherApi],
+    });
+    expect([(await call(tokens)).body.scopes, (await call(tokens, '/api/write')).status]).toEqual([['note:read'], 403]);
+  });
+
   test('meets a tenant’s policy only if the sign-in behind it did', async () => {
     const guarded = (rules) => ({ '/api/:org': { ...rules, scope: 'note:read', tenant: (req) => req.params.org } });
     const app = await startOAuth({ tenants: true, totp: true, guarded });
@@ -202,6 +218,7 @@ test('the metadata is at every place where clients look, and `jwt` alone has its
   const name = '.well-known/oauth-authorization-server';
   for (const url of [`${issuer}/.well-known/openid-configuration`, `${issuer}/${name}`, `${origin}/${name}/auth`])
     expect((await client.get(url)).body).toMatchObject({ issuer, code_challenge_methods_supported: ['S256'] });
+  expect(await client.get(`${origin}/.well-known/openid-configuration/auth`)).toHaveStatus(200);
   expect(await client.get(`${origin}/.well-known/acme-challenge/x`)).toHaveStatus(404);
 
   const alone = await startApp({ jwt: true });
@@ -209,6 +226,23 @@ test('the metadata is at every place where clients look, and `jwt` alone has its
     issuer: `${alone.origin}/auth`,
     jwks_uri: `${alone.origin}/auth/.well-known/jwks.json`,
   });
+});
+
+test.each(
+  Object.entries({
+    async Fastify(auth, path) {
+      const app = Fastify().register(fastifyRoutes(auth)).register(fastifyRoutes(auth), { prefix: '/.well-known' });
+      return (await app.get('/.well-known/own', () => 'own').inject(path)).body;
+    },
+    async Hono(auth, path) {
+      const app = new Hono().route('/auth', honoRoutes(auth)).route('/.well-known', honoRoutes(auth));
+      return (await app.get('/.well-known/own', (c) => c.text('own')).request(path)).text();
+    },
+  }),
+)('%s serves the metadata at the root, beside its own documents', async (_name, get) => {
+  const { auth } = await startOAuth();
+  expect(await get(auth, '/.well-known/oauth-protected-resource/api')).toContain('authorization_servers');
+  expect(await get(auth, '/.well-known/own')).toBe('own');
 });
 
 test('settings that would open too much are refused at the start', async () => {

@@ -32,6 +32,26 @@ test('without that proof the user is asked', async () => {
   expect([url, await person.me()]).toEqual([bye, undefined]);
 });
 
+test('an ID token whose key has gone still leads back to its client, and does not stop a sign-in', async () => {
+  const { person, leave, tokens, auth, connect, refresh } = await start();
+  await auth.jwt.revokeKeys();
+  await connect(person, wiki, { id_token_hint: tokens.id_token });
+  const { url } = await person.send(
+    await leave({ id_token_hint: tokens.id_token, post_logout_redirect_uri: bye }),
+    'Sign out',
+  );
+  expect([url, (await refresh(tokens)).status]).toEqual([bye, 400]);
+});
+
+test('an ID token ends nothing in a stranger’s hands', async () => {
+  const { personOf, tokens, call } = await start();
+  const path = `/oauth/sign-out?id_token_hint=${tokens.id_token}`;
+  const other = await personOf(bob);
+  await (await personOf()).open(path);
+  await other.send(await other.open(path), 'Sign out');
+  expect(await call(tokens)).toHaveStatus(200);
+});
+
 test('the browser is sent only to an address of that client’s', async () => {
   const { person, leave, tokens } = await start();
   const id_token_hint = tokens.id_token;
