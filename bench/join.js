@@ -7,7 +7,7 @@ import pg from 'pg';
 const { database, prefix } = JSON.parse(process.argv[2]);
 const pool = new pg.Pool({ connectionString: database });
 const text = `select users.* from ${prefix}sessions sessions join ${prefix}users users on users.id = sessions."userId"
-  where sessions."tokenHash" = $1 and sessions."expiresAt" > now()`;
+  where sessions."tokenHash" = $1`;
 
 const app = express().get('/private', async (req, res) => {
   const values = [hash('sha256', req.headers.authorization.slice('Bearer '.length), 'base64url')];

@@ -1,29 +1,13 @@
-import { readFileSync } from 'node:fs';
-import { DatabaseSync } from '@photostructure/sqlite';
 import { signRequest } from 'doorward';
-import { Redis } from 'ioredis';
-import { BSON } from 'mongodb';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { minutes, startAuth } from '../support/app.js';
+import { expect, test } from 'vitest';
+import { startAuth } from '../support/app.js';
 import { createAuthenticator } from '../support/authenticator.js';
-import { freshDatabase, hasServer } from '../support/databases.js';
+import { freshDatabase } from '../support/databases.js';
+import { fixturesIn } from '../support/fixtures.js';
 import { codeAt } from '../support/totp.js';
 
-// A fixture is a dump of a database as a release wrote it, with what its users held. It is never edited.
-// fixtures/write.js makes one.
-
-const read = (name) => readFileSync(new URL(`../fixtures/format-1/${name}`, import.meta.url), 'utf8');
-const heldBy = (kind) => JSON.parse(read(`${kind === 'mariadb' ? 'mysql' : kind}.json`));
+const { kinds, loaders, heldBy, linesOf, start } = fixturesIn('format-1');
 const ada = { user: { email: 'ada@example.com', username: 'Zoë', roles: ['editor'] } };
-
-async function start(kind, db) {
-  const held = heldBy(kind);
-  vi.setSystemTime(held.at + minutes(4));
-  onTestFinished(() => vi.useRealTimers());
-  const started = await startAuth({ db, ...held.options });
-  const ask = async (request) => (await started.auth.handler(request, { ip: '203.0.113.7' })).json();
-  return { ...started, held, ask, me: (headers) => new Request(`${held.options.baseUrl}/me`, { headers }) };
-}
 
 /** What both a database and an export hold. */
 async function expectAccounts({ auth, held, ask, me }) {
@@ -46,66 +30,31 @@ async function expectAccounts({ auth, held, ask, me }) {
   expect(await auth.providers.list('legacy-7')).toMatchObject([{ name: 'corp', linkedAt: new Date(held.at) }]);
 }
 
-const linesOf = (name) => read(name).trim().split('\n');
-const readLines = (name) => linesOf(name).map((line) => BSON.EJSON.parse(line));
+test.each(kinds)('format version 1 opens on %s, and all that was issued under it still works', async (kind) => {
+  const db = await freshDatabase(kind);
+  await loaders[kind](db);
+  expect(Object.entries(await db.dump()).filter(([, rows]) => rows.length === 0)).toEqual([]);
 
-async function runEach(db, script) {
-  for (const statement of script.trim().split(/;$/m).filter(Boolean)) await db.query(statement);
-}
+  const started = await start(kind, db);
+  const { auth, held, ask, me, mailbox } = started;
+  for (const token of [held.token, held.accessToken])
+    expect(await ask(me({ authorization: `Bearer ${token}` }))).toMatchObject(ada);
+  expect(await auth.jwt.refresh(held.refreshToken)).toHaveProperty('access_token');
+  expect(await ask(me(held.usedSignature))).toMatchObject({ code: 'unauthenticated' });
+  expect((await auth.audit.find({ kind: 'key.created' })).events).toHaveLength(3);
+  expect(await auth.confirm(held.confirmation)).toEqual({ status: 'confirmed' });
+  await expectAccounts(started);
 
-const loaders = {
-  sqlite: (db) => {
-    const file = new DatabaseSync(db.path);
-    file.exec(read('sqlite.sql'));
-    file.close();
-  },
-  postgres: (db) => db.query(read('postgres.sql')),
-  mariadb: (db) => runEach(db, read('mysql.sql')),
-  // The fixture was written on MariaDB. On MySQL, the same tables have this collation.
-  mysql: (db) => runEach(db, read('mysql.sql').replaceAll('utf8mb4_nopad_bin', 'utf8mb4_0900_bin')),
-  mongodb: (db) =>
-    db.withDb(async (mongo) => {
-      for (const { name, indexes, documents } of readLines('mongodb.jsonl')) {
-        if (indexes.length > 0) await mongo.collection(name).createIndexes(indexes);
-        await mongo.collection(name).insertMany(documents);
-      }
-    }),
-  async redis(db) {
-    await db.query(read('redis.sql'));
-    const client = new Redis(db.options.redis);
-    for (const command of readLines('redis.jsonl')) await client.call(...command);
-    await client.quit();
-  },
-};
+  const bob = await auth.signIn({ login: 'bob@example.com', password: held.password });
+  expect(await auth.tenants.accept(bob.token, held.invitation)).toMatchObject({ name: 'Acme', roles: ['editor'] });
+  const waiting = await mailbox.next('bob@example.com', 'reset_password');
+  await auth.resetPassword({ token: waiting.token, password: 'amber ladder 17' });
+  expect(await auth.authenticate(bob.token)).toBeNull();
+  await auth.sweep();
+  expect((await db.dump()).auth_removals).toEqual([]);
+});
 
-test.each(Object.keys(loaders).filter(hasServer))(
-  'format version 1 opens on %s, and all that was issued under it still works',
-  async (kind) => {
-    const db = await freshDatabase(kind);
-    await loaders[kind](db);
-    expect(Object.entries(await db.dump()).filter(([, rows]) => rows.length === 0)).toEqual([]);
-
-    const started = await start(kind, db);
-    const { auth, held, ask, me, mailbox } = started;
-    for (const token of [held.token, held.accessToken])
-      expect(await ask(me({ authorization: `Bearer ${token}` }))).toMatchObject(ada);
-    expect(await auth.jwt.refresh(held.refreshToken)).toHaveProperty('access_token');
-    expect(await ask(me(held.usedSignature))).toMatchObject({ code: 'unauthenticated' });
-    expect((await auth.audit.find({ kind: 'key.created' })).events).toHaveLength(3);
-    expect(await auth.confirm(held.confirmation)).toEqual({ status: 'confirmed' });
-    await expectAccounts(started);
-
-    const bob = await auth.signIn({ login: 'bob@example.com', password: held.password });
-    expect(await auth.tenants.accept(bob.token, held.invitation)).toMatchObject({ name: 'Acme', roles: ['editor'] });
-    const waiting = await mailbox.next('bob@example.com', 'reset_password');
-    await auth.resetPassword({ token: waiting.token, password: 'amber ladder 17' });
-    expect(await auth.authenticate(bob.token)).toBeNull();
-    await auth.sweep();
-    expect((await db.dump()).auth_removals).toEqual([]);
-  },
-);
-
-test.each(Object.keys(loaders).filter(hasServer))(
+test.each(kinds)(
   'on %s, a user of format version 1 is erased whole by a process that has their features off',
   async (kind) => {
     const db = await freshDatabase(kind);
