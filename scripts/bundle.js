@@ -17,32 +17,24 @@ const entries = [...Object.values(exports).flatMap((target) => target.default ??
 for (const path of readdirSync(dist, { recursive: true }))
   if (path.endsWith('.js') && !isClient(path.replaceAll(sep, '/'))) rmSync(join(dist, path));
 
-/** What every start with the default options loads goes into one file, with all that it imports. */
-const onByDefault = [
+/** What every start loads goes into one file, with all that it imports. */
+const alwaysOn = [
   'account-deletion',
   'account',
   'admin',
-  'audit',
   'check',
   'client-script',
-  'confirmation',
   'data-export',
   'devices',
-  'email-change',
   'health',
-  'lockout',
-  'mailed-links',
   'password-change',
-  'rate-limit',
   'reauthentication',
-  'recovery',
   'sign-in',
-  'sign-up',
   'tracking',
   'watch',
 ];
 const groups = [
-  { name: 'core', test: new RegExp(`src[\\\\/](index|features[\\\\/](${onByDefault.join('|')})[\\\\/]setup)\\.ts$`) },
+  { name: 'core', test: new RegExp(`src[\\\\/](index|features[\\\\/](${alwaysOn.join('|')})[\\\\/]setup)\\.ts$`) },
 ];
 
 /** After its folder, since every feature's is `setup`. */
