@@ -106,6 +106,8 @@ export interface Manifest {
   load(): Promise<{ setup: object }>;
   /** Runs when a user is removed, on or off, if the database has its collections. `removalRules` takes its `Context`, and its events while it is on. */
   loadRemovalRules?(): Promise<{ removalRules: object }>;
+  /** Those that a database from an earlier release may lack, and that the removal rules do without. */
+  readonly laterCollections?: readonly string[];
 }
 
 export const defineFeature = <const Feature extends Manifest>(manifest: Feature): Feature => manifest;

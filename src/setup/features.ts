@@ -130,8 +130,8 @@ function removalRulesOf(manifest: Manifest, core: Core, events?: Events): Remova
     const found = await Promise.all(
       specsOf(manifest).map(async ([name, spec]) => [name, await core.store.found(spec)]),
     );
-    // A database from an earlier release lacks the collections that the feature has gained since.
-    if (found.every(([, collection]) => !collection)) return undefined;
+    if (found.some(([name, collection]) => !collection && !manifest.laterCollections?.includes(name as string)))
+      return undefined;
     const create = (await loadRemovalRules?.())?.removalRules as (context: object, events?: Events) => RemovalRules;
     return create({ ...pick(core, manifest), collections: Object.fromEntries(found) }, events);
   }

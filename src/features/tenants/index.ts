@@ -141,6 +141,7 @@ export const tenants = defineFeature({
     'tenants.invite',
     'tenants.accept',
   ],
+  laterCollections: ['keys'],
   loadRemovalRules: () => import('./removal.js'),
   load: () => import('./setup.js'),
 });
