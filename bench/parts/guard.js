@@ -55,7 +55,8 @@ export default async function (rig) {
   if (process.env.BASELINE) return compareWith(process.env.BASELINE, rig);
 
   installPeers();
-  const { bare, ...cases } = await casesOf(rig);
+  const { bare, ...all } = await casesOf(rig);
+  const cases = Object.fromEntries(Object.entries(all).filter(([name]) => name.match(process.env.GUARD ?? '')));
   const { shares, baseRate } = await interleave(bare, cases, rounds, { refill: true });
 
   report('No guard, requests a second', baseRate.toFixed(0));
@@ -67,8 +68,9 @@ export default async function (rig) {
     ['bearer', 'jsonwebtoken'],
     ['client token', 'PostgreSQL, JWT'],
   ])
-    report(
-      `By ${own}, against ${other}`,
-      spread(shares[`PostgreSQL, ${own}`].map((share, round) => share / shares[other][round])),
-    );
+    if (shares[`PostgreSQL, ${own}`] && shares[other])
+      report(
+        `By ${own}, against ${other}`,
+        spread(shares[`PostgreSQL, ${own}`].map((share, round) => share / shares[other][round])),
+      );
 }
