@@ -34,12 +34,15 @@ const alwaysOn = [
   'watch',
 ];
 const groups = [
+  // `lazyAuth` tells an application's bundles apart by how each spells an import of this, so it has to stay an import.
+  { name: 'fingerprint', test: /src[\\/]setup[\\/]fingerprint\.ts$/, priority: 1 },
+
   { name: 'core', test: new RegExp(`src[\\\\/](index|features[\\\\/](${alwaysOn.join('|')})[\\\\/]setup)\\.ts$`) },
 ];
 
 /** After its folder, since every feature's is `setup`. */
 function chunkNameOf({ facadeModuleId, moduleIds, name }) {
-  const source = name !== 'core' && (facadeModuleId ?? moduleIds.at(-1));
+  const source = !groups.some((group) => group.name === name) && (facadeModuleId ?? moduleIds.at(-1));
   const path = source ? relative(join(root, 'src'), source) : name;
   return `chunks/${path.replace(/\.\w+$/, '').replace(/\W+/g, '-')}.js`;
 }

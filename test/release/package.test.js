@@ -143,7 +143,7 @@ describe.each([
         .sort(),
     ).toEqual(['LICENSE', 'README.md', 'dist', 'package.json']);
     const built = readdirSync(join(project, 'node_modules/doorward/dist'), { recursive: true });
-    expect(built.filter((name) => /\btests?\b|fixture/.test(name) || /\.(?!c?js$|ts$)\w+$/.test(name))).toEqual([
+    expect(built.filter((name) => /\btests?\b|fixture/.test(name) || /\.(?!c?js$|ts$|map$)\w+$/.test(name))).toEqual([
       'embedded/NOTICES.md',
     ]);
   });
