@@ -1,6 +1,7 @@
-import { AuthError, SetupError } from '../../core/errors.js';
+import { SetupError } from '../../core/errors.js';
 import { readText } from '../../core/input.js';
 import { inSlots } from '../../pages/slots.js';
+import { requireUser } from '../calls.js';
 import type { Additions } from '../feature.js';
 import { authorizationPages } from './authorization-pages.js';
 import { createConsentPages } from './consent-pages.js';
@@ -25,11 +26,7 @@ export function setup(context: Context, settings: Settings) {
   const calls: OAuthServerCalls['oauthServer'] = {
     createClient: async (client) => storedClients.create({}, client),
     removeClient: async (id) => storedClients.remove({}, readText('id', id)),
-    async listConsents(userId) {
-      const record = await context.users.get(readText('userId', userId));
-      if (!record) throw new AuthError('not_found', { detail: 'There is no user with this id.' });
-      return consents.list(record);
-    },
+    listConsents: async (userId) => consents.list(await requireUser(context, userId)),
     withdrawConsent: async (userId, clientId) =>
       consents.withdraw(readText('userId', userId), readText('clientId', clientId), undefined),
   };
