@@ -192,6 +192,25 @@ test('server code locks and asks; a resend for an account that is not locked sen
   await expect(auth.lockout.lock('nope')).rejects.toFailWith('not_found');
 });
 
+test('a lock that comes while the right password is being checked refuses it, and stays', async () => {
+  const hasher = countingHasher();
+  const { auth, client } = await startApp({ users: [ada], password: { hasher } });
+  const { id } = await auth.users.get({ email: ada.email });
+  const { verify } = hasher;
+  hasher.verify = (...given) => auth.lockout.lock(id).then(() => verify(...given));
+
+  expect(await client.post('/sign-in', ada)).toFailWith('locked');
+  expect(await auth.lockout.isLocked(id)).toBe(true);
+});
+
+test('wrong passwords that one process has counted hold in another, which has never seen the account', async () => {
+  const first = await startApp({ users: [ada], lockout });
+  const second = await startApp({ db: first.db, lockout });
+  await fail(first.client, 2);
+  await fail(second.client, 1);
+  expect(await first.client.post('/sign-in', ada)).toFailWith('locked');
+});
+
 test('lockout: false counts nothing', async () => {
   const { client } = await startApp({ users: [ada], lockout: false });
   await fail(client, 11);

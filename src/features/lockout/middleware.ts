@@ -4,7 +4,7 @@ import { sleep, timers } from '../../core/timers.js';
 import type { Commit } from '../../store/revise.js';
 import type { PasswordMiddleware, Subject } from '../../users/credentials.js';
 import type { Counter } from './collections.js';
-import type { Counters } from './counters.js';
+import type { Booking, Counters } from './counters.js';
 
 const maxWaiting = 1000;
 const longestWait = 10_000;
@@ -22,16 +22,16 @@ export function createLockoutMiddleware(
   let waiting = 0;
   const busy = () => new AuthError('unavailable', { retryAfter: 2 });
 
-  async function bookBy(id: string, deadline: number): Promise<string> {
+  async function bookBy(id: string, deadline: number): Promise<Booking> {
     for (let pause = 2; timers.monotonic() < deadline; pause = Math.min(pause * 2, 50)) {
-      const check = await counters.book(id);
-      if (check) return check;
+      const booking = await counters.book(id);
+      if (booking) return booking;
       await sleep(pause);
     }
     throw busy();
   }
 
-  async function waitForTurn(id: string): Promise<string> {
+  async function waitForTurn(id: string): Promise<Booking> {
     if (waiting >= maxWaiting) throw busy();
     waiting++;
     const deadline = timers.monotonic() + longestWait;
@@ -53,13 +53,12 @@ export function createLockoutMiddleware(
   }
 
   return async (subject, actor, check) => {
-    const id = counters.idOf(subject);
-    const booked = await waitForTurn(id);
+    const booking = await waitForTurn(counters.idOf(subject));
     const right = await check().catch(async (error) => {
-      await counters.settle(id, booked, 'unchecked');
+      await counters.settle(booking, 'unchecked');
       throw error;
     });
-    if (await counters.settle(id, booked, right ? 'right' : 'wrong', locking.commitFor(subject, actor)))
+    if (await counters.settle(booking, right ? 'right' : 'wrong', locking.commitFor(subject, actor)))
       locking.onLocked(subject);
     return right;
   };
