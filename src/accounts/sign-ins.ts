@@ -131,11 +131,11 @@ export function createSignIns(parts: Parts): SignIns {
   const steps = createSignInSteps(parts);
   const { liftIfEnded } = bansIn(parts);
 
-  function metadataOf(current: UserRecord, request: RequestInfo): Partial<UserRecord> | null {
+  function metadataOf(current: UserRecord, client: Client): Partial<UserRecord> {
+    const request = requestInfoOf(client);
     const locale = current.locale ? undefined : catalogue.match(request.locale);
     const parts = extensions().signInMetadata.map((note) => note(current, request));
-    const metadata = Object.assign(locale ? { locale } : {}, ...parts);
-    return Object.keys(metadata).length > 0 ? metadata : null;
+    return Object.assign(locale ? { locale } : {}, ...parts);
   }
 
   function requireAllowed(record: UserRecord): void {
@@ -176,15 +176,8 @@ export function createSignIns(parts: Parts): SignIns {
     }
   }
 
-  async function followUp(
-    record: UserRecord,
-    client: Client,
-    about: Omit<CompletedSignIn, 'record' | 'request'>,
-  ): Promise<UserRecord> {
-    const request = requestInfoOf(client);
-    const noted = (await users.updateMetadata(record, (current) => metadataOf(current, request))) ?? record;
-    for (const follow of extensions().afterSignIn) await follow({ ...about, record: noted, request });
-    return noted;
+  async function followUp(record: UserRecord, client: Client, about: Omit<CompletedSignIn, 'record' | 'request'>) {
+    for (const follow of extensions().afterSignIn) await follow({ ...about, record, request: requestInfoOf(client) });
   }
 
   async function startSession(proved: UserRecord, client: Client, progress: Progress): Promise<SignedIn> {
@@ -195,15 +188,18 @@ export function createSignIns(parts: Parts): SignIns {
   async function grant(proved: UserRecord, client: Client, terms: SessionTerms & Beginning): Promise<SignedIn> {
     const previous = await identities.callerOf(client.token, client);
     const { session, token } = await sessions.create(proved, { ...client, actorId: proved.id }, terms);
-    const record = await users.get(proved.id);
-    if (!record || !holdsSession(record, session) || (session.sso && !(await sessions.findLive(session.id)))) {
+    // The write is a compare-and-swap, so it also shows a reset or a ban that has come since the user was proved.
+    const note = (current: UserRecord) => (holdsSession(current, session) ? metadataOf(current, client) : null);
+    const record =
+      (!session.sso || (await sessions.findLive(session.id))) && (await users.updateMetadata(proved, note));
+    if (!record) {
       await sessions.revoke({ id: session.id });
       throw new AuthError('invalid_credentials');
     }
     provided().meter?.signIn('success');
     noteOfRequest({ userId: record.id });
-    const noted = await followUp(record, client, { session, previous, beginning: beginningOf(terms) });
-    return { user: users.user(noted), session: sessions.view(session), token };
+    await followUp(record, client, { session, previous, beginning: beginningOf(terms) });
+    return { user: users.user(record), session: sessions.view(session), token };
   }
 
   return {
@@ -290,7 +286,8 @@ export function createSignIns(parts: Parts): SignIns {
       await admitAndAudit(proved, client, atStart(how));
       await steps.requireDone(proved, atStart(how));
       const previous = await identities.callerOf(client.token, client);
-      await followUp(proved, client, { session: null, previous, beginning: how });
+      const noted = await users.updateMetadata(proved, (current) => metadataOf(current, client));
+      await followUp(noted ?? proved, client, { session: null, previous, beginning: how });
     },
   };
 }
