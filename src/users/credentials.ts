@@ -27,7 +27,11 @@ export type PasswordMiddleware = (subject: Subject, actor: Actor, check: () => P
 const stages = ['rateLimit', 'lockout', 'audit'] as const;
 
 export interface CredentialExtensions {
-  passwordMiddleware: readonly { stage: (typeof stages)[number]; run: PasswordMiddleware }[];
+  /** `prepare` is for one that reads something first, which it can then do while the user is being looked up. */
+  passwordMiddleware: readonly ({ stage: (typeof stages)[number] } & (
+    | { run: PasswordMiddleware }
+    | { prepare(actor: Actor): PasswordMiddleware }
+  ))[];
 }
 
 /** The one place where passwords are checked. */
@@ -67,8 +71,10 @@ export function createCredentials({
   extensions: () => CredentialExtensions;
 }): Credentials {
   fields.lookUpUsersBy(users.collection.get);
-  const inStages = () =>
-    stages.flatMap((stage) => extensions().passwordMiddleware.filter((each) => each.stage === stage));
+  const middlewareFor = (actor: Actor): PasswordMiddleware[] =>
+    stages
+      .flatMap((stage) => extensions().passwordMiddleware.filter((each) => each.stage === stage))
+      .map((each) => ('run' in each ? each.run : each.prepare(actorOf(actor))));
 
   /** Swaps on the old hash, so that it cannot undo a change of password, and leaves the stamps alone. */
   async function rehash(record: UserRecord, name: string, password: string): Promise<void> {
@@ -116,7 +122,13 @@ export function createCredentials({
     };
   };
 
-  const verify: Credentials['verify'] = async (subject, given, actor, hashes = subject.record ?? {}) => {
+  async function verify(
+    subject: Subject,
+    given: Readonly<Record<string, string>>,
+    actor: Actor,
+    hashes: Values = subject.record ?? {},
+    middleware = middlewareFor(actor),
+  ): Promise<boolean> {
     async function check(): Promise<boolean> {
       let right = true;
       for (const [name, typed] of Object.entries(given)) {
@@ -126,10 +138,8 @@ export function createCredentials({
       return right;
     }
 
-    const wrapped = inStages().reduceRight<typeof check>(
-      (inner, { run }) =>
-        () =>
-          run(subject, actorOf(actor), inner),
+    const wrapped = middleware.reduceRight<typeof check>(
+      (inner, run) => () => run(subject, actorOf(actor), inner),
       check,
     );
     if (!(await wrapped())) return false;
@@ -140,7 +150,7 @@ export function createCredentials({
       else if (!(await takeOver(record, name, password))) return false;
     }
     return true;
-  };
+  }
 
   return {
     identify,
@@ -149,15 +159,17 @@ export function createCredentials({
       return (isRemote ? admission.runRemote : admission.run)(() => verify(subject, given, ...rest));
     },
     async verifyLogin({ login, field, password }, actor) {
-      async function check(subject: Awaited<ReturnType<typeof identify>>): Promise<UserRecord | null> {
+      async function check(subject: Awaited<ReturnType<typeof identify>>, middleware?: PasswordMiddleware[]) {
         // The attempt counts against the same account whichever field is named, or the counts could be played off against each other.
         const isNamedRight = field === undefined || subject.through.some(({ name }) => name === field);
-        return (await verify(subject, { password }, actor, isNamedRight ? undefined : {})) ? subject.record : null;
+        const hashes = isNamedRight ? undefined : {};
+        return (await verify(subject, { password }, actor, hashes, middleware)) ? subject.record : null;
       }
 
       const local = await admission.run(async () => {
+        const middleware = middlewareFor(actor);
         const subject = await identify(login);
-        return hashing.isRemote(subject.record?.password) ? undefined : check(subject);
+        return hashing.isRemote(subject.record?.password) ? undefined : check(subject, middleware);
       });
       // The user is looked up again, as the password may have been set during the wait.
       return local === undefined ? admission.runRemote(async () => check(await identify(login))) : local;

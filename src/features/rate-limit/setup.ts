@@ -12,23 +12,33 @@ import type { Context, Options } from './index.js';
 /** How many recipients' worth one mailbox gets through its `+tag` addresses together. */
 const tagsPerMailbox = 10;
 
-export function setup({ counters, logger }: Context, settings: Options) {
-  /** With `failed`, only failures count, so that people who get it right never use up a limit that they share. */
-  async function within<Result>(
-    name: keyof Options,
-    { ip }: Actor,
-    work: () => Promise<Result>,
-    failed?: (outcome: unknown) => boolean | Promise<boolean>,
-  ): Promise<Result> {
-    const limit = settings[name];
-    if (!limit || ip === undefined) return work();
-    const key = `${name} ${networkOf(ip)}`;
-    const refusal = await (failed ? counters.peek(key, limit) : counters.take(key, limit));
-    if (refusal) throw refusal;
+type Within = <Result>(
+  work: () => Promise<Result>,
+  failed?: (outcome: unknown) => boolean | Promise<boolean>,
+) => Promise<Result>;
 
-    const working = work();
-    if (await failed?.(await working.catch((error: unknown) => error))) await counters.add(key, limit);
-    return working;
+export function setup({ counters, logger }: Context, settings: Options) {
+  /**
+   * Begins to check a limit, and gives what runs work within it. With `onlyFailures`, people who get it right never use up
+   * a limit that they share.
+   */
+  function limited(name: keyof Options, { ip }: Actor, onlyFailures: boolean): Within {
+    const limit = settings[name];
+    if (!limit || ip === undefined) return (work) => work();
+
+    const key = `${name} ${networkOf(ip)}`;
+    const checking = onlyFailures ? counters.peek(key, limit) : counters.take(key, limit);
+    // The work may never be asked for.
+    checking.catch(() => {});
+
+    return async (work, failed) => {
+      const refusal = await checking;
+      if (refusal) throw refusal;
+
+      const working = work();
+      if (await failed?.(await working.catch((error: unknown) => error))) await counters.add(key, limit);
+      return working;
+    };
   }
 
   /**
@@ -64,13 +74,15 @@ export function setup({ counters, logger }: Context, settings: Options) {
 
   return {
     provides: {
-      rateLimiter: (action, actor, work) => within(action, actor, work, failuresOf[action]),
+      rateLimiter: (action, actor, work) => limited(action, actor, action in failuresOf)(work, failuresOf[action]),
     },
     passwordMiddleware: [
       {
         stage: 'rateLimit',
-        run: (subject, actor, check) =>
-          within('signIn', actor, check, (outcome) => isWrongPassword(outcome, subject, actor)),
+        prepare(actor) {
+          const within = limited('signIn', actor, true);
+          return (subject, _actor, check) => within(check, (outcome) => isWrongPassword(outcome, subject, actor));
+        },
       },
     ],
     mailFilters: [mayMail],
