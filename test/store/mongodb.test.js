@@ -37,6 +37,33 @@ async function startReplicaSet({ electionTimeoutMillis }) {
 }
 
 describe.runIf(hasServer('mongodb'))('MongoDB', () => {
+  test.each([
+    ['an ObjectId', {}, undefined, ['aggregate']],
+    ['text', { id: 'user-7' }, undefined, ['aggregate']],
+    ['text under a collation', { id: 'user-7' }, { locale: 'en', strength: 2 }, ['find', 'find']],
+  ])('a session and a user whose id is %s are found by their indexes', async (_name, id, collation, expected) => {
+    const db = await freshDatabase('mongodb');
+    if (collation) await db.withDb((each) => each.createCollection('auth_users', { collation }));
+    const { auth } = await startAuth({ db, session: { cache: false } });
+    await auth.import([
+      { email: ada.email, ...id },
+      ...Array.from({ length: 20 }, (_, index) => ({ email: `other${index}@example.com` })),
+    ]);
+    const user = await auth.users.get({ email: ada.email });
+    const { token } = await auth.sessions.create(user.id);
+
+    const profile = await db.withDb(async (each) => {
+      await each.command({ profile: 2 });
+      expect((await auth.authenticate(token)).user).toEqual(user);
+      return each
+        .collection('system.profile')
+        .find({ ns: /auth_(sessions|users)$/ })
+        .toArray();
+    });
+    expect(profile.map(({ command }) => Object.keys(command)[0])).toEqual(expected);
+    expect(profile.reduce((sum, { docsExamined }) => sum + docsExamined, 0)).toBe(2);
+  });
+
   test('while the primary hangs, requests are refused in time; after the failover nothing acknowledged is lost', {
     timeout: 180_000,
   }, async () => {

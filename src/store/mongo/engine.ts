@@ -1,6 +1,6 @@
 import type { Db, Document, ObjectId } from 'mongodb';
 import { SetupError } from '../../core/errors.js';
-import { Duplicate } from '../contract.js';
+import { type CollectionSpec, Duplicate, type Stored } from '../contract.js';
 import { loadMongodb } from '../drivers.js';
 import { type Engine, type EngineOptions, type Step, tableOf } from '../engine.js';
 import { inTime, unavailable } from '../failures.js';
@@ -8,6 +8,7 @@ import { isIndexName } from '../index-name.js';
 import { type Access, createMongoBackend, isDuplicate, maxTimeMS } from './backend.js';
 import { connect, reviewUrl } from './client.js';
 import { listIndexes, reviewIndexes } from './indexes.js';
+import { createJoin } from './join.js';
 import { defineMapping, isObjectId, type Mapping } from './mapping.js';
 import { expectType, fillTwin, planIndexes } from './schema.js';
 
@@ -40,6 +41,7 @@ export async function openMongo(
   const declared: { mapping: Mapping; access: Access }[] = [];
   const notes = db.collection<{ _id: string; value: string }>(`${prefix}meta`, consistent);
   let closed = false;
+  let isSharded = false;
 
   async function run<T>(operation: () => Promise<T>): Promise<T> {
     try {
@@ -108,9 +110,23 @@ export async function openMongo(
       declared.push({ mapping: mapping as Mapping, access });
       return createMongoBackend(mapping, access, now);
     },
+    join<R extends Stored, Other extends Stored>(
+      spec: CollectionSpec<R>,
+      on: { key: string; reference: string },
+      otherSpec: CollectionSpec<Other>,
+    ) {
+      const [one, other] = [tableOf(spec, prefix), tableOf(otherSpec, prefix)].map((name) =>
+        declared.find(({ mapping }) => mapping.name === name),
+      );
+      // Across shards the server would make a trip for each document, and under another collation it would use no index.
+      if (isSharded || !one?.mapping.isExact || !other?.mapping.isExact) return undefined;
+      return createJoin(one.mapping as Mapping<R>, one.access, on, other.mapping as Mapping<Other>);
+    },
+
     async plan() {
-      if ((await run(() => db.command({ ismaster: 1 }))).maxWireVersion < leastWireVersion)
-        throw new SetupError('Doorward needs MongoDB 5.0 or later.');
+      const { maxWireVersion, msg } = await run(() => db.command({ ismaster: 1 }));
+      if (maxWireVersion < leastWireVersion) throw new SetupError('Doorward needs MongoDB 5.0 or later.');
+      isSharded = msg === 'isdbgrid';
       const steps: Step[] = [];
       for (const { mapping, access } of declared)
         steps.push(...(await checkTypes(mapping, access)), ...(await planIndexes(mapping, access)));

@@ -22,6 +22,8 @@ export interface Mapping<R extends Stored = Stored> {
   readonly expiry: Path | undefined;
   /** The application searches and sorts the users, and may write them too. */
   readonly isUsers: boolean;
+  /** Whether it compares text by code point. A collection of the application's making may have a collation. */
+  isExact: boolean;
   path(key: string): Path;
   /** Dotted paths with their values, `null` for absent. The id is not among them. */
   encode(values: Partial<R>): [string, unknown][];
@@ -93,6 +95,7 @@ export function defineMapping<R extends Stored>(spec: CollectionSpec<R>, prefix:
     indexes,
     expiry,
     isUsers: spec.name === 'users',
+    isExact: true,
     path,
     encode: (values) =>
       Object.entries(values).flatMap(([key, value]): [string, unknown][] => {

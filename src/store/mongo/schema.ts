@@ -33,6 +33,7 @@ export async function expectType(mapping: Mapping, path: Path, { documents }: Ac
 export async function planIndexes(mapping: Mapping, access: Access): Promise<Step[]> {
   const { documents } = access;
   const existing = await listIndexes(documents);
+  mapping.isExact = !existing.some(({ name, collation }) => name === '_id_' && collation);
   for (const path of mapping.paths)
     if (existing.some(({ name }) => name === indexName(mapping.name, [twinOf(path.name)], true)))
       path.twin = twinOf(path.name);
