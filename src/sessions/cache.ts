@@ -1,4 +1,5 @@
 import { createBoundedMap } from '../core/bounded-map.js';
+import { outsideRequest } from '../core/request-context.js';
 import { timers } from '../core/timers.js';
 import type { ChangeLog, Names } from '../users/cache-invalidation.js';
 import { createLease } from './lease.js';
@@ -9,8 +10,16 @@ const maxAge = 10_000;
 /** Past this many remembered drops, dropping everything is cheaper than remembering more. */
 const maxDrops = 10_000;
 
+/** An entry that has been used is loaded again at this age, in the background. So there is never more than one load for a use. */
+const refreshAge = 7500;
+/** Those that have come of age in this time share their queries. */
+const refreshEvery = 500;
+/** A request that misses meanwhile may join one of these queries, and has to wait for all of its rows. */
+const refreshedAtOnce = 128;
+
 interface Entry {
-  source: object;
+  key: string;
+  source: Source<unknown>;
   value: unknown;
   /** Any of these in a publication drops it. */
   names: readonly string[];
@@ -39,7 +48,15 @@ export interface Cache {
  * completed read of the change record. Writers publish there and then wait out a lease. So no clock is shared, no
  * message can be missed, and a process that is cut off or paused trusts nothing. All times are monotonic.
  */
-export function createCache({ max, since }: { max: number; since: ChangeLog['since'] }): Cache {
+export function createCache({
+  max,
+  since,
+  onMiss,
+}: {
+  max: number;
+  since: ChangeLog['since'];
+  onMiss?(): void;
+}): Cache {
   const entries = createBoundedMap<Entry>(max, maxAge);
 
   // A drop is remembered with its time, and voids whatever began to load before it, even a load still under way.
@@ -71,6 +88,42 @@ export function createCache({ max, since }: { max: number; since: ChangeLog['sin
     return drops.size === 0 || !entry.names.some((name) => entry.since <= (drops.get(name) ?? -Infinity));
   }
 
+  async function load<Value>(key: string, source: Source<Value>): Promise<Value | undefined> {
+    const began = timers.monotonic();
+    const value = await source.load(key);
+    if (value !== undefined && source.isGood(value))
+      entries.set(key, { key, source, value, names: source.namesOf(value), since: began });
+    else if (entries.get(key)?.source === source) entries.delete(key);
+    return value;
+  }
+
+  const used = new Set<Entry>();
+  let nextRefresh = -Infinity;
+
+  async function refresh(time: number): Promise<void> {
+    const due: Entry[] = [];
+    for (const entry of used) {
+      const isCurrent = entries.get(entry.key) === entry && isSound(entry, time);
+      if (isCurrent && time - entry.since < refreshAge) continue;
+      used.delete(entry);
+      if (isCurrent) due.push(entry);
+    }
+    for (let start = 0; start < due.length; start += refreshedAtOnce)
+      await Promise.all(due.slice(start, start + refreshedAtOnce).map(({ key, source }) => load(key, source)));
+  }
+
+  /** Traffic drives the refreshing, so an idle process asks nothing. If it fails, the entries age out. */
+  function noteUse(entry: Entry, time: number): void {
+    used.add(entry);
+    if (time < nextRefresh) return;
+    nextRefresh = Infinity;
+    void outsideRequest(() => refresh(time))
+      .catch(() => {})
+      .then(() => {
+        nextRefresh = time + refreshEvery;
+      });
+  }
+
   return {
     size: entries.size,
 
@@ -79,6 +132,7 @@ export function createCache({ max, since }: { max: number; since: ChangeLog['sin
       const entry = entries.get(key);
       const cached = entry?.value as Value;
       if (entry?.source === source && isSound(entry, arrival) && source.isGood(cached)) {
+        noteUse(entry, arrival);
         if (lease.covers(arrival)) return cached;
         await lease.extendTo(arrival);
         if (isSound(entry, timers.monotonic())) return cached;
@@ -86,12 +140,8 @@ export function createCache({ max, since }: { max: number; since: ChangeLog['sin
 
       // What is loaded before the first read of the record would be dropped by it.
       if (!lease.hasBegun()) await lease.extendTo(arrival);
-      const began = timers.monotonic();
-      const value = await source.load(key);
-      if (value !== undefined && source.isGood(value))
-        entries.set(key, { source, value, names: source.namesOf(value), since: began });
-      else if (entry?.source === source) entries.delete(key);
-      return value;
+      onMiss?.();
+      return load(key, source);
     },
   };
 }

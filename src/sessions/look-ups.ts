@@ -42,7 +42,9 @@ export function createLookUps(
     provided,
   }: { store: Store; users: Users; cacheInvalidation: CacheInvalidation; provided: () => { meter?: Meter } },
 ): DefineLookUp {
-  const cache = options && cacheInvalidation.allowsCache && createCache({ ...options, since: cacheInvalidation.since });
+  const { allowsCache, since } = cacheInvalidation;
+  const cache =
+    options && allowsCache && createCache({ ...options, since, onMiss: () => provided().meter?.cacheMiss() });
   const endOfTurn = createTurns();
 
   return <Credential extends { userId: string | null }>({
@@ -64,10 +66,7 @@ export function createLookUps(
         ),
     );
     const source: Source<WithUser<Credential>> = {
-      load(value) {
-        provided().meter?.cacheMiss();
-        return load(value);
-      },
+      load,
       isGood,
       namesOf: ({ credential }) => [credential.userId ?? '', ...namesOf(credential)],
     };

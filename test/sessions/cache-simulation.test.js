@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { timers } from '../../src/core/timers.ts';
 import { createCache } from '../../src/sessions/cache.ts';
 import { Duplicate } from '../../src/store/contract.ts';
@@ -201,4 +201,67 @@ test('beside the first release, a writer waits as long as its writers do', async
   expect(published).not.toHaveBeenCalled();
   await vi.advanceTimersByTimeAsync(5);
   expect(published).toHaveBeenCalled();
+});
+
+describe('an entry that is in use', () => {
+  /** A store that answers after 2 ms, and a count of the calls that have had to wait for it. */
+  function slowStore() {
+    const state = { values: new Map(), loads: [], misses: 0, names: [] };
+    const cache = createCache({
+      max: 1000,
+      since: async () => ({ position: 'p', names: state.names.splice(0) }),
+      onMiss: () => state.misses++,
+    });
+    const source = {
+      namesOf: () => ['user'],
+      isGood: () => true,
+      async load(key) {
+        state.loads.push(key);
+        const value = state.values.get(key);
+        await sleep(state.delay ?? 2);
+        if (state.isDown) throw new Error('The database is down.');
+        return value;
+      },
+    };
+    state.values.set('busy', 'before').set('idle', 'before');
+    async function ask(key, wait = 1000) {
+      const asking = cache.get(key, source).catch(() => 'failed');
+      await vi.advanceTimersByTimeAsync(wait);
+      return asking;
+    }
+    return { state, ask };
+  }
+
+  test('is loaded again before it ages out, and one that is not in use is left alone', async () => {
+    const { state, ask } = slowStore();
+    await ask('idle');
+    for (let second = 0; second < 60; second++) await ask('busy');
+    expect(state.misses).toBe(2);
+    expect(state.loads).toEqual(['idle', ...Array(8).fill('busy')]);
+  });
+
+  test.each([
+    ['an edit', ({ values }) => values.set('busy', 'after'), 'after'],
+    ['a deletion', ({ values }) => values.delete('busy'), undefined],
+    ['a failure to load it', (state) => Object.assign(state, { isDown: true }), 'failed'],
+  ])('shows %s within ten seconds, whenever that comes', async (_name, change, expected) => {
+    for (let before = 1; before <= 20; before++) {
+      const { state, ask } = slowStore();
+      for (let second = 0; second < before; second++) await ask('busy');
+      change(state);
+      for (let second = 0; second < 9; second++) await ask('busy');
+      expect(await ask('busy')).toBe(expected);
+    }
+  });
+
+  test('is dropped by a publication that comes while it is being loaded again', async () => {
+    const { state, ask } = slowStore();
+    for (let second = 0; second < 8; second++) await ask('busy');
+    state.delay = 500;
+    await ask('busy', 100);
+    expect([state.loads.length, state.misses]).toEqual([2, 1]);
+
+    Object.assign(state, { delay: 2, names: ['user'] }).values.set('busy', 'after');
+    expect([await ask('busy'), await ask('busy')]).toEqual(['after', 'after']);
+  });
 });
