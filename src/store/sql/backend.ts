@@ -1,4 +1,4 @@
-import { sql } from 'kysely';
+import { type Compilable, sql } from 'kysely';
 import { sleep } from '../../core/timers.js';
 import { Duplicate, type FindOptions, type Sieve, type Stored, sieveSpan, type Where } from '../contract.js';
 import type { Backend } from '../engine.js';
@@ -38,10 +38,10 @@ export function createSqlBackend<R extends Stored>(table: Table<R>, driver: Driv
     .select(table.columns.map((column, position) => sql`${selected(column, sql.id(column.name))}`.as(`#${position}`)));
   const lookUps = new Map<string, ReturnType<typeof createLookUp>>();
 
-  function lookUpBy(key: string) {
+  function addLookUp(key: string) {
     const column = table.column(key);
     const write = (parameters: unknown[]) => select.where(column.compared, 'in', parameters).compile().sql;
-    const lookUp = lookUps.get(key) ?? createLookUp(driver, column, write, table);
+    const lookUp = createLookUp(driver, column, write, table.isUrgent);
     lookUps.set(key, lookUp);
     return lookUp;
   }
@@ -55,8 +55,11 @@ export function createSqlBackend<R extends Stored>(table: Table<R>, driver: Driv
     const blanks = () => Array(records.length).fill(Object.fromEntries(names.map((each) => [each, 0])));
     const text = inserts.get(shape) ?? driver.sql.insertInto(name).values(blanks()).compile().sql;
     inserts.set(shape, text);
-    return { sql: text, parameters: table.valuesOf(records) };
+    return { sql: text, parameters: table.valuesOf(records), isFrequent: records.length === 1 };
   }
+
+  /** A write by id has the same plan whatever its values. */
+  const writeOne = (query: Compilable) => driver.write({ ...query.compile(), isFrequent: true });
 
   const live = (where: Where<R>) =>
     allOf([matching(table, where, driver), ...(expiry ? [unexpired(expiry, now())] : [])]);
@@ -103,7 +106,7 @@ export function createSqlBackend<R extends Stored>(table: Table<R>, driver: Driv
       return refused;
     },
 
-    getMany: async (key, values) => (await lookUpBy(key)(values)).map(table.decode),
+    getMany: async (key, values) => (await (lookUps.get(key) ?? addLookUp(key))(values)).map(table.decode),
 
     async find(where, options = {}) {
       const { sort = 'id', descending, limit, after, sieve } = options;
@@ -129,7 +132,7 @@ export function createSqlBackend<R extends Stored>(table: Table<R>, driver: Driv
     },
 
     update: async (where, changes) =>
-      (await driver.write(driver.sql.updateTable(name).set(table.encode(changes)).where(live(where)).compile())) > 0,
+      (await writeOne(driver.sql.updateTable(name).set(table.encode(changes)).where(live(where)))) > 0,
     async updateEach(ids, changes) {
       const update = driver.sql.updateTable(name).set(table.encode(changes));
       for (let start = 0; start < ids.length; start += maxLookUp)
@@ -141,7 +144,7 @@ export function createSqlBackend<R extends Stored>(table: Table<R>, driver: Driv
       const condition = matching(table, where, driver);
       const deleting =
         typeof where.id === 'string'
-          ? driver.write(driver.sql.deleteFrom(name).where(condition).compile())
+          ? writeOne(driver.sql.deleteFrom(name).where(condition))
           : deleteAll(driver, name, condition);
       return deleting.catch(rethrowIfReferenced(driver));
     },

@@ -13,7 +13,7 @@ export function createLookUp(
   driver: Driver,
   column: SqlColumn,
   write: (parameters: unknown[]) => string,
-  { isUrgent = false, isFrequent = false },
+  isUrgent = false,
 ): (values: readonly unknown[]) => Promise<Row[]> {
   const texts = new Map<number, string>();
 
@@ -22,7 +22,7 @@ export function createLookUp(
     while (parameters.length & (parameters.length - 1)) parameters.push(parameters[0]);
     const text = texts.get(parameters.length) ?? write(parameters);
     texts.set(parameters.length, text);
-    return driver.all({ sql: text, parameters, isFrequent }, isUrgent);
+    return driver.all({ sql: text, parameters, isFrequent: true }, isUrgent);
   }
 
   return async (values) => {
@@ -51,7 +51,7 @@ export function createJoin<R extends Stored, Other extends Stored>(
     sql`select ${sql.join(columns)} from ${sql.id(table.name)} as ${sql.id('one')}
       left join ${sql.id(other.name)} as ${sql.id('other')} on ${sql.id('other', to.name)} = ${sql.id('one', from.name)}
       where ${sql.id('one', by.compared)} in (${sql.join(parameters)})`.compile(driver.sql).sql;
-  const lookUp = createLookUp(driver, by, write, { isFrequent: true });
+  const lookUp = createLookUp(driver, by, write);
 
   // A table's first column is its id.
   const split = table.columns.length;

@@ -110,7 +110,9 @@ export function createRunner<Result>({ size, borrow, judge, schemaChange, logger
   }
 
   return {
-    run: (statement: Statement, isUrgent?: boolean) => onConnection((lent) => lent.run(statement), isUrgent),
+    // A prepared statement that a pooler has lost is sent again, which a transaction would not survive.
+    run: (statement: Statement, isUrgent?: boolean) =>
+      onConnection((lent) => lent.run(lent === pinned ? { ...statement, isFrequent: false } : statement), isUrgent),
 
     /** Runs statements in a transaction that is rolled back. */
     rehearse: (statements: readonly Statement[]) =>

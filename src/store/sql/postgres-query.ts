@@ -9,6 +9,9 @@ const asText = { getTypeParser: () => (text: string) => text } as never;
 /** By SQLSTATE: a prepared statement is there already, is not there, or no longer fits its tables. */
 const lostTrack = ['42P05', '26000', '0A000'];
 
+/** Each takes memory in every connection's server process. */
+const maxNamed = 300;
+
 export type Query = (client: PoolClient, statement: Statement) => Promise<QueryArrayResult>;
 
 /**
@@ -19,9 +22,9 @@ export function createQuery(): Query {
   const names = new Map<string, string>();
   let isNaming = true;
 
-  function nameOf(text: string): string {
-    if (!names.has(text)) names.set(text, `doorward_${digest(text)}`);
-    return names.get(text) as string;
+  function nameOf(text: string): string | undefined {
+    if (!names.has(text) && names.size < maxNamed) names.set(text, `doorward_${digest(text)}`);
+    return names.get(text);
   }
 
   return (client, { sql: text, parameters, isFrequent }) => {
