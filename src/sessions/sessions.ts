@@ -213,7 +213,7 @@ export function createSessions(
       };
       const report = reportOf('signIn', record.id, actor, { sessionId: session.id, ...(method && { method }) });
       const withEvent = { ...report, events: [events.stored.created(session, record)] };
-      await journal.inserting({ collection, id: session.id }, withEvent, () => collection.insert(session));
+      await journal.insert(collection, session, withEvent);
       if (options.maxPerUser && !isImpersonation(session)) {
         const others = (await list(record)).filter((other) => other.id !== session.id && !isImpersonation(other));
         const surplus = others.slice(options.maxPerUser - 1);

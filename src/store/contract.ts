@@ -2,7 +2,7 @@ import { brand } from '../core/brand.js';
 import type { Finding } from '../core/finding.js';
 
 /**
- * What Doorward asks of a database. Each operation is atomic on one record and nothing spans two, so a flow orders
+ * What Doorward asks of a database. Each operation is atomic on one record and no flow relies on more, so it orders
  * its writes such that a crash between any two leaves a safe state. Absent values are `null`.
  */
 
@@ -146,6 +146,12 @@ export interface RecordName {
   readonly id: string;
 }
 
+/** A record that is to be inserted, with where. */
+export interface Insertion {
+  readonly collection: { readonly name: string };
+  readonly record: Stored;
+}
+
 /** A fact about the database as a whole, such as its format. */
 export interface Note {
   id: string;
@@ -168,13 +174,18 @@ export interface Store {
   made<R extends Stored>(spec: CollectionSpec<R>): Promise<Collection<R> | undefined>;
   /**
    * Finds records by a unique `key`, with those of `other` whose id is their `reference`. It takes one statement where both
-   * are in one SQL database, and otherwise two look-ups. `other` has no expiry.
+   * are in one database, and otherwise two look-ups. `other` has no expiry.
    */
   join<R extends Stored, Other extends Stored>(
     collection: Readable<R>,
     on: { key: Key<R>; reference: Key<R> },
     other: Readable<Other>,
   ): GetJoined<R, Other>;
+  /**
+   * Inserts all of these records or none, in one statement, and says which. Only PostgreSQL has such a statement, so every
+   * caller needs another way for `false`. That is also the way to learn why a record was refused.
+   */
+  insertTogether(insertions: readonly Insertion[]): Promise<boolean>;
   /** The columns that the database has for a declared collection, beyond those of its declaration. */
   undeclared(name: string): Promise<string[]>;
   /** Tries deleting these records in this order, and keeps them all the same. @throws `still_referenced` */

@@ -51,6 +51,8 @@ export interface Engine extends BaseEngine {
     on: { key: string; reference: string },
     other: CollectionSpec<Other>,
   ): GetJoined<R, Other> | undefined;
+  /** `Store.insertTogether`, where the database can do that. */
+  insertTogether?: ((rows: readonly { table: string; record: Stored }[]) => Promise<boolean>) | undefined;
   rehearseDeletion(rows: readonly { table: string; id: string }[]): Promise<void>;
   /** Steps only ever add: nothing is dropped or retyped. */
   plan(): Promise<Step[]>;

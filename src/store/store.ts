@@ -34,7 +34,7 @@ export function createStore(
     byName.get(name)?.collection as Collection<R> | undefined;
 
   /** The declaration of a collection that is in the database itself. */
-  function specOf<R extends Stored>({ name = '' }: Readable<R>): CollectionSpec<R> | undefined {
+  function specOf<R extends Stored>({ name = '' }: Partial<Readable<R>>): CollectionSpec<R> | undefined {
     const spec = byName.get(name)?.spec as CollectionSpec<R> | undefined;
     return spec?.volatile && redis ? undefined : spec;
   }
@@ -54,6 +54,16 @@ export function createStore(
       chosen ??= choose();
       return chosen(values);
     };
+  };
+
+  const insertTogether: Store['insertTogether'] = async (insertions) => {
+    const rows = insertions.flatMap(({ collection, record }) => {
+      const spec = specOf(collection);
+      return spec ? { name: spec.name, table: tableOf(spec, prefix), record } : [];
+    });
+    const { insertTogether: insert } = engine;
+    if (!insert || !rows[0] || rows.length < insertions.length) return false;
+    return observe ? observe(rows[0].name, 'insert', () => insert(rows)) : insert(rows);
   };
 
   async function undeclared(name: string): Promise<string[]> {
@@ -126,6 +136,7 @@ export function createStore(
     found,
     made,
     join,
+    insertTogether,
     undeclared,
     plan,
     exists: () => engine.hasMade({ name: 'meta', columns: {} }).then(async (has) => has && (await notes.count({})) > 0),

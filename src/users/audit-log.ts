@@ -5,7 +5,7 @@ import { isCleanDate } from '../core/json.js';
 import { type Logger, loggable } from '../core/logger.js';
 import { duration, group, switchable } from '../core/options.js';
 import type { Text } from '../core/text.js';
-import { Match, type Store, type Where } from '../store/contract.js';
+import { type Insertion, Match, type Store, type Where } from '../store/contract.js';
 import { insertIfNew } from '../store/revise.js';
 import { scanPages } from '../store/scan.js';
 import { browse, type Place } from './browse.js';
@@ -141,6 +141,8 @@ export interface AuditLog {
   draft(kind: AuditKind, userId: string | null, by: Actor | undefined, data?: AuditEvent['data']): AuditEvent[];
   /** It may be repeated: an entry that is there already gets its new `data`. */
   write(events: readonly AuditEvent[]): Promise<void>;
+  /** What `write` would insert. */
+  insertionsOf(events: readonly AuditEvent[]): Insertion[];
   /** For what changes nothing, such as a wrong password, so a failure is only logged. A change goes through the journal. */
   record(kind: AuditKind, userId: string | null, by: Actor | undefined, data?: AuditEvent['data']): Promise<void>;
   /** Newest first. */
@@ -192,13 +194,12 @@ export function createAuditLog(
     return [{ id: store.newId(), at: new Date(now()), kind, userId, actorId, ip, userAgent: agent, data }];
   };
 
+  const recordsOf = (events: readonly AuditEvent[]): StoredEvent[] =>
+    options ? events.map((event) => ({ ...event, forgetAt: new Date(event.at.getTime() + options.retention) })) : [];
+
   async function write(events: readonly AuditEvent[]): Promise<void> {
-    if (!options) return;
-    for (const event of events) {
-      const forgetAt = new Date(event.at.getTime() + options.retention);
-      if (!(await insertIfNew(collection, { ...event, forgetAt })))
-        await collection.update({ id: event.id }, { data: event.data });
-    }
+    for (const record of recordsOf(events))
+      if (!(await insertIfNew(collection, record))) await collection.update({ id: record.id }, { data: record.data });
   }
 
   return {
@@ -209,6 +210,7 @@ export function createAuditLog(
 
     draft,
     write,
+    insertionsOf: (events) => recordsOf(events).map((record) => ({ collection, record })),
     record: (kind, userId, by, data) =>
       write(draft(kind, userId, by, data)).catch((error) =>
         logger.error(

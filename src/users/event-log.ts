@@ -4,7 +4,7 @@ import type { z } from 'zod';
 import { isPlainObject } from '../core/json.js';
 import { duration, group, switchable } from '../core/options.js';
 import { digest } from '../core/tokens.js';
-import type { Collection, CollectionSpec, Store } from '../store/contract.js';
+import type { Collection, CollectionSpec, Insertion, Store } from '../store/contract.js';
 import { insertIfNew } from '../store/revise.js';
 import { scan } from '../store/scan.js';
 
@@ -67,7 +67,10 @@ export interface EventLog {
   draft(raised: readonly Raised[]): EventDraft[];
   /** It may be repeated. */
   write(drafts: readonly EventDraft[]): Promise<void>;
-  /** Calls back after each `write` of this process that had something to store. */
+  /** What `write` would insert. Whoever inserts that instead calls `noteWritten`. */
+  insertionsOf(drafts: readonly EventDraft[]): Insertion[];
+  noteWritten(): void;
+  /** Calls back after this process has stored events. */
   onWritten(callback: () => void): void;
   /** Leaves only ids in a user's events. */
   forget(userId: string): Promise<void>;
@@ -105,6 +108,15 @@ export function createEventLog(
   const callbacks: (() => void)[] = [];
   let retention = options ? options.retention : undefined;
 
+  function recordsOf(drafts: readonly EventDraft[]): EventRecord[] {
+    const keepUntil = new Date(now() + (retention ?? defaultRetention));
+    return drafts.map((draft) => ({ ...draft, batch: null, keepUntil }));
+  }
+
+  function noteWritten(): void {
+    for (const callback of callbacks) callback();
+  }
+
   /** The note lapses, so that taking the option away everywhere ends the storing. */
   async function announce(retention: number, noted: string | undefined): Promise<void> {
     const lapsesOn = Math.floor((now() + Math.max(retention, defaultRetention)) / 86_400_000) + 1;
@@ -117,6 +129,8 @@ export function createEventLog(
     collection,
     isOn: () => retention !== undefined,
     onWritten: (callback) => void callbacks.push(callback),
+    insertionsOf: (drafts) => recordsOf(drafts).map((record) => ({ collection, record })),
+    noteWritten,
 
     draft: (raised) =>
       retention === undefined
@@ -134,9 +148,8 @@ export function createEventLog(
 
     async write(drafts) {
       if (drafts.length === 0) return;
-      const keepUntil = new Date(now() + (retention ?? defaultRetention));
-      await collection.insertMany(drafts.map((draft) => ({ ...draft, batch: null, keepUntil })));
-      for (const callback of callbacks) callback();
+      await collection.insertMany(recordsOf(drafts));
+      noteWritten();
     },
 
     async forget(userId) {

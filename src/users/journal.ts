@@ -6,7 +6,7 @@ import type { Logger } from '../core/logger.js';
 import { loggable } from '../core/logger.js';
 import { recognizeDevice } from '../core/user-agent.js';
 import type { Fields } from '../fields/fields.js';
-import type { RecordName, Store } from '../store/contract.js';
+import type { Collection, RecordName, Store, Stored } from '../store/contract.js';
 import { Duplicate, Match, maxIndexedLength } from '../store/contract.js';
 import type { Commit, Revised } from '../store/revise.js';
 import { scan } from '../store/scan.js';
@@ -40,6 +40,8 @@ type Write<Result> = () => Promise<Result>;
  */
 export interface Journal {
   inserting<Result>(target: Target, report: Report, write: Write<Result>): Promise<Result>;
+  /** `inserting`, where the write is only that. It needs no intent if the database can store the record and its report together. */
+  insert<R extends Stored>(collection: Collection<R>, record: R, report: Omit<Report, 'notices'>): Promise<void>;
   deleting<Result>(target: Target, report: Report, write: Write<Result>): Promise<Result>;
   /** For `revise`. */
   revising<R extends Revised>(
@@ -203,6 +205,16 @@ export function createJournal({ store, fields, auditLog, eventLog, deliver, logg
 
   return {
     inserting: (target, report, write) => perform(target, 'present', report, write),
+
+    async insert(collection, record, report) {
+      const target = { collection, id: record.id };
+      const intent = intentOf(target, 'present', report);
+      const events = eventLog.insertionsOf(intent.events ?? []);
+      if (!(await store.insertTogether([{ collection, record }, ...auditLog.insertionsOf(intent.entries), ...events])))
+        await perform(target, 'present', report, () => collection.insert(record));
+      else if (events.length > 0) eventLog.noteWritten();
+    },
+
     // The id may come from a request. No record has one so long, and no intent could hold it.
     deleting: (target, report, write) =>
       [...target.id].length > maxIndexedLength ? write() : perform(target, 'absent', report, write),

@@ -207,6 +207,12 @@ describe.runIf(hasServer('postgres'))('PostgreSQL', () => {
       const uncached = await atOnce(2, () => open(url, { edition: 2, session: { cache: false } }));
       for (const each of [...uncached, ...uncached])
         expect(await each.auth.authenticate(token)).toMatchObject({ user: { email: ada.email } });
+
+      // A write whose statement was not there is sent again, and must count once.
+      const writers = await atOnce(3, () => open(url, { edition: 2 }));
+      await Promise.all(writers.map((each) => atOnce(4, () => each.auth.signIn(ada))));
+      expect(await auth.users.get({ email: ada.email })).toMatchObject({ signInCount: 13 });
+      expect(await auth.sessions.count()).toBe(13);
     },
   );
 
@@ -228,6 +234,37 @@ describe.runIf(hasServer('postgres'))('PostgreSQL', () => {
     expect(await statementsForCheck()).toBe(1);
     await db.query('alter table auth_users alter column id type text collate "POSIX"');
     expect(await statementsForCheck()).toBe(2);
+  });
+
+  test('a sign-in waits for the database five times, with its audit entry and its event', async () => {
+    const db = await freshDatabase('postgres');
+    const pool = new pg.Pool({ connectionString: db.options.database });
+    onTestFinished(() => pool.end());
+    const { auth } = await startAuth({ db, database: pool, events: true, mail: false, users: [ada] });
+
+    // A statement that is sent while another is under way shares its round trip.
+    let [trips, underWay] = [0, 0];
+    pool.on('acquire', () => underWay++ === 0 && trips++).on('release', () => underWay--);
+    await atOnce(3, () => pool.query('select pg_sleep(0.05)'));
+    trips = 0;
+    const { user } = await auth.signIn(ada, { ip: '192.0.2.1' });
+    expect(trips).toBe(5);
+
+    expect((await auth.audit.find({ kind: 'session.created' })).events).toMatchObject([{ userId: user.id }]);
+    expect((await auth.events.read()).events.at(-1)).toMatchObject({ type: 'session.created' });
+  });
+
+  test('a sign-in whose audit entry is refused succeeds, and gets the entry later', async () => {
+    const db = await freshDatabase('postgres');
+    const { auth } = await startAuth({ db, users: [ada] });
+    await db.query(`alter table auth_audit add constraint refuse check (kind <> 'session.created')`);
+    const { token } = await auth.signIn(ada);
+    expect(await auth.authenticate(token)).not.toBeNull();
+    expect(await auth.sessions.count()).toBe(1);
+
+    await db.query('alter table auth_audit drop constraint refuse');
+    await auth.sweep();
+    expect((await auth.audit.find({ kind: 'session.created' })).events).toHaveLength(1);
   });
 
   test('a setting that would have no effect is refused or, in edition 1 and unless it is about TLS, logged', async () => {

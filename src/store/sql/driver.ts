@@ -13,7 +13,7 @@ import type { Finding } from '../../core/finding.js';
 import type { ColumnType } from '../contract.js';
 
 export interface Statement extends Pick<CompiledQuery, 'sql' | 'parameters'> {
-  /** It is worth having the server keep its plan. It never runs in a transaction. */
+  /** It is worth having the server keep its plan. */
   readonly isFrequent?: boolean;
 }
 
@@ -52,6 +52,8 @@ export interface Driver {
   readonly codecs: Readonly<Record<ColumnType, Codec>>;
   /** Whether it has to be told to sort `null` first. */
   readonly nullsLast: boolean;
+  /** Whether a WITH clause may hold insertions. */
+  readonly insertsInWith?: boolean;
   /** An expression for the time by the database's clock, in seconds since 1970. */
   readonly epochNow: string;
   listIncludes(column: string, item: string): Expression<SqlBool>;

@@ -1,11 +1,12 @@
 import { v7 as uuid } from 'uuid';
-import { type CollectionSpec, Match, type Stored } from '../contract.js';
+import { Match, type Stored } from '../contract.js';
 import { columnsOf, type Engine, type EngineOptions, type Step, tableOf } from '../engine.js';
 import { createSqlBackend, deleteAll } from './backend.js';
 import { matching } from './conditions.js';
 import { fillTwin } from './data.js';
 import type { Driver } from './driver.js';
 import { rethrowIfReferenced } from './driver.js';
+import { createInsertTogether } from './insert-together.js';
 import { createJoin } from './look-ups.js';
 import { planTable } from './schema.js';
 import { defineTable, type Table } from './table.js';
@@ -13,6 +14,7 @@ import { defineTable, type Table } from './table.js';
 /** The one engine for SQLite, PostgreSQL and MySQL. */
 export function createSqlEngine(driver: Driver, { prefix, now }: EngineOptions): Engine {
   const tables: Table[] = [];
+  const tableNamed = <R extends Stored>(name: string) => tables.find((table) => table.name === name) as Table<R>;
 
   return {
     local: driver.local,
@@ -33,16 +35,9 @@ export function createSqlEngine(driver: Driver, { prefix, now }: EngineOptions):
       tables.push(table as Table);
       return createSqlBackend(table, driver, now);
     },
-    join<R extends Stored, Other extends Stored>(
-      spec: CollectionSpec<R>,
-      on: { key: string; reference: string },
-      other: CollectionSpec<Other>,
-    ) {
-      const [first, second] = [tableOf(spec, prefix), tableOf(other, prefix)].map((name) =>
-        tables.find((table) => table.name === name),
-      );
-      return createJoin(driver, first as Table<R>, on, second as Table<Other>);
-    },
+    join: (spec, on, other) =>
+      createJoin(driver, tableNamed(tableOf(spec, prefix)), on, tableNamed(tableOf(other, prefix))),
+    insertTogether: driver.insertsInWith ? createInsertTogether(driver, tableNamed) : undefined,
     rehearseDeletion: (rows) =>
       driver
         .rehearse(rows.map(({ table, id }) => driver.sql.deleteFrom(table).where('id', '=', id).compile()))

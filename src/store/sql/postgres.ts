@@ -79,6 +79,7 @@ export async function openPostgres(database: string | object, options: EngineOpt
     sql: builder,
     codecs,
     nullsLast: true,
+    insertsInWith: true,
     epochNow: 'extract(epoch from clock_timestamp())',
     lowerAscii: (text) => sql`lower(${text} collate "C")`,
     charLength: (text) => sql`char_length(${text})`,
