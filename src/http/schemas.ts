@@ -46,7 +46,7 @@ export function withAddress<Schema extends z.ZodObject>(schema: Schema, contact:
 export const anyTtl = (
   z.unknown().meta({
     type: ['integer', 'string'],
-    description: 'How long the session is to last, up to the server’s maximum: seconds, or text such as "90d".',
+    description: 'How long the session is to last, up to the server’s maximum: milliseconds, or text such as "90d".',
   }) as z.ZodType<number | string, number | string>
 ).optional();
 

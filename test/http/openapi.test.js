@@ -46,6 +46,16 @@ test('it follows from the fields and from the features that are on', async () =>
   expect(JSON.stringify([paths, components])).not.toMatch(/risk|\/password\/forgot|\/guest/);
 });
 
+test('it gives a sign-in’s ttl in the unit that the route reads', async () => {
+  const { client } = await startApp({ users: [ada] });
+  const { paths } = (await client.get('/openapi.json')).body;
+  const { ttl } = paths['/sign-in'].post.requestBody.content['application/json'].schema.properties;
+  const { session } = (await client.post('/sign-in', { ...ada, ttl: 60_000 })).body;
+
+  expect(Date.parse(session.expiresAt) - Date.parse(session.createdAt)).toBe(60_000);
+  expect(ttl.description).toContain('milliseconds');
+});
+
 test('every operation has its own name, says who may call it, and names only schemes that are described', async () => {
   const { paths, components } = await documentOf(everything);
   const operations = Object.values(paths).flatMap(Object.values);
