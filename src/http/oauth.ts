@@ -63,7 +63,7 @@ export function toOAuth(refusal: AuthError): { status: number; error: string; er
   const error_description = refusal.message.replace(/[^ !#-[\]-~]/g, "'");
   if (OAuthError.is(refusal))
     return { status: refusal.error === 'invalid_client' ? 401 : 400, error: refusal.error, error_description };
-  if (refusal.status >= 429)
+  if (refusal.status === 429 || refusal.status >= 500)
     return {
       status: refusal.status,
       error: refusal.status === 500 ? 'server_error' : 'temporarily_unavailable',

@@ -146,8 +146,8 @@ test('a check refuses as a hook does, once, and after the second factor', async 
   expect(asked).toEqual([ada.email, ada.email]);
 });
 
-test('a check’s own error is invalid_grant to an OAuth client', async () => {
-  const errors = { barred: { status: 403, title: 'Barred', detail: 'Not on the list.' } };
+test.each([403, 451])('a check’s own error with status %i is invalid_grant to an OAuth client', async (status) => {
+  const errors = { barred: { status, title: 'Barred', detail: 'Not on the list.' } };
   const plugin = pluginOf({ errors }, ({ error }) => ({
     checks: { beforeSignIn: () => Promise.reject(error('barred')) },
   }));
