@@ -36,6 +36,8 @@ export function createDelivery({ outbox, tracer, logger, signal, report }: Parts
   const gaveUp = createEvent<MailEvents['mail.failed']>();
 
   async function send(queued: Queued, message: MailMessage, transport: Transport): Promise<void> {
+    // `withDeadline` hears only of a later abort, and stopping would wait for the whole attempt.
+    signal.throwIfAborted();
     let renewal = Promise.resolve();
     const renewing = timers
       .setInterval(() => {
