@@ -3,6 +3,7 @@ import { defineTexts } from '../core/text.js';
 import type { Field } from '../fields/field.js';
 import type { Control } from './control.js';
 import { Form } from './form.js';
+import { buttonTo } from './layout.js';
 import type { Markup } from './markup.js';
 import { hrefOf } from './navigation.js';
 import type { Link, View } from './page.js';
@@ -37,12 +38,7 @@ export const codeControl = ({ t }: View): Control => ({
 /** For a page that says that a message is on its way. Where it does not know the address, it leads to one that asks. */
 export function codeForm(view: View, contact: Field, purpose: MailKind, address: unknown): Markup {
   const link = codeLink(purpose);
-  if (typeof address !== 'string')
-    return (
-      <a class="button" href={hrefOf(view, link)}>
-        {view.t(link.label)}
-      </a>
-    );
+  if (typeof address !== 'string') return buttonTo(view, hrefOf(view, link), link.label);
   return (
     <Form
       view={view}

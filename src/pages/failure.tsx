@@ -1,16 +1,14 @@
 import { type AuthError, isAuthError } from '../core/errors.js';
-import type { Text } from '../core/text.js';
 import { pathOf, queryOf, type Reply, redirect } from '../http/message.js';
 import { keepDraft } from './drafts.js';
-import { ButtonLink } from './layout.js';
+import { ButtonLink, buttonTo } from './layout.js';
 import { renewalForm } from './link-renewal.js';
-import type { Markup } from './markup.js';
 import { destination, reauthenticatePath, signInLink, toAccount, toSection, toSignIn } from './navigation.js';
 import { type Page, pathTo, type Screen, type View } from './page.js';
 import { pageTexts as texts } from './texts.js';
 
 /** The page that the visitor was on, with what its form has carried for it. */
-export function pageBefore(view: View, page: Page | undefined): string | undefined {
+function pageBefore(view: View, page: Page | undefined): string | undefined {
   const { site, incoming } = view;
   const carried = ['token', 'returnTo'].map((name) => [name, view.value(name) || undefined]);
   const query = { ...Object.fromEntries(view.query), ...Object.fromEntries(carried) };
@@ -44,12 +42,6 @@ export function detourFor(error: AuthError, view: View, page: Page | undefined):
     }),
   );
 }
-
-export const buttonTo = ({ t }: View, href: string, label: Text): Markup => (
-  <a class="button" href={href}>
-    {t(label)}
-  </a>
-);
 
 /** A refusal that no form can show: what has happened, and the next step. */
 export async function failScreen(

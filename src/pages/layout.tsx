@@ -24,6 +24,12 @@ export function Otherwise({ view, children }: { view: View; children?: Child }) 
   );
 }
 
+export const buttonTo = ({ t }: View, href: string, label: Text): Markup => (
+  <a class="button" href={href}>
+    {t(label)}
+  </a>
+);
+
 export function ButtonLink({ view, link, variant }: { view: View; link: Link; variant?: 'quiet' }) {
   return (
     <a class={variant ? `button ${variant}` : 'button'} href={hrefOf(view, link)} data-login={link.asksForLogin && ''}>
@@ -34,11 +40,7 @@ export function ButtonLink({ view, link, variant }: { view: View; link: Link; va
 
 /** The way on to where the visitor was going. */
 export function Continue({ view }: { view: View }): Markup {
-  return (
-    <a class="button" href={destination(view)}>
-      {view.t(texts.continue)}
-    </a>
-  );
+  return buttonTo(view, destination(view), texts.continue);
 }
 
 /** The end of a flow: what happened, and the way on. */
@@ -47,13 +49,8 @@ export function doneScreen(view: View, { title, lead }: { title: Screen['title']
 }
 
 /** Sends the browser on where a redirect would not do: after a form to another site, or from another site with a strict cookie. */
-export function forwardScreen({ t }: View, title: Text, url: string): Screen {
-  const content = (
-    <a class="button" href={url}>
-      {t(texts.continue)}
-    </a>
-  );
-  return { title, content, forwardTo: url };
+export function forwardScreen(view: View, title: Text, url: string): Screen {
+  return { title, content: buttonTo(view, url, texts.continue), forwardTo: url };
 }
 
 /** In UTC, and marked so, since the server cannot know the reader's zone. The script makes it local. */
