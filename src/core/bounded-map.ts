@@ -1,6 +1,6 @@
 import { timers } from './timers.js';
 
-export interface BoundedMap<Value> {
+interface BoundedMap<Value> {
   get(key: string): Value | undefined;
   set(key: string, value: Value): void;
   delete(key: string): void;

@@ -8,7 +8,7 @@ export type Messages = Readonly<Record<string, Readonly<Record<string, string>>>
 
 export type Translate = (text: Text, params?: Params) => string;
 
-export interface Translator {
+interface Translator {
   readonly locale: string;
   readonly t: Translate;
 }

@@ -1,4 +1,4 @@
-/** Something that an operator should know. A problem keeps a user out, loses a mail or lays data open; a warning may come to. */
+/** Something that an operator should know. A problem locks a user out, loses mail or exposes data; a warning may lead to that. */
 export interface Finding {
   level: 'note' | 'warning' | 'problem';
   what: string;

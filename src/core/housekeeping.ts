@@ -2,7 +2,7 @@ import { type Logger, loggable } from './logger.js';
 import { timers } from './timers.js';
 
 /** Housekeeping: work that frees space, moves to a new secret, or finishes what a crash cut short. */
-export interface Housekeeping {
+interface Housekeeping {
   /** Runs every task once, after any round that is under way. */
   run(): Promise<void>;
   /** Runs them every minute from now on, without keeping the process alive. */
@@ -24,7 +24,7 @@ export function createHousekeeping(
 
   const report = (error: unknown) => logger.error({ error: loggable(error) }, 'Housekeeping failed.');
 
-  /** By a clock that is ahead, it would erase what has not expired. */
+  /** Skips the round if the clock is ahead, since it would erase what has not expired. */
   async function runTasks(): Promise<void> {
     const lead = await clockLead();
     if (lead <= greatestLead)

@@ -4,7 +4,7 @@ import { sleep, timers } from './timers.js';
 /** Runs work that differs for a known and an unknown address, and takes the same time for both. */
 export type WithMinimumDuration = (work: () => Promise<unknown>) => Promise<void>;
 
-export type Sleep = (ms: number) => Promise<unknown>;
+type Sleep = (ms: number) => Promise<unknown>;
 
 /** Tests put a `Sleep` that does not wait under this key of the options. It is no option, so that no config can set it. */
 export const sleepKey = Symbol.for('doorward.sleep');

@@ -7,7 +7,7 @@ import { isPlainObject, maxNesting } from '../core/json.js';
 import type { Incoming } from './message.js';
 import { httpTexts as texts } from './texts.js';
 
-export const maxBodySize = 65_536;
+const maxBodySize = 65_536;
 
 export interface Body {
   /** In a form every value is text, or a list of texts. */

@@ -25,7 +25,7 @@ export const trustProxyOption = z
   .transform(toTrust)
   .optional();
 
-/** One spelling for each address. Some proxies add the client's port. */
+/** The canonical form of an IP address. Some proxies add the client's port. */
 function canonical(text: string | undefined): string | null {
   const address = text?.replace(/^\[(.+)\](:\d+)?$/, '$1').replace(/^([\d.]+):\d+$/, '$1') ?? '';
   return ipaddr.IPv4.isValidFourPartDecimal(address) || ipaddr.IPv6.isValid(address)

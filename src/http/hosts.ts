@@ -4,7 +4,7 @@ import type { Incoming } from './message.js';
 import type { Web } from './web.js';
 
 /** The host that the browser asked for, as far as a proxy has passed that on. */
-export function hostOf(incoming: Incoming): string | undefined {
+function hostOf(incoming: Incoming): string | undefined {
   const forwarded = incoming.header('x-forwarded-host')?.split(',', 1)[0]?.trim();
   return forwarded || (incoming.header('host') ?? incoming.host);
 }

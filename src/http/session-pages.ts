@@ -10,7 +10,7 @@ const page = z.object({
     .optional(),
 });
 
-/** These routes once read no query, and their calls took any object. Both stay so. */
+/** For compatibility, these routes ignore an unknown parameter, and the client’s calls take any object. */
 export const sessionsPageInput: Input<z.output<typeof page>, z.input<typeof page> | object> = lenientInputOf(page);
 
 type Listed = Pick<Session, 'id' | 'lastUsedAt'>;

@@ -14,7 +14,7 @@ export type TypedCode<M extends Model = AnyModel> = { code: string } & { [Name i
 /** A mailed token or, with `codes`, an object that has either that or an address and a code. */
 export type LinkProof = string | Values;
 
-export interface CodeRequest {
+interface CodeRequest {
   /** The kind of link in whose place it is taken. */
   purpose: MailKind;
   /** The kind of its own link. It is `purpose`, unless that was sent in place of another. */

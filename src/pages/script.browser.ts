@@ -1,4 +1,4 @@
-// Comforts that the pages work without. Its words come from data attributes, so one script serves every language.
+// Progressive enhancement: the pages work without this script. Its words come from data attributes, so one script serves every language.
 
 const all = <Found extends HTMLElement>(selector: string) => document.querySelectorAll<Found>(selector);
 

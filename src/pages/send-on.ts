@@ -1,7 +1,7 @@
 import { type Reply, redirect } from '../http/message.js';
 import type { View } from './page.js';
 
-/** Marks a request that has been sent on once. A proxy may hide the real host, so only this keeps it from going round. */
+/** Marks a request that has been sent on once. A proxy may hide the real host, so only this prevents a redirect loop. */
 const sentOn = 'sent-on';
 
 /** Sends the browser to this page of another host, with the same query. Gives nothing unless that is trusted, and the first time. */

@@ -1,7 +1,7 @@
 import { digest, newStamp } from '../core/tokens.js';
 import type { Body } from '../http/body.js';
 
-/** What a form says of itself, in two hidden inputs. A form of the application's own has none, and is taken as it comes. */
+/** What a form carries in two hidden inputs. A form of the application's own has neither, and skips the checks that rest on them. */
 export interface SentForm {
   /** New each time that a form is shown. */
   readonly id: string;
