@@ -7,6 +7,12 @@ import { actorIdOf } from '../sessions/impersonation.js';
 import type { UserRecord } from '../users/record.js';
 import type { Users } from '../users/users.js';
 
+/** A signed-in user's request, as a route or a page has it. */
+export interface Acting {
+  caller: Owner;
+  client: Actor;
+}
+
 /** Makes what a signed-in user does into a library call, which takes their token. */
 export function byToken<Input, Result>(
   { identities }: { identities: Identities },
@@ -18,7 +24,7 @@ export function byToken<Input, Result>(
   };
 }
 
-/** The user whom server code names by id. @throws `not_found` */
+/** The user whom server code or an admin names by id. @throws `not_found` */
 export async function requireUser({ users }: { users: Users }, userId: unknown): Promise<UserRecord> {
   const record = await users.get(readText('userId', userId));
   if (!record) throw new AuthError('not_found', { detail: 'There is no user with this id.' });

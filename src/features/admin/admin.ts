@@ -7,11 +7,11 @@ import { outboxSpec } from '../../mail/outbox.js';
 import { Match } from '../../store/contract.js';
 import { createBans } from '../../users/bans.js';
 import { reportOf } from '../../users/reports.js';
+import type { Acting } from '../calls.js';
 import type { Context } from './index.js';
 import { createLinks } from './links.js';
 import { createSearch } from './search.js';
 import { texts } from './texts.js';
-import type { Acting } from './user-changes.js';
 import { createUserChanges } from './user-changes.js';
 
 const day = 86_400_000;

@@ -3,9 +3,10 @@ import { faults, invalid } from '../../core/input.js';
 import type { Field } from '../../fields/field.js';
 import { isActive, type UserRecord } from '../../users/record.js';
 import type { Values } from '../../users/user.js';
+import type { Acting } from '../calls.js';
 import type { Context } from './index.js';
 import { texts } from './texts.js';
-import type { Acting, UserChanges } from './user-changes.js';
+import type { UserChanges } from './user-changes.js';
 
 /** Whether a user has been invited, and has not taken that up. */
 export const isInvited = (record: UserRecord) => !record.password && !record.confirmedAt && !record.guest;

@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isSameSet, type Rights } from '../../access/roles.js';
 import type { Owner } from '../../accounts/authorize.js';
-import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import type { Field } from '../../fields/field.js';
 import type { ActOf } from '../../users/acts.js';
@@ -10,6 +9,7 @@ import type { Checked } from '../../users/prepare.js';
 import type { UserRecord } from '../../users/record.js';
 import type { Values } from '../../users/user.js';
 import type { Defer } from '../../users/users.js';
+import type { Acting } from '../calls.js';
 import type { Context } from './index.js';
 import { createNotices } from './notices.js';
 
@@ -18,12 +18,6 @@ export interface Switches {
   confirmed?: boolean | undefined;
   /** With `disabled: true`. */
   ban?: BanTerms;
-}
-
-/** An admin's request. */
-export interface Acting {
-  caller: Owner;
-  client: Actor;
 }
 
 /** What an admin can do to a user's record: what the fields' sources allow, through the one write path, in their own name. */

@@ -1,21 +1,15 @@
-import type { Owner } from '../../accounts/authorize.js';
-import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { searchMatcher } from '../../core/fold.js';
 import { asStored } from '../../fields/validate.js';
 import { type BrowseOptions, browse } from '../../users/browse.js';
 import { nameOf, searchedFields } from '../../users/names.js';
 import { isActive, type UserRecord } from '../../users/record.js';
+import type { Acting } from '../calls.js';
 import { texts } from './admin-texts.js';
 import type { Pending } from './collections.js';
 import type { Context } from './index.js';
 import type { Pendings } from './pending.js';
 import type { Sending } from './sending.js';
-
-interface Acting {
-  caller: Owner;
-  client: Actor;
-}
 
 type Search = Omit<BrowseOptions, 'sort'> & { query?: string | undefined };
 

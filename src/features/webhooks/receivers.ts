@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import type { Owner } from '../../accounts/authorize.js';
-import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput, someText } from '../../core/input.js';
+import type { Acting } from '../calls.js';
 import type { Context } from './index.js';
 import type { Receiver } from './options.js';
 
@@ -39,7 +38,7 @@ export function createReceivers({ auditLog, authorize, durableListeners }: Conte
       durableListeners.failures(listenerOf(find(name)), readInput(pagingInput, paging)),
 
     /** Makes one undelivered event due now, or all of them, and gives their number. */
-    async retry(name: string, input: unknown, { caller, client }: { caller: Owner; client: Actor }): Promise<number> {
+    async retry(name: string, input: unknown, { caller, client }: Acting): Promise<number> {
       await authorize.admin('retryWebhook', caller);
       const receiver = find(name);
       const { eventId } = readInput(retryInput, input);
