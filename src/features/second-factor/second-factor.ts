@@ -9,6 +9,7 @@ import type { SignedIn } from '../../sessions/calls.js';
 import { moveTtl } from '../../sessions/lifetime.js';
 import { acts } from '../../users/acts.js';
 import type { SaveOptions } from '../../users/users.js';
+import { requireUser } from '../calls.js';
 import type { Context } from './index.js';
 import { texts } from './texts.js';
 
@@ -59,7 +60,7 @@ export function createSecondFactor({ users, authenticators, signIns, authorize, 
 
     async resetAsAdmin(admin: Owner, userId: string, client: Client): Promise<void> {
       if (userId === admin.record.id) throw new AuthError('forbidden', { detail: texts.not_your_own });
-      await authorize.admin('resetFactors', admin, (await users.get(userId)) ?? undefined);
+      await authorize.admin('resetFactors', admin, await requireUser({ users }, userId));
       await reset(userId, client);
     },
   };
