@@ -6,7 +6,7 @@ import { isSame } from '../../core/tokens.js';
 import type { Incoming } from '../../http/message.js';
 
 /** A request's one signature (RFC 9421), as it came. */
-export interface Signature {
+interface Signature {
   input: InnerList;
   /** The components that it covers whole, with no parameter that would narrow one. */
   covered: ReadonlySet<string>;

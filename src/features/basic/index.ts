@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Model } from '../../users/user.js';
-import { type ContextOf, defineFeature, type OptionsOf } from '../feature.js';
+import { type ContextOf, defineFeature } from '../feature.js';
 
 export interface BasicOptions {
   /** Lets guards take a login and password by HTTP Basic. Each such request costs a password check. */
@@ -20,4 +20,3 @@ export const basic = defineFeature({
 });
 
 export type Context = ContextOf<typeof basic>;
-export type Options = OptionsOf<typeof basic>;

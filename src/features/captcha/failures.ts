@@ -4,7 +4,7 @@ import type { Context } from './index.js';
 const window = { max: Number.POSITIVE_INFINITY, per: 3_600_000 };
 
 /** Whom a wrong password is counted against. */
-export interface Tried {
+interface Tried {
   /** What was typed, as each login field that may hold it would spell it. */
   logins: readonly string[];
   ip: string | null | undefined;

@@ -44,7 +44,7 @@ export const codesSpec: UserDataSpec<StoredCode> = {
   },
 };
 
-export interface Try {
+interface Try {
   id: string;
   at: number;
   /** The `linkId` of each code that it was compared with. */
