@@ -51,7 +51,7 @@ export function createGuests(
     deviceHash: string | null,
     client: Client,
   ): Promise<{ record: UserRecord; created: boolean }> {
-    // A device that comes back is not asked, and a response works only once.
+    // A known device needs no CAPTCHA. A response works only once, so another round of the loop does not ask again.
     let asking: Promise<void> | undefined;
     for (;;) {
       const known = deviceHash ? await guestRecords.get('deviceHash', deviceHash) : null;

@@ -39,7 +39,7 @@ export function createSwaps(context: Context, { until }: Options, { mayBeOld, ca
   /** The session comes first, and nobody holds it until the swap is stored. So a failure in between spends nothing. */
   const startSession: Settle = async (token, actor) => {
     const record = await users.get(token.userId);
-    // They may be imported yet.
+    // The user may still be imported, so the token is not spent.
     if (!record) return null;
     const own = { ...token, userId: record.id };
     if (await legacyRevocations.hasEnded(record)) return spend(own, actor);

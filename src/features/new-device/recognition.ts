@@ -20,22 +20,22 @@ const agentKeyOf = (userId: string, agent: string) =>
       .replace(/[^\p{L}]/gu, '')}`,
   );
 
-/** Gives the browser's mark, which it gets or keeps for another 400 days. A client that asks for a token has none. */
-function markOfBrowser(): string | undefined {
+/** Gives the value of the device cookie, which is set or renewed for 400 days. A client that asks for a token has none. */
+function deviceCookie(): string | undefined {
   const cookie = currentRequest()?.browserCookies?.('device');
   if (!cookie) return undefined;
   const sent = cookie.read() ?? '';
-  const mark = /^[\w-]{43}$/.test(sent) ? sent : newToken();
-  cookie.write(mark, rememberFor);
-  return mark;
+  const value = /^[\w-]{43}$/.test(sent) ? sent : newToken();
+  cookie.write(value, rememberFor);
+  return value;
 }
 
 /** The device of the sign-in that is under way, and a way to find it among those that are known. */
 export function presentDevice(userId: string, agent: string, signedInAt: number) {
   const agentKey = agentKeyOf(userId, agent);
-  const mark = markOfBrowser();
+  const cookie = deviceCookie();
   // A browser is never known by its user agent, which it shares with millions.
-  const key = mark ? digest(`${userId} cookie ${mark}`) : agentKey;
+  const key = cookie ? digest(`${userId} cookie ${cookie}`) : agentKey;
   const device: Device = { key, name: recognizeDevice(agent), signedInAt };
   const findIn = (known: readonly Device[]) =>
     known.find((each) => each.key === key) ?? known.find((each) => each.assumedUntil && each.key === agentKey);

@@ -15,7 +15,7 @@ export interface RateLimitOptions {
         signUp?: Limit;
         /** Default: 300 in 10 minutes. */
         guest?: Limit;
-        /** Wrong tokens of mailed links. Default: 100 in 10 minutes. */
+        /** Wrong tokens of mailed links, and wrong codes other than a second factor's. Default: 100 in 10 minutes. */
         token?: Limit;
         /** Tokens that `legacyTokens` had to ask about, and that opened nothing. Default: 100 in 10 minutes. */
         legacyToken?: Limit;
@@ -35,7 +35,7 @@ export interface RateLimitOptions {
 const limit = (max: number, per: string) =>
   switchable(group({ max: z.int().min(1).default(max), per: duration.prefault(per) }), 'on');
 
-// Some hundred people behind one address, all arriving in the same ten minutes, stay below these.
+// A few hundred people behind one IP address, all arriving in the same ten minutes, stay below these.
 const limits = group({
   signIn: limit(200, '10m'),
   signUp: limit(200, '10m'),

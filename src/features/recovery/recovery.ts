@@ -92,6 +92,7 @@ export function createRecovery(
     // While the link is still good, so that a retry completes whatever a crash cuts short.
     await lockout?.lift(before.id);
     const held = await authenticators.of(before.id);
+    // An unconfirmed account loses all but its second factors, against account pre-hijacking.
     const remaining = held.filter((each) => before.confirmedAt || each.demandsFactor).map(({ label }) => label);
     const told = remaining.length > 0 ? fill(texts.done_with_means, { means: remaining }) : passwordChanged.body;
     const body = (await hasKeys(before)) ? fill(texts.done_with_keys, { told: [told] }) : told;

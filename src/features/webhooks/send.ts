@@ -8,7 +8,7 @@ import { version } from '../../core/version.js';
 import type { Receiver } from './options.js';
 
 interface Message {
-  /** The same through all retries. It has no dot, which parts what is signed. */
+  /** The same through all retries. It has no dot, since dots separate the parts that are signed. */
   readonly id: string;
   readonly body: string;
 }
