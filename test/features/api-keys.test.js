@@ -52,6 +52,12 @@ test('a key is shown once, works in either header, records its use, and stops wh
   expect(await keyed.get(`${origin}/hello`)).toFailWith('unauthenticated');
 });
 
+test('the owner is told of a key made by route, and not of one made by server code', async () => {
+  const { auth, mailbox, users } = await withKey();
+  await auth.apiKeys.create(users[0].id, { name: 'Robot' });
+  expect(await mailbox.drain()).toMatchObject([{ kind: 'security_notice' }]);
+});
+
 test('a key cannot change the account or make keys', async () => {
   const { auth, key, keyed, apiKey } = await withKey({}, { jwt: true });
   const acts = [
