@@ -25,7 +25,7 @@ export interface TestAuth<Instance = Auth> {
   close(): Promise<void>;
 }
 
-/** Whatever would reach a real database, mailbox or service, or make a test wait, is replaced. The rest stays as the application has it. */
+/** Replaces what would reach a real database, mailbox or breach service, or make a test wait. */
 function forTests(given: Readonly<Record<string, unknown>>, clock: Clock, send: (message: MailMessage) => unknown) {
   return {
     ...inMemory(given),
@@ -42,6 +42,11 @@ function forTests(given: Readonly<Record<string, unknown>>, clock: Clock, send: 
     minResponseTime: '1h',
     [sleepKey]: async () => {},
   };
+}
+
+/** The application's real receivers would take a test's users for real ones. The events are still stored. */
+function withoutWebhooks({ webhooks, ...options }: Readonly<Record<string, unknown>>) {
+  return Object(webhooks).length > 0 ? { ...options, events: options.events || true } : options;
 }
 
 /** The application's own `lazyAuth`, on a database in memory. From then on the application gets this instance, and never its own. */
@@ -69,7 +74,8 @@ export async function createTestAuth(source: object = {}, changes?: object): Pro
 
   const clock = createClock();
   const unread: MailMessage[] = [];
-  const options = forTests({ ...(lazy?.options ?? source), ...changes }, clock, (message) => unread.push(message));
+  const given = lazy ? withoutWebhooks(lazy.options) : source;
+  const options = forTests({ ...given, ...changes }, clock, (message) => unread.push(message));
   const auth = await startDeclared({ options, setUp: lazy && standingIn(lazy) });
 
   const signedInUser = await createSignedInUser(auth);

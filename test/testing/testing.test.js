@@ -6,6 +6,7 @@ import { createTestAuth } from 'doorward/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { ada } from '../support/app.js';
 import { temporaryFolder } from '../support/folders.js';
+import { startReceiver } from '../support/receiver.js';
 
 async function start(...given) {
   const testing = await createTestAuth(...given);
@@ -74,6 +75,24 @@ test('the application’s own lazyAuth gets the instance, and reaches neither it
   await start(lazy, { rateLimit: false });
   expect((await editors(get(headers))).status).toBe(401);
   expect([existsSync(file), send.mock.calls.length, heard.mock.calls.length]).toEqual([false, 0, 1]);
+});
+
+test('the application’s webhooks get no event, unless the test gives them again', async () => {
+  const { url, secret, attempts } = await startReceiver();
+  const webhooks = [{ url, secret, events: ['user.created'] }];
+  const lazy = lazyAuth({ webhooks });
+
+  const quiet = await start(lazy);
+  await quiet.signedInUser();
+  await quiet.auth.events.flush();
+  expect(attempts).toEqual([]);
+  expect((await quiet.auth.events.read()).events).toContainEqual(expect.objectContaining({ type: 'user.created' }));
+  await quiet.close();
+
+  const sending = await start(lazy, { webhooks });
+  await sending.signedInUser();
+  await sending.auth.events.flush();
+  expect(attempts).toHaveLength(1);
 });
 
 test('it refuses to run in production, and to take an instance', async () => {
