@@ -128,7 +128,13 @@ export function openCollection(
     return values;
   }
 
-  const condition = (where: Values) => checked(where) as Where<Row>;
+  function condition(where: Values): Where<Row> {
+    // MongoDB would also match a list that holds the value, and SQL would not.
+    for (const [key, value] of Object.entries(checked(where)))
+      if (value !== null && typeOf(declared(key)) === 'json')
+        throw mistake(key, 'is json, and can be compared only with null');
+    return where as Where<Row>;
+  }
 
   return {
     async insert(given) {

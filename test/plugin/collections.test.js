@@ -43,6 +43,7 @@ test('a wrong value is refused by name, and never widens a query', async () => {
   for (const [work, message] of [
     [() => notes.delete({ userId: undefined }), '"userId" of probe_notes takes text'],
     [() => notes.delete({ key: { $ne: '' } }), '"key" of probe_notes takes text'],
+    [() => notes.delete({ tags: 'a' }), '"tags" of probe_notes is json'],
     [() => notes.delete({ usrId: 'ada' }), '"usrId" of probe_notes is not declared'],
     [() => notes.update({ key: 'kept' }, { rank: 2 }), '"id" of probe_notes takes text'],
     [() => notes.insert(note('new', { rank: 1.5 })), '"rank" of probe_notes takes integer'],
