@@ -1,7 +1,7 @@
-import { z } from 'zod';
 import { withDeadline } from '../core/deadline.js';
 import { SetupError } from '../core/errors.js';
 import { loggable } from '../core/logger.js';
+import { isAddress, normalizeAddress } from '../fields/address.js';
 import { sendTimeout } from '../mail/delivery.js';
 import { smtpAdvice } from '../mail/smtp-errors.js';
 import { textAsHtml } from '../mail/template.js';
@@ -19,7 +19,7 @@ export async function testMail(to: string, flags: { config?: string }): Promise<
     const { mail } = settings;
     if (!transport || !mail || !(mail.transport || mail.send))
       throw new SetupError('There is nothing to send mail with. Set "mail.transport" or DOORWARD_SMTP.');
-    if (core.fields.contact?.address && !z.email({ pattern: z.regexes.unicodeEmail }).safeParse(to).success)
+    if (core.fields.contact?.address && !isAddress(normalizeAddress(to)))
       throw new SetupError(`"${printable(to)}" is no email address.`);
 
     const text = `This is a test from ${core.site.title}. If you can read it, so will your users get their mail.`;

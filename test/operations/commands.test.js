@@ -92,6 +92,9 @@ test('"mail test" sends one message, or names the cause', async () => {
     [],
   ]);
   expect((await send(plain.url.replace('smtp:', 'smtps:'))).stderr).toMatch(/This port does not begin with TLS/);
+  expect((await doorward('mail test bob,ada@example.com', { DOORWARD_SMTP: plain.url })).stderr).toMatch(
+    /is no email address/,
+  );
   expect((await send('')).stderr).toMatch(/nothing to send mail with/);
 
   const { ca, cert, key } = makeCertificates();
