@@ -12,7 +12,7 @@ import { openDatabase } from './database.js';
 import { printable, printableJson } from './log.js';
 import { readPassword } from './password.js';
 
-export interface UserFlags {
+interface UserFlags {
   config?: string;
   json?: boolean;
   role?: string[];

@@ -10,7 +10,7 @@ import { toLine } from './own-format.js';
 import { sheetRow } from './sheet.js';
 
 /** Some lines of an export, and how many users they hold. */
-export interface Part {
+interface Part {
   lines: string[];
   users: number;
 }

@@ -9,7 +9,7 @@ import { comparable } from './duplicates.js';
 import { createInsertRelated, takenBy } from './insert-related.js';
 
 /** `open` is `existing`, where the row bars the user or gives them a second factor and here they are without that. */
-export type Outcome = 'imported' | 'existing' | 'open' | Rejection;
+type Outcome = 'imported' | 'existing' | 'open' | Rejection;
 
 type WithUser = Candidate & { user: UserRecord };
 

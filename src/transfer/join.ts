@@ -114,5 +114,3 @@ export function createSorter(fields: Fields, columns: Columns, source: Source | 
     },
   };
 }
-
-export type Sorter = ReturnType<typeof createSorter>;

@@ -11,7 +11,7 @@ export interface CsvStyle {
   readonly quoting?: 'undoubled' | 'backslash' | 'apostrophe';
 }
 
-export interface HeaderVerdict {
+interface HeaderVerdict {
   /** How many different things these names stand for. */
   known: number;
   hasLogin: boolean;

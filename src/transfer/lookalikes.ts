@@ -90,5 +90,3 @@ export function createLookalikes() {
     },
   };
 }
-
-export type Lookalikes = ReturnType<typeof createLookalikes>;

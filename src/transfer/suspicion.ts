@@ -4,7 +4,7 @@ import { wordsOf } from './names.js';
 
 export type Kind = 'factor' | 'ban' | 'lock' | 'deletion' | 'approval' | 'confirmation' | 'status';
 
-export interface Suspicion {
+interface Suspicion {
   kind: Kind;
   /** Whether it is a no that closes the account. Otherwise any value but a no may. */
   isOpening: boolean;

@@ -58,5 +58,3 @@ export function createTally({ signIns }: ImportContext) {
     counts.imported + counts.others + counts.existing + counts.rejected + counts.joined + counts.passedOver;
   return { counts, providers, countImported, read };
 }
-
-export type Tally = ReturnType<typeof createTally>;

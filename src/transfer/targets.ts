@@ -50,7 +50,7 @@ export const commonFieldNames: Record<string, string> = {
     'passwordhash hashedpassword encryptedpassword passworddigest cryptedpassword pwhash passhash hash password userpass passwd pass pwd',
 };
 
-export type Property = keyof typeof properties;
+type Property = keyof typeof properties;
 
 /** The fields that a source can name. It gives nothing to one that is not declared. */
 export type Target = Property | 'email' | 'username' | 'password' | 'name';

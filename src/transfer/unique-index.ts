@@ -11,7 +11,7 @@ interface Shard {
   used: number;
 }
 
-export type Fingerprint = readonly [shard: number, high: number, low: number];
+type Fingerprint = readonly [shard: number, high: number, low: number];
 
 export function fingerprint(text: string): Fingerprint {
   const hex = hash('sha256', text);

@@ -6,7 +6,7 @@ import { createFirebaseReader, isInFirebaseOrder } from './csv-firebase.js';
 import type { Header } from './csv-header.js';
 import { createRecordReader, type Dialect, type RecordReader } from './csv-records.js';
 
-export interface StyledReader extends RecordReader {
+interface StyledReader extends RecordReader {
   /** The values that a record's cells stand for. */
   decode?(cells: string[]): string[];
   /** Whether a row may lack the empty cells at its end. */

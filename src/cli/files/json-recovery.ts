@@ -5,7 +5,7 @@ import { maxRowSize } from './lines.js';
 
 // Where reading goes on after a broken row. An object that is nested in that row must never be taken for the next one.
 
-export interface BrokenRow {
+interface BrokenRow {
   start: number;
   line: number;
   /** Where the grammar was first broken. */

@@ -16,7 +16,7 @@ const frameworks = {
   '@hapi/hapi': 'Hapi',
 } as const;
 
-export type Framework = (typeof frameworks)[keyof typeof frameworks];
+type Framework = (typeof frameworks)[keyof typeof frameworks];
 
 const databases = [
   { name: 'PostgreSQL', driver: 'pg', scheme: /^postgres(ql)?:/i, example: 'postgres://user:password@localhost/app' },

@@ -1,5 +1,5 @@
 /** The systems whose exports have a source. */
-export const systemNames = [
+const systemNames = [
   'aspnet',
   'auth0',
   'better-auth',
@@ -19,7 +19,7 @@ export const systemNames = [
 ] as const;
 
 /** What else `from` takes. These say how the hashes are read, and nothing of the columns. */
-export const hashNames = [
+const hashNames = [
   'argon2',
   'bcrypt',
   'custom',
