@@ -9,6 +9,7 @@ import { isLoopback } from '../core/site.js';
 import { hostingOf } from '../http/hosting.js';
 import { pathOf } from '../http/message.js';
 import type { Auth } from '../setup/auth.js';
+import { isProduction } from '../setup/environment.js';
 import { startDeclared } from '../setup/lazy.js';
 import { serverOptions } from '../setup/server-options.js';
 import { loadConfig } from './config.js';
@@ -65,7 +66,7 @@ export async function serve(flags: {
   const server = createServer({ requestTimeout: 30_000, headersTimeout: 20_000, keepAliveTimeout: keepAlive });
   const shutdown = createShutdown(server);
   const port = await listen(server, portOf(flags.port ?? (process.env.PORT || undefined), options.baseUrl), flags.host);
-  const local = process.env.NODE_ENV === 'production' ? undefined : `http://localhost:${port}/auth`;
+  const local = isProduction() ? undefined : `http://localhost:${port}/auth`;
   const baseUrl = (options.baseUrl ?? local) as string;
   const starting = startDeclared({
     options: { ...options, ...(metricsPort !== undefined && { metrics: true }), baseUrl, logger: log },

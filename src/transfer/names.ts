@@ -14,12 +14,9 @@ export const wordsOf = (name: string) =>
     .toLowerCase()
     .match(/[\p{L}\p{N}]+/gu) ?? [];
 
-/** The column in which a file of rejected rows says why. */
-export const causeColumn = 'import_error';
-
-/** All that such a file adds to a row: that, its table, the rows that had been joined to it, and whether it lacks one. */
+/** What a file of rejected rows adds to a row: the cause, its table, the rows that had been joined to it, and whether it lacks one. */
 export const rejectColumns = {
-  cause: causeColumn,
+  cause: 'import_error',
   table: 'import_table',
   parts: 'import_parts',
   held: 'import_held',

@@ -1,4 +1,4 @@
-import { causeColumn } from '../../transfer/names.js';
+import { rejectColumns } from '../../transfer/names.js';
 import { restoreCell } from '../../transfer/sheet.js';
 import { cellsOf } from './csv-cells.js';
 import { createEscapes } from './csv-escapes.js';
@@ -46,7 +46,8 @@ function dropsEmptyEnds(rows: readonly string[][], width: number): boolean {
 export function readerFor(header: Header, needed: number, head: string): StyledReader {
   const { names, delimiter, style, linesAbove, isImplied } = header;
   const dialect = dialectOf(header, needed);
-  if (names.includes(causeColumn)) return { ...createRecordReader(dialect), decode: (cells) => cells.map(restoreCell) };
+  if (names.includes(rejectColumns.cause))
+    return { ...createRecordReader(dialect), decode: (cells) => cells.map(restoreCell) };
 
   // The last line may go on beyond the head.
   const lines = head.split('\n').slice(linesAbove, head.length < 65_536 ? undefined : -1);

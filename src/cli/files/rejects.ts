@@ -1,13 +1,13 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
-import { causeColumn, rejectColumns } from '../../transfer/names.js';
+import { rejectColumns } from '../../transfer/names.js';
 import type { Checked } from '../../transfer/reader.js';
 import { sheetRow } from '../../transfer/sheet.js';
 import type { FileRow, RowFile } from './lines.js';
 
 type Rejected = Omit<Checked<FileRow>, 'result'>;
 
-const earlierCause = RegExp(`^\\{"${causeColumn}":"[^"\\\\]*(?:\\\\.[^"\\\\]*)*",`);
+const earlierCause = RegExp(`^\\{"${rejectColumns.cause}":"[^"\\\\]*(?:\\\\.[^"\\\\]*)*",`);
 
 /** Beside the input if it can be, and never over a file that exists: that may hold somebody's corrections. */
 function create(input: string | undefined, extension: string): { path: string; descriptor: number } {
@@ -37,7 +37,7 @@ function asJson({ row, parts, isSilent, isHeld }: Rejected, said: string): strin
   const { original = '', data, table } = row;
   const text = typeof original === 'string' ? original : JSON.stringify(data ?? { cells: original });
   const added = {
-    [causeColumn]: said,
+    [rejectColumns.cause]: said,
     ...((isHeld || (!data && typeof original !== 'string')) && { [rejectColumns.held]: true }),
     ...(isSilent && { confirmedAt: null }),
     ...(table && { [rejectColumns.table]: table }),
@@ -56,7 +56,7 @@ export function createRejects(
 ) {
   let file: { path: string; descriptor: number } | undefined;
   const withoutCause = (cells: readonly string[]) =>
-    cells.filter((_, position) => header?.names[position] !== causeColumn);
+    cells.filter((_, position) => header?.names[position] !== rejectColumns.cause);
 
   function open() {
     const opened = path
@@ -66,7 +66,7 @@ export function createRejects(
     if (header)
       writeFileSync(
         opened.descriptor,
-        `\uFEFF${sheetRow([causeColumn, ...withoutCause(header.names)], header.delimiter)}\n`,
+        `\uFEFF${sheetRow([rejectColumns.cause, ...withoutCause(header.names)], header.delimiter)}\n`,
       );
     return opened;
   }
