@@ -4,10 +4,9 @@ import { SetupError } from '../core/errors.js';
 import type { AuthSource } from '../setup/lazy.js';
 import type { Model } from '../users/user.js';
 import { judgeOf } from './host.js';
+import { NodeIncoming, setHeaders } from './node-message.js';
 
 const withNoUser = ['tenantKeys', 'clientCredentials'] as const;
-
-import { NodeIncoming, setHeaders } from './node-message.js';
 
 /** What Passport adds to a strategy for each request. */
 interface Outcomes {

@@ -11,7 +11,7 @@ export function buildClient(options: ClientOptions): object {
   const listeners = new Set<(user: unknown) => void>();
   let tabs = location && globalThis.BroadcastChannel && new BroadcastChannel(`doorward ${base}`);
   let user: unknown;
-  let line: Promise<unknown> = Promise.resolve();
+  let queue: Promise<unknown> = Promise.resolve();
   /** Counts sign-ins and sign-outs, so that an answer from before one cannot undo it. */
   let turn = 0;
   /** With `jwt`, the session's own token is never stored. Some routes take nothing less. */
@@ -27,8 +27,8 @@ export function buildClient(options: ClientOptions): object {
 
   /** Whatever changes who is signed in takes its turn, so that the last to be asked for is the one that holds. */
   function inOrder<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = line.then(work);
-    line = result.catch(() => {});
+    const result = queue.then(work);
+    queue = result.catch(() => {});
     return result;
   }
 

@@ -8,11 +8,11 @@ export function createWire(options: ClientOptions) {
   const { location } = globalThis as Browser;
   const { baseUrl = '/auth', storage, jwt, fetch: send = (...args) => fetch(...args) } = options;
   // A module that makes a client is also evaluated where its page is rendered on the server. Only a call needs to fail there.
-  const isAdrift = !location && /^\//.test(baseUrl);
-  const base = (isAdrift ? baseUrl : new URL(baseUrl, location?.href).href).replace(/\/$/, '');
-  const origins = [...(isAdrift ? [] : [base]), ...(options.origins ?? [])].map((url) => new URL(url).origin);
+  const lacksOrigin = !location && /^\//.test(baseUrl);
+  const base = (lacksOrigin ? baseUrl : new URL(baseUrl, location?.href).href).replace(/\/$/, '');
+  const origins = [...(lacksOrigin ? [] : [base]), ...(options.origins ?? [])].map((url) => new URL(url).origin);
   function resolve(path: string): string {
-    if (isAdrift) throw new TypeError('Outside a browser, "baseUrl" must be a whole URL.');
+    if (lacksOrigin) throw new TypeError('Outside a browser, "baseUrl" must be a whole URL.');
     return new URL(path, base).href;
   }
   const byCookie = !storage && !!location;
@@ -51,7 +51,7 @@ export function createWire(options: ClientOptions) {
     return new Request(query[0] ? `${url}?${query.join('&')}` : url, { credentials });
   }
 
-  function bearing(asked: Request, token?: string): Promise<Response> {
+  function sendWithToken(asked: Request, token?: string): Promise<Response> {
     if (token) asked.headers.set('authorization', `Bearer ${token}`);
     return send(asked);
   }
@@ -67,7 +67,7 @@ export function createWire(options: ClientOptions) {
       ? request(routes.getToken.route, { grant_type: 'refresh_token', refresh_token: refresh })
       : request(routes.exchangeSession.route);
     try {
-      const answer = await answerOf(bearing(asked, refresh || byCookie ? undefined : token));
+      const answer = await answerOf(sendWithToken(asked, refresh || byCookie ? undefined : token));
       const until = Date.now() + Number(answer.expires_in) * 900;
       return { session, token: answer.access_token, refresh: answer.refresh_token, until } as StoredToken;
     } catch (error) {
@@ -84,8 +84,8 @@ export function createWire(options: ClientOptions) {
 
   async function authorized(asked: Request): Promise<Response> {
     const held = await tokenStore.read();
-    if (!jwt || !(byCookie || held.token)) return bearing(asked, held.token);
-    const response = Date.now() < (held.until ?? 0) && (await bearing(asked.clone(), held.token));
+    if (!jwt || !(byCookie || held.token)) return sendWithToken(asked, held.token);
+    const response = Date.now() < (held.until ?? 0) && (await sendWithToken(asked.clone(), held.token));
     if (response) {
       if (response.status !== 401) return response;
       // A wrong password is a 401 too, and must not be tried twice.
@@ -97,7 +97,7 @@ export function createWire(options: ClientOptions) {
     }
     const { session, token } = await tokenStore.renew(held);
     // What one user asked for must never go out as another's.
-    return session === held.session ? bearing(asked, token) : response || bearing(asked, held.token);
+    return session === held.session ? sendWithToken(asked, token) : response || sendWithToken(asked, held.token);
   }
 
   return {
@@ -110,7 +110,7 @@ export function createWire(options: ClientOptions) {
     call({ route, isOAuth }: RouteEntry, input?: Answer, own?: string): Promise<Answer> {
       const asked = request(route, input);
       const isPlain = byCookie || own || isOAuth;
-      return answerOf(isPlain ? bearing(asked, own) : authorized(asked));
+      return answerOf(isPlain ? sendWithToken(asked, own) : authorized(asked));
     },
     isTrusted: (url: string) => origins.includes(new URL(url).origin),
     send: (asked: Request) => send(asked),

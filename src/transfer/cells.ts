@@ -28,7 +28,7 @@ export interface Reading {
   hasPassword?: boolean;
 }
 
-function readAddress(value: unknown): string {
+function readIpAddress(value: unknown): string {
   if (!isCleanText(value) || value.length > 64) throw new Rejection('it is not an IP address');
   return value;
 }
@@ -57,7 +57,7 @@ export function createCellReader(context: ImportContext, settings: ImportSetting
     else if (target === 'hasPassword') reading.hasPassword = readYesOrNo(value) && reading.hasPassword !== false;
     else if (target === 'signInCount') marks[target] = readCount(value);
     else if (target.endsWith('At')) marks[target] = readDate(value, settings.dates) ?? undefined;
-    else if (target.endsWith('Ip')) marks[target] = readAddress(value);
+    else if (target.endsWith('Ip')) marks[target] = readIpAddress(value);
   }
 
   function readCell(reading: Reading, cell: Cell, cells: readonly Cell[]): void {

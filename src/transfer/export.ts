@@ -10,29 +10,32 @@ import { toLine } from './own-format.js';
 import { sheetRow } from './sheet.js';
 
 /** Some lines of an export, and how many users they hold. */
-interface Part {
+interface Page {
   lines: string[];
   users: number;
 }
 
-interface Source {
+interface ExportedCollection {
   spec: KnownCollection;
   collection: Collection<RelatedRecord['record']>;
 }
 
 /** Also those of features that are off here: the application may have them on. */
-export async function findExported({ store, knownCollections }: Core): Promise<Source[]> {
-  const sources: Source[] = [];
-  for (const spec of knownCollections.filter(({ exported }) => exported)) {
+export async function findExported({ store, knownCollections }: Core): Promise<ExportedCollection[]> {
+  const exported: ExportedCollection[] = [];
+  for (const spec of knownCollections.filter((each) => each.exported)) {
     const collection = await store.found(spec);
-    if (collection) sources.push({ spec, collection });
+    if (collection) exported.push({ spec, collection });
   }
-  return sources;
+  return exported;
 }
 
-async function relatedOf(page: readonly UserRecord[], sources: readonly Source[]): Promise<RelatedRecord[][]> {
+async function relatedOf(
+  page: readonly UserRecord[],
+  exported: readonly ExportedCollection[],
+): Promise<RelatedRecord[][]> {
   const all = page.map((): RelatedRecord[] => []);
-  for (const { spec, collection } of sources) {
+  for (const { spec, collection } of exported) {
     const [userKey] = spec.userKeys;
     if (!userKey) continue;
     const byUserKey = new Map(page.map(({ id }, position) => [userKeyOf(spec, id), all[position]]));
@@ -43,19 +46,19 @@ async function relatedOf(page: readonly UserRecord[], sources: readonly Source[]
 }
 
 /** JSON lines that an import reads back whole. */
-export async function* exportAll(core: Core): AsyncGenerator<Part> {
-  const sources = await findExported(core);
+export async function* exportAll(core: Core): AsyncGenerator<Page> {
+  const exported = await findExported(core);
   for await (const page of scanPages(core.users.collection, {})) {
-    const related = await relatedOf(page, sources);
+    const related = await relatedOf(page, exported);
     yield { lines: page.map((user, position) => toLine(core, user, related[position] ?? [])), users: page.length };
   }
-  for (const { spec, collection } of sources)
+  for (const { spec, collection } of exported)
     for await (const page of spec.exported?.unowned ? scanPages(collection, spec.exported?.unowned) : [])
       yield { lines: page.map((record) => toLine(core, null, [{ spec, record }])), users: 0 };
 }
 
 /** A sheet for people to read. It has no hash and no secret field. */
-export async function* exportSheet({ fields, users }: Core): AsyncGenerator<Part> {
+export async function* exportSheet({ fields, users }: Core): AsyncGenerator<Page> {
   const shown = fields.all.filter(({ privacy }) => privacy !== 'secret');
   const properties = Object.keys(baseColumns);
   const asCell = (value: unknown) =>

@@ -6,7 +6,7 @@ export interface CsvStyle {
   readonly header?: readonly string[];
   /**
    * `undoubled`: a cell is quoted only if it has a comma, and quotes in it are not doubled. `backslash`: nothing is quoted, and a
-   * comma is escaped. In neither does a cell span lines. `apostrophe`: each text begins with one that is no part of it.
+   * comma is escaped. `apostrophe`: each text begins with one that is no part of it.
    */
   readonly quoting?: 'undoubled' | 'backslash' | 'apostrophe';
 }

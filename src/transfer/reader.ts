@@ -2,6 +2,7 @@ import { Rejection, SetupError } from '../core/errors.js';
 import { isPlainObject } from '../core/json.js';
 import type { Candidate, Row } from './candidate.js';
 import { createColumns } from './columns.js';
+import { createConflictCheck } from './conflicting-rows.js';
 import { createDuplicateCheck } from './duplicates.js';
 import { createForeignReader, type FileFacts } from './foreign.js';
 import { createSorter, type Sorted } from './join.js';
@@ -10,7 +11,6 @@ import type { ImportContext, ImportSettings } from './options.js';
 import { createOwnReader, isOwnLine } from './own-format.js';
 import type { Source } from './sources/source.js';
 import { barring, type Cell } from './targets.js';
-import { createTwinCheck } from './twins.js';
 import type { Waiting } from './waiting.js';
 
 /** A user's row, with the rows that were joined to it and what has become of them. */
@@ -40,7 +40,7 @@ export function createReader(context: ImportContext, settings: ImportSettings, s
   const refuseDuplicates = createDuplicateCheck(fields);
   const confirms = (cells: readonly { target: string }[]) => cells.some(({ target }) => target === 'confirmedAt');
 
-  const twins = createTwinCheck();
+  const conflicts = createConflictCheck();
   const facts: FileFacts = {
     isConfirmationSaid:
       !!source?.confirms || Object.keys(settings.map).flatMap(columns.targetsOf).includes('confirmedAt'),
@@ -69,7 +69,7 @@ export function createReader(context: ImportContext, settings: ImportSettings, s
     if (!part && !isOther) {
       sorter.expectNoneJoined(data);
       const cells = columns.cellsOf(data);
-      twins.note(cells);
+      conflicts.note(cells);
       return cells;
     }
     if (part || sorter.ownerOf(sorted)) return sorter.cellsOfPart(sorted, {});
@@ -122,7 +122,7 @@ export function createReader(context: ImportContext, settings: ImportSettings, s
       const cells = own && columns.choose(sorter.withParts([...own], data, raw, waiting && findParts));
       checked.isSilent = facts.isConfirmationSaid && !source?.confirms && !!cells && !confirms(cells);
       const result = await (cells ? readForeign(cells, facts) : readOwn(raw));
-      if (own) twins.expectNone(own);
+      if (own) conflicts.expectNone(own);
       refuseDuplicates(result, line, row.file);
       return { ...checked, result };
     } catch (error) {

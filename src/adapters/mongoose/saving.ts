@@ -56,7 +56,7 @@ export function joinWritePath(
 ): void {
   const properties = ['roles', 'permissions', 'confirmedAt', 'disabledAt', 'deletedAt', 'locale'];
   const writable = [...fields.all.map((field) => field.name), ...properties].map(mapping.path);
-  const foundations = [
+  const securityPaths = [
     ...fields.all.filter((field) => field.hashed || field.login || field === fields.contact).map((field) => field.name),
     'disabledAt',
     'deletedAt',
@@ -138,7 +138,7 @@ export function joinWritePath(
     state.saving = undefined;
     const concernsUs = !state.fromCore && (this.isNew || writable.some(({ name }) => this.isModified(name)));
     const finish = concernsUs ? await beginWrite(this, await coreOf(this)) : undefined;
-    state.saving = { checked: new Map(foundations.map(({ name }) => [name, raw(this, name)])), finish };
+    state.saving = { checked: new Map(securityPaths.map(({ name }) => [name, raw(this, name)])), finish };
   });
 
   schema.post('save', async function (this: Document) {

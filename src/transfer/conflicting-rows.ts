@@ -11,7 +11,7 @@ function mayBar({ target, isField, value }: Cell): boolean {
 }
 
 /** A join of users with their bans gives a user several rows. The first must not win if another would bar them. */
-export function createTwinCheck() {
+export function createConflictCheck() {
   /** It holds only the users whom some row may bar: a number for what that row says, and a mark if two disagree. */
   const index = createUniqueIndex();
   let isEmpty = true;
