@@ -51,7 +51,7 @@ Examples:
   doorward serve --config auth.config.mjs --host 0.0.0.0 --port 8080
 
 DOORWARD_DATABASE, DOORWARD_REDIS, DOORWARD_SECRET, DOORWARD_BASE_URL and DOORWARD_SMTP fill
-what the file leaves out. With _FILE after its name, each is read from a file.`,
+what the file leaves out. With _FILE after its name, each is read from a file. DOORWARD_EDITION gives the edition.`,
   )
   .action(async (flags) => (await import('./serve.js')).serve(flags));
 
