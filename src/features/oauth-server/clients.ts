@@ -27,15 +27,11 @@ function presentedIn(incoming: Incoming, { client_id: id, client_secret: secret 
 }
 
 /** Finds the clients of the options and of the database, and tells which of them a request is from. */
-export function createClients({ collections, tokenService }: Context, { clients, resources, registration }: Settings) {
+export function createClients({ collections, tokenService }: Context, { clients, registration }: Settings) {
   const fromOptions = new Map<string, KnownClient>();
   for (const { secret, ...client } of clients) {
     // An ID token's audience is its client's id, and no API may take that for its own.
-    if (
-      fromOptions.has(client.id) ||
-      client.id === tokenService.audience ||
-      resources.some(({ url }) => url === client.id)
-    )
+    if (fromOptions.has(client.id) || client.id === tokenService.audience)
       throw new SetupError(
         `Option "oauthServer.clients": another client, or "jwt.audience", has the id "${client.id}".`,
       );

@@ -18,6 +18,12 @@ import { texts } from './texts.js';
 
 export function setup(context: Context, settings: Settings) {
   if (!context.hasPages) throw new SetupError('Option "oauthServer": it needs "pages", which is false.');
+  // A service that verifies tokens by itself tells a client's from a user's own by their audience.
+  const { audience } = context.tokenService;
+  if (settings.resources.some(({ url }) => url === audience))
+    throw new SetupError(
+      `Option "oauthServer.resources": "${audience}" is the audience of the users’ own tokens. Set "jwt.audience" to another.`,
+    );
   const parts = createParts(context, settings);
   const { consents, storedClients, inspection } = parts;
   const metadata = createMetadata(context, parts);

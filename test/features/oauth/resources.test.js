@@ -245,6 +245,14 @@ test.each(
   expect(await get(auth, '/.well-known/own')).toBe('own');
 });
 
+test('a resource cannot have the audience of the users’ own tokens', async () => {
+  const [baseUrl, api] = ['https://example.com/auth', 'https://example.com/api'];
+  const start = (url, jwt) => startAuth({ baseUrl, jwt, oauthServer: { resources: [url] } });
+  await expect(start(api, { audience: api })).rejects.toThrow('Set "jwt.audience" to another');
+  await expect(start(baseUrl, true)).rejects.toThrow('Set "jwt.audience" to another');
+  await expect(start(baseUrl, { audience: 'own' })).resolves.toBeDefined();
+});
+
 test('settings that would open too much are refused at the start', async () => {
   const baseUrl = 'https://example.com/auth';
   for (const [oauthServer, words] of [
