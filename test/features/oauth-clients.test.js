@@ -67,6 +67,13 @@ describe('a stored client', () => {
       expect(response).toFailWith('reauthentication_required');
   });
 
+  test('is refused with the position of the redirect URI that is wrong', async () => {
+    const { admin, path } = await start();
+    const { text } = await admin.patch(path, { redirectUris: [...redirectUris, 'https://shop:hunter2@shop.example/'] });
+    expect(text).toContain('URI number 2 cannot be used');
+    expect(text).not.toContain('hunter2');
+  });
+
   test('is made and removed by server code', async () => {
     const { auth, connect, personOf, call } = await startOAuth();
     const { client, secret } = await auth.oauthServer.createClient({ name: 'App', redirectUris, confidential: false });

@@ -1301,7 +1301,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'oauth.resources': 'Auf diese Ressourcen beschränken',
   'oauth.grants': 'Auf diese Grants beschränken',
   'oauth.not_redirect_uri':
-    'Geben Sie URLs mit https, mit http auf localhost oder mit dem eigenen Schema einer App ein, ohne # oder *.',
+    'URI Nummer {position} kann nicht verwendet werden. Geben Sie URLs mit https, mit http auf localhost oder mit dem eigenen Schema einer App ein, ohne # oder *.',
   'oauth.not_declared': '„{name}“ steht nicht in den Optionen.',
   'oauth.save': 'Speichern',
   'oauth.saved': 'Der Client wurde gespeichert.',

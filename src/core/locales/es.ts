@@ -1276,7 +1276,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'oauth.resources': 'Limitar a estos recursos',
   'oauth.grants': 'Limitar a estos flujos',
   'oauth.not_redirect_uri':
-    'Introduce URL con https, con http en localhost o con el esquema propio de una aplicación, sin # ni *.',
+    'El URI número {position} no se puede usar. Introduce URL con https, con http en localhost o con el esquema propio de una aplicación, sin # ni *.',
   'oauth.not_declared': '«{name}» no está en las opciones.',
   'oauth.save': 'Guardar',
   'oauth.saved': 'El cliente se ha guardado.',

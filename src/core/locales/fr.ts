@@ -1298,7 +1298,7 @@ export const wordings: Readonly<Record<string, string>> = {
   'oauth.resources': 'Limiter à ces ressources',
   'oauth.grants': 'Limiter à ces flux',
   'oauth.not_redirect_uri':
-    'Saisissez des URL en https, en http sur localhost, ou avec le schéma propre à une application, sans # ni *.',
+    'L’URI numéro {position} ne peut pas être utilisé. Saisissez des URL en https, en http sur localhost, ou avec le schéma propre à une application, sans # ni *.',
   'oauth.not_declared': '« {name} » ne figure pas dans les options.',
   'oauth.save': 'Enregistrer',
   'oauth.saved': 'Le client a été enregistré.',

@@ -1,18 +1,26 @@
 import { z } from 'zod';
 import { displayName, permission } from '../../core/input.js';
+import { fill } from '../../core/text.js';
 import { grantTypes } from './client.js';
 import { isRedirectUri } from './redirect-uris.js';
 import { texts } from './texts.js';
 
 const redirectUris = z
-  .array(
-    z.string().refine(isRedirectUri, {
-      error:
+  .array(z.string())
+  .max(20)
+  .superRefine((uris, context) => {
+    const index = uris.findIndex((uri) => !isRedirectUri(uri));
+    if (index < 0) return;
+    // It is named by its position, since a refused URI may hold a password.
+    const message = fill(texts.not_redirect_uri, { position: index + 1 });
+    context.addIssue({
+      code: 'custom',
+      path: [index],
+      message:
         'expected a URL with no fragment or wildcard: on https, on http at localhost, or under an app’s own scheme',
-      params: { fault: { code: 'invalid_format', message: texts.not_redirect_uri } },
-    }),
-  )
-  .max(20);
+      params: { fault: { code: 'invalid_format', message } },
+    });
+  });
 
 const resources = z.array(z.string().max(500)).max(50);
 

@@ -76,7 +76,8 @@ export const texts = defineTexts('oauth', {
   resources: 'Limit to these resources',
   grants: 'Limit to these grants',
   grants_hint: 'Left empty, it has all: {grants}. With client_credentials it can use its scopes with no user.',
-  not_redirect_uri: 'Enter URLs on https, on http at localhost, or under an app’s own scheme, with no # or *.',
+  not_redirect_uri:
+    'URI number {position} cannot be used. Enter URLs on https, on http at localhost, or under an app’s own scheme, with no # or *.',
   not_declared: '“{name}” is not in the options.',
   save: 'Save',
   saved: 'The client has been saved.',
