@@ -21,7 +21,7 @@ const passedOver = ['phone', 'address'];
 
 export const isStandard = (scope: string) => standardScopes.has(scope);
 
-const distinct = (list: readonly string[]) => [...new Set(list)];
+export const distinct = (list: readonly string[]) => [...new Set(list)];
 const wordsOf = (scope: string) => distinct(scope.split(' ').filter((word) => word && !passedOver.includes(word)));
 
 /** Clients write a URL's host in either case, and with or without a slash at its end. */

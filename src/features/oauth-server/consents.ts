@@ -7,6 +7,7 @@ import { digest } from '../../core/tokens.js';
 import { insertIfNew, revise } from '../../store/revise.js';
 import type { UserRecord } from '../../users/record.js';
 import { type Report, reportOf } from '../../users/reports.js';
+import { distinct } from './access.js';
 import { isUnverified, type KnownClient } from './client.js';
 import type { Clients } from './clients.js';
 import type { Access, ConsentRecord, GrantRecord } from './collections.js';
@@ -31,7 +32,6 @@ export interface ConsentEvents {
 }
 
 const idOf = (userId: string, clientId: string) => digest(JSON.stringify([userId, clientId]));
-const joined = (held: readonly string[], more: readonly string[]) => [...new Set([...held, ...more])];
 
 const pairsOf = ({ scopes, resources }: Access) =>
   scopes.flatMap((scope) => [scope, ...resources.map((url) => `${scope} ${url}`)]);
@@ -77,10 +77,13 @@ export function createConsents(
 
     function edit(current: ConsentRecord): Partial<ConsentRecord> {
       const { scopes, resources, pairs, createdAt } = holds(current, record) ? current : fresh;
-      const all = { scopes: joined(scopes, access.scopes), resources: joined(resources, access.resources) };
+      const all = {
+        scopes: distinct([...scopes, ...access.scopes]),
+        resources: distinct([...resources, ...access.resources]),
+      };
       return {
         ...all,
-        pairs: joined(pairs, pairsOf(access)),
+        pairs: distinct([...pairs, ...pairsOf(access)]),
         createdAt,
         stamp: record.keyStamp,
         expiresAt: new Date(now() + grantTtl),

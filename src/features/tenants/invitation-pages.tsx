@@ -11,7 +11,7 @@ import { cursorsOf, Pager } from '../../pages/pager.js';
 import type { Authority } from './authority.js';
 import type { InvitationRecord } from './collections.js';
 import type { Context } from './index.js';
-import { roleLabel, roleLabels } from './labels.js';
+import { roleControl, roleLabels } from './labels.js';
 import type { MemberView, ShowTenant } from './member-view.js';
 import type { Parts } from './parts.js';
 import { tenantPath } from './paths.js';
@@ -49,10 +49,6 @@ function Rows({ view, authority, open }: { view: View; authority: Authority; ope
 
 function inviteControls(view: View, contact: Field, roles: readonly string[]): Control[] {
   const { t } = view;
-  const options = [
-    { value: '', label: t(texts.member) },
-    ...roles.map((role) => ({ value: role, label: roleLabel(view, role) })),
-  ];
   const address: Control = {
     name: contact.param,
     label: t(contact.label),
@@ -63,9 +59,7 @@ function inviteControls(view: View, contact: Field, roles: readonly string[]): C
     // The form is far down its page, and a refusal has to be seen.
     autofocus: !!view.problem,
   };
-  // No field can have this name, so it cannot be the address's.
-  const role: Control = { name: 'roles', label: t(texts.role), type: 'select', required: true, options };
-  return roles.length > 0 ? [address, role] : [address];
+  return roles.length > 0 ? [address, roleControl(view, roles)] : [address];
 }
 
 /** The form that invites, and the newest open invitations, for a member who may invite. */

@@ -1,7 +1,7 @@
 import { fill } from '../../core/text.js';
 import type { Reply } from '../../http/message.js';
 import { confirmScreen } from '../../pages/confirm.js';
-import { type Control, Form } from '../../pages/form.js';
+import { Form } from '../../pages/form.js';
 import { enteredKey, KeyList, keyControls, revocationOf, ShownOnce } from '../../pages/keys.js';
 import { ButtonLink, Card } from '../../pages/layout.js';
 import type { Child } from '../../pages/markup.js';
@@ -9,7 +9,7 @@ import { type Link, type Page, page, type Screen, type View } from '../../pages/
 import { keyTexts } from '../../pages/texts.js';
 import type { Authority } from './authority.js';
 import type { Keys } from './keys.js';
-import { roleLabel, roleLabels } from './labels.js';
+import { roleControl, roleLabels } from './labels.js';
 import type { MemberView } from './member-view.js';
 import type { Parts } from './parts.js';
 import { tenantPath } from './paths.js';
@@ -60,12 +60,6 @@ const backTo = ({ tenant }: Authority): Link => ({
   path: tenantPath(tenant.id),
 });
 
-function roleControl(view: View, authority: Authority): Control {
-  const given = authority.rolesToGive().map((role) => ({ value: role, label: roleLabel(view, role) }));
-  const options = [{ value: '', label: view.t(texts.member) }, ...given];
-  return { name: 'roles', label: view.t(texts.role), type: 'select', required: true, options };
-}
-
 export function keyPages({ keys, authorities }: Parts): Page[] {
   const enter = ({ params, caller }: MemberView) => authorities.ofCaller(params.id, caller);
   const revoking = revocation(keys, tenantPath);
@@ -76,7 +70,7 @@ export function keyPages({ keys, authorities }: Parts): Page[] {
       async show(view) {
         const authority = await enter(view);
         await authority.authorize('createTenantKey');
-        const controls = keyControls(view, [roleControl(view, authority)]);
+        const controls = keyControls(view, [roleControl(view, authority.rolesToGive())]);
         const action = tenantPath(authority.tenant.id, 'new-key');
         return {
           title: keyTexts.create,

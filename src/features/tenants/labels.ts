@@ -1,4 +1,5 @@
 import type { Fields } from '../../fields/fields.js';
+import type { Control } from '../../pages/control.js';
 import type { View } from '../../pages/page.js';
 import { nameOf } from '../../users/names.js';
 import type { Member } from './members.js';
@@ -11,6 +12,13 @@ export function roleLabel({ t }: View, role: string): string {
 
 export const roleLabels = (view: View, roles: readonly string[]): string[] =>
   roles.length > 0 ? roles.map((role) => roleLabel(view, role)) : [view.t(texts.member)];
+
+/** Chooses one of these roles, or none. No user's field can be called `roles`, so it clashes with no other input. */
+export function roleControl(view: View, roles: readonly string[]): Control {
+  const given = roles.map((role) => ({ value: role, label: roleLabel(view, role) }));
+  const options = [{ value: '', label: view.t(texts.member) }, ...given];
+  return { name: 'roles', label: view.t(texts.role), type: 'select', required: true, options };
+}
 
 export interface MemberLabel {
   name: string;

@@ -19,7 +19,6 @@ import { policyPages } from './policy-pages.js';
 import { requirementPages } from './requirement-pages.js';
 import { invitationRoutes, tenantRoutes } from './routes.js';
 import { createTenancy } from './tenancy.js';
-import { view } from './tenant.js';
 import { createShowTenant, tenantPages } from './tenant-page.js';
 import { texts } from './texts.js';
 import { createVerifier } from './verifier.js';
@@ -27,8 +26,9 @@ import { createVerifier } from './verifier.js';
 export function setup(context: Context, options: Options) {
   const { mail, users } = context;
   const parts = createParts(context, options);
-  const { records, authorities, members, tenants, update, keys, directory, invitations, joining } = parts;
+  const { authorities, members, tenants, update, keys, directory, invitations, joining } = parts;
 
+  const tenancy = createTenancy(context, parts);
   const asServer = (id: string) => authorities.ofServer(readText('id', id));
   async function userOf(userId: string) {
     const record = await users.get(readText('userId', userId));
@@ -39,7 +39,7 @@ export function setup(context: Context, options: Options) {
 
   const calls: TenantCalls['tenants'] = {
     create: async (ownerId, input) => tenants.create(await userOf(ownerId), input, {}),
-    get: async (id) => (await records.tenants.getMany('id', [readText('id', id)])).map(view)[0] ?? null,
+    get: async (id) => tenancy.get(readText('id', id)),
     list: async (userId) => tenants.listOf(readText('userId', userId)),
     rename: async (id, name) => update(await asServer(id), { name: name ?? null }, {}),
     update: async (id, changes) => update(await asServer(id), changes, {}),
@@ -72,7 +72,7 @@ export function setup(context: Context, options: Options) {
 
   const showTenant = createShowTenant(context, parts);
   return {
-    provides: { tenants: createVerifier(context, parts), tenancy: createTenancy(context, parts) },
+    provides: { tenants: createVerifier(context, parts), tenancy },
     slots: inSlots({
       accountCards: [
         {
