@@ -74,6 +74,16 @@ describe('a stored client', () => {
     expect(text).not.toContain('hunter2');
   });
 
+  test('can be renamed and given a new secret after one of its scopes has left the options', async () => {
+    const earlier = await startOAuth({ users: [], server: { scopes: ['note:read', 'note:print'] } });
+    const { client } = await earlier.auth.oauthServer.createClient({ name: 'Printer', scopes: ['note:print'] });
+    const { admin } = await start({ db: earlier.db });
+    const path = `/admin/oauth-clients/${client.id}`;
+    expect(await admin.post(`${path}/secret`)).toHaveStatus(200);
+    expect(await admin.patch(path, { name: 'Old printer' })).toHaveStatus(200);
+    expect(await admin.patch(path, { scopes: ['note:print'] })).toFailWith('invalid_fields');
+  });
+
   test('is made and removed by server code', async () => {
     const { auth, connect, personOf, call } = await startOAuth();
     const { client, secret } = await auth.oauthServer.createClient({ name: 'App', redirectUris, confidential: false });

@@ -11,7 +11,7 @@ import { revise } from '../../store/revise.js';
 import { type BrowseOptions, browse } from '../../users/browse.js';
 import { reportOf } from '../../users/reports.js';
 import { type AccessRules, isStandard } from './access.js';
-import { type OAuthClient, view } from './client.js';
+import { type OAuthClient, type OAuthClientInput, view } from './client.js';
 import { clientShape, newClientShape } from './client-input.js';
 import type { Clients } from './clients.js';
 import type { ClientRecord } from './collections.js';
@@ -39,11 +39,15 @@ export function createStoredClients(
   const shown = (record: ClientRecord) => view(clients.ofRecord(record));
   const about = ({ id, settings }: ClientRecord) => ({ clientId: id, name: settings.name });
 
+  /** Only what is being set: a scope or resource that has left the options since must not block other changes. */
+  function expectDeclared(given: Partial<OAuthClientInput>): void {
+    const [setting, name] = access.undeclaredIn(given) ?? [];
+    if (setting && name) throw invalid(setting, { code: 'invalid_value', message: fill(texts.not_declared, { name }) });
+  }
+
   /** A client can get its scopes with no user, or with no consent, so an admin has to hold them. */
   async function check(act: 'createClient' | 'changeClient', { caller }: Asker, settings: ClientRecord['settings']) {
     if (caller) await authorize.admin(act, caller);
-    const [setting, name] = access.undeclaredIn(settings) ?? [];
-    if (setting && name) throw invalid(setting, { code: 'invalid_value', message: fill(texts.not_declared, { name }) });
     const permissions = (settings.scopes ?? access.scopes).filter((scope) => !isStandard(scope));
     if (caller) await authorize.giving(caller, { roles: [], permissions });
   }
@@ -89,6 +93,7 @@ export function createStoredClients(
 
     async create(asker: Asker, input: unknown): Promise<{ client: OAuthClient; secret?: string }> {
       const { confidential, ...settings } = readInput(newClientInput, input);
+      expectDeclared(settings);
       await check('createClient', asker, settings);
       const secret = confidential ? newSecret() : undefined;
       const record: ClientRecord = {
@@ -106,8 +111,10 @@ export function createStoredClients(
     },
 
     update(asker: Asker, id: string, input: unknown): Promise<OAuthClient> {
-      const changes = Object.entries(readInput(changesInput, input)).filter(([, value]) => value !== undefined);
-      return change(asker, id, ({ settings }) => ({ settings: { ...settings, ...Object.fromEntries(changes) } }));
+      const given = Object.entries(readInput(changesInput, input)).filter(([, value]) => value !== undefined);
+      const changes = Object.fromEntries(given);
+      expectDeclared(changes);
+      return change(asker, id, ({ settings }) => ({ settings: { ...settings, ...changes } }));
     },
 
     /** The client's own tokens end with the old one. */
