@@ -113,6 +113,13 @@ export function createConsents(
     if (revised && isNews(revised.before)) await events['consent.given'].emit(event.data);
   }
 
+  /** Withdraws the oldest consents to unverified clients, past the limit. It counts first, since the list looks each client up. */
+  async function dropSurplus(record: UserRecord, keptClientId: string): Promise<void> {
+    if ((await collection.count({ userId: record.id }, { atMost: maxUnverified + 1 })) <= maxUnverified) return;
+    const others = (await consents.list(record)).filter(({ client }) => !client.verified && client.id !== keptClientId);
+    for (const { client } of others.slice(maxUnverified - 1)) await consents.withdraw(record.id, client.id, undefined);
+  }
+
   const consents = {
     events,
     find,
@@ -133,11 +140,7 @@ export function createConsents(
           { standing: 'used', forgetAt: new Date(now() + 2 * grantTtl) },
         );
       await remember(owner.record, client, access, by);
-      const unverified = isUnverified(client)
-        ? (await consents.list(owner.record)).filter((each) => !each.client.verified)
-        : [];
-      for (const surplus of unverified.filter((each) => each.client.id !== client.id).slice(maxUnverified - 1))
-        await consents.withdraw(owner.record.id, surplus.client.id, undefined);
+      if (isUnverified(client)) await dropSurplus(owner.record, client.id);
       return insertIfNew(collections.grants, grants.draftFor(owner, client, access, pending));
     },
 
