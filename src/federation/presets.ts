@@ -9,7 +9,7 @@ interface Api {
 }
 
 /** What is particular to one service. */
-export interface Preset {
+interface Preset {
   label: string;
   issuer: string;
   /** For a service that speaks plain OAuth 2, with no discovery and no ID token. */

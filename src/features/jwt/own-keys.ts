@@ -11,7 +11,7 @@ export interface NamedKey {
 }
 
 /** The application's own keys. None is stored, and of a pair only the public half is published. */
-export interface OwnKeys {
+interface OwnKeys {
   signing: NamedKey | undefined;
   verifying: readonly NamedKey[];
   published: readonly JsonWebKey[];

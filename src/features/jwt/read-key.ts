@@ -4,7 +4,7 @@ import { types } from 'node:util';
 import { isUint8Array } from '../../core/built-ins.js';
 import { SetupError } from '../../core/errors.js';
 
-export interface ReadKey {
+interface ReadKey {
   key: KeyObject;
   /** What a JWK says of itself. */
   kid?: string | undefined;

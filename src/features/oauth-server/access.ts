@@ -28,7 +28,7 @@ const wordsOf = (scope: string) => distinct(scope.split(' ').filter((word) => wo
 const canonical = (url: string) => (URL.canParse(url) ? new URL(url).href.replace(/\/$/, '') : url);
 
 /** Whether all that is `wanted` lies within what is `held`. */
-export const isWithin = (held: Access, wanted: Access) =>
+const isWithin = (held: Access, wanted: Access) =>
   wanted.scopes.every((scope) => held.scopes.includes(scope)) &&
   wanted.resources.every((url) => held.resources.includes(url));
 

@@ -80,5 +80,3 @@ export function createFlow(context: Context, identities: Identities, roundTrips:
     },
   };
 }
-
-export type Flow = ReturnType<typeof createFlow>;

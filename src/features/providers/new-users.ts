@@ -142,5 +142,3 @@ export function createNewUsers(context: Context, identities: Identities) {
     },
   };
 }
-
-export type NewUsers = ReturnType<typeof createNewUsers>;

@@ -19,7 +19,7 @@ import type { Removals } from './removals.js';
 import { texts } from './texts.js';
 
 /** What has to happen before a person can be signed in. */
-export type Need = 'nothing' | 'own proof' | 'an account';
+type Need = 'nothing' | 'own proof' | 'an account';
 
 const refused = (detail: typeof texts.removed) => new AuthError('forbidden', { detail });
 
@@ -216,5 +216,3 @@ export function createSignIns(
     },
   };
 }
-
-export type SignIns = ReturnType<typeof createSignIns>;

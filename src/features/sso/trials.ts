@@ -16,7 +16,7 @@ import type { Issuers } from './issuers.js';
 import { texts } from './texts.js';
 
 /** How a trial went: whom it would have signed in, or why not. */
-export type Outcome = { tenantId: string } & ({ address: string; roles: string[] } | { failure: string });
+type Outcome = { tenantId: string } & ({ address: string; roles: string[] } | { failure: string });
 
 /** An owner is told what a visitor is not. */
 function withReason(error: unknown): never {

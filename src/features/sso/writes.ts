@@ -12,10 +12,10 @@ import type { Authority, Context } from './index.js';
 import type { Links } from './links.js';
 import { texts } from './texts.js';
 
-export type Draft = Omit<ConnectionRecord, keyof Revised>;
+type Draft = Omit<ConnectionRecord, keyof Revised>;
 
 /** What an audit entry says has happened to a connection. */
-export type Change = 'saved' | 'domain_proved' | 'tested' | 'turned_on' | 'turned_off';
+type Change = 'saved' | 'domain_proved' | 'tested' | 'turned_on' | 'turned_off';
 
 interface Cause {
   act: ActName;

@@ -16,7 +16,7 @@ import type { tenantPath } from './paths.js';
 import { texts } from './texts.js';
 
 /** Whether a page is a member's or the console's. */
-export interface Area {
+interface Area {
   pathOf: typeof tenantPath;
   /** Where the tenants are listed. */
   list: string;

@@ -109,5 +109,3 @@ export function createDirectory(
     },
   };
 }
-
-export type Directory = ReturnType<typeof createDirectory>;

@@ -20,7 +20,7 @@ export function roleControl(view: View, roles: readonly string[]): Control {
   return { name: 'roles', label: view.t(texts.role), type: 'select', required: true, options };
 }
 
-export interface MemberLabel {
+interface MemberLabel {
   name: string;
   /** Their email address or login, unless that is the name. */
   login: string | undefined;

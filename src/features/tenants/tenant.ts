@@ -3,7 +3,7 @@ import type { TenantRecord } from './collections.js';
 
 export type { Tenant };
 
-export const policyOf = ({ requiresSecondFactor, requiresSso }: TenantRecord): TenantPolicy => ({
+const policyOf = ({ requiresSecondFactor, requiresSso }: TenantRecord): TenantPolicy => ({
   secondFactor: !!requiresSecondFactor,
   sso: !!requiresSso,
 });

@@ -101,5 +101,3 @@ export function createTenants(
     },
   };
 }
-
-export type Tenants = ReturnType<typeof createTenants>;
