@@ -62,7 +62,7 @@ export function createProvider<Settings extends ClientSettings>(
   const preset = settings.issuer ? undefined : presets.get(name);
   const plain = preset?.plain;
   const issuer = (settings.issuer ?? preset?.issuer) as string;
-  // A service's word counts for no more because it is named by its issuer.
+  // A preset's limits on verified email addresses also apply where the service is configured by its `issuer`.
   const vouches = [...presets.values()].find((each) => each.issuer === issuer)?.vouches;
   const label = settings.label ?? preset?.label ?? name.charAt(0).toUpperCase() + name.slice(1);
   const clientFor = (oauth: typeof OAuth) => ({

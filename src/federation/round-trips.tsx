@@ -29,7 +29,7 @@ interface Parts {
   now: () => number;
 }
 
-/** A provider may approve without a word, so a link on a stranger's site must not be enough to sign a visitor in. */
+/** Login CSRF: a provider may approve with no prompt, so a link on another site must not be enough to sign a visitor in. */
 function isUnasked({ incoming, site }: View): boolean {
   const referrer = incoming.header('referer') ?? '';
   return (

@@ -35,7 +35,7 @@ export async function vouchedAddress(
   if (!vouched || !fields.contact?.address || typeof email !== 'string') return undefined;
   const verdict = await validate(fields, fields.contact, email);
   // Normalizing can turn one address into another, as the Kelvin sign into a k. The provider proved only its own.
-  const address = email.replace(/[A-Z]/g, (template) => template.toLowerCase());
+  const address = email.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
   return !verdict.fault && verdict.value === address ? address : undefined;
 }
 

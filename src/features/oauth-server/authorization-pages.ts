@@ -63,7 +63,7 @@ export function authorizationPages(context: Context, parts: Parts): Page[] {
   async function visitOf(request: AuthorizationRequest, sealed: string | null): Promise<Visit> {
     const hash = short(String(request.query));
     const hint = request.idTokenHint && (await idTokens.readHint(request.idTokenHint));
-    // One whose key has gone counts as none, unless the client relies on it to go by unseen.
+    // A hint whose key has gone is ignored, except with prompt=none, where the user sees no page to correct that on.
     if (hint ? hint.clientId !== request.client.id : request.idTokenHint && request.prompts.includes('none'))
       throw new OAuthError('login_required', 'id_token_hint is no ID token of this client, or its key has gone.');
     const arrival = earlierArrival(sealed, hash) ?? (hint ? [hash, now(), short(hint.userId)] : [hash, now()]);
@@ -164,7 +164,7 @@ export function authorizationPages(context: Context, parts: Parts): Page[] {
       forwardedFromPost: authorizationParameters,
       leavesSite: true,
       async show(view) {
-        // A scanner's or a browser's look ahead must not be given a code.
+        // A link scanner's or a browser's prefetch must not be given a code.
         if (view.incoming.method === 'HEAD') throw new AuthError('method_not_allowed');
         return fetchStrictCookie(view, paths.authorize) ?? withVisit(view, view.query, (visit) => ask(view, visit));
       },

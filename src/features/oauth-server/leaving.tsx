@@ -18,7 +18,7 @@ export function fetchStrictCookie(view: View, path: string): Screen | undefined 
 export const leaveFor = (view: View, url: string): Screen | Reply =>
   isOnWeb(url) ? redirect(url) : forwardScreen(view, texts.go_back, url);
 
-/** With no choice of the user's. Anyone can register a client, and must not get a redirector for it (RFC 9700 §4.11.2). */
+/** With no choice of the user's. Anyone can register a client, and must not get an open redirect by it (RFC 9700 §4.11.2). */
 export function leaveUnasked(view: View, client: OAuthClient, url: string, lead?: string): Screen | Reply {
   if (!isUnverified(client) || isOnLoopback(url)) return leaveFor(view, url);
   const content = (

@@ -66,5 +66,5 @@ export const sso = defineFeature({
 
 export type Context = ContextOf<typeof sso>;
 export type Options = OptionsOf<typeof sso>;
-/** Somebody's say in one tenant. */
+/** What somebody may do in one tenant. */
 export type Authority = Awaited<ReturnType<Provided['tenancy']['authorities']['ofServer']>>;

@@ -47,7 +47,7 @@ function mappedRoles({ roles: { claim, map } }: ConnectionRecord, claims: Claims
 const inAscii = (address: string) =>
   address.replace(/(?<=@)[^@]*\P{ASCII}[^@]*$/u, (domain) => domainToASCII(domain) || domain);
 
-/** Talks to tenants' identity providers, and says how far their word counts. */
+/** Talks to tenants' identity providers, and accepts only email addresses in their proved domains. */
 export function createIssuers(context: Context, fetch: Fetch) {
   const { cipher, fields, limits } = context;
   /** A provider remembers its discovery document. */

@@ -23,7 +23,7 @@ type Need = 'nothing' | 'own proof' | 'an account';
 
 const refused = (detail: typeof texts.removed) => new AuthError('forbidden', { detail });
 
-/** Which account a connection's word opens, and what it takes first. */
+/** Finds, makes or links the account of somebody whom a connection has authenticated, and signs them in. */
 export function createSignIns(
   context: Context,
   parts: { connections: Connections; links: Links; removals: Removals; emitters: Emitters },
@@ -71,7 +71,7 @@ export function createSignIns(
     person: Person,
     record: UserRecord,
     client: Client,
-    how?: { isCleared: true },
+    how?: { isChecked: true },
   ) {
     await tenancy.join(connection.id, record, firstRoles(connection, person), { ...client, actorId: record.id }, how);
     const memberId = tenancy.memberId(connection.id, record.id);
@@ -101,7 +101,7 @@ export function createSignIns(
     const systemFields = { confirmedAt: new Date(now()) };
     const future = await users.draft(registration.values, { ...systemFields, id: registration.userId });
     await expectOpenTo(connection, future);
-    await tenancy.clear(connection.id, future, firstRoles(connection, person));
+    await tenancy.expectMayJoin(connection.id, future, firstRoles(connection, person));
 
     const link = draftLink(connection, person, registration.userId);
     await collection.delete({ id: link.id });
@@ -117,7 +117,7 @@ export function createSignIns(
     }
     await collection.update(
       { id: link.id },
-      { joinedAt: await join(connection, person, record, client, { isCleared: true }) },
+      { joinedAt: await join(connection, person, record, client, { isChecked: true }) },
     );
   }
 

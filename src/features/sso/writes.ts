@@ -33,10 +33,11 @@ export function createWrite(context: Context, links: Links, emitters: Emitters) 
 
   async function claim(domain: string, tenantId: string): Promise<void> {
     if (await insertIfNew(claims, { id: domain, tenantId })) return;
-    const holder = (await claims.get('id', domain))?.tenantId ?? tenantId;
+    const claimedBy = (await claims.get('id', domain))?.tenantId ?? tenantId;
     // A crash may have left a claim that nothing stands behind.
-    const isHeld = provedDomains(await connections.get('id', holder)).includes(domain) && (await tenancy.get(holder));
-    if (isHeld && holder !== tenantId) {
+    const isHeld =
+      provedDomains(await connections.get('id', claimedBy)).includes(domain) && (await tenancy.get(claimedBy));
+    if (isHeld && claimedBy !== tenantId) {
       const message = fill(texts.domain_taken, { domain });
       throw new AuthError('taken', { detail: message, fields: { domains: { code: 'taken', message } } });
     }

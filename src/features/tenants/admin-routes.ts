@@ -8,7 +8,7 @@ import type { Parts } from './parts.js';
 import { type authorityOf, listing, place, searching, settingRoles, tenantSchema } from './routes.js';
 import { changesInput } from './update.js';
 
-/** An admin of the whole site has an owner's say, to hand on or remove a tenant whose owner is gone or has to go. */
+/** An admin of the whole site has an owner's rights, to hand over or remove a tenant whose owner is gone or has to go. */
 export function adminRoutes({ users }: Context, { tenants, update, members, directory, authorities }: Parts) {
   const asAdmin = { access: adminOnly, errors: ['not_found', 'reauthentication_required'] } as const;
   const enter: ReturnType<typeof authorityOf> = ({ params, caller }) => authorities.ofAdmin(params.id, caller);

@@ -9,7 +9,7 @@ import type { Policy } from './policy.js';
 import type { Records } from './records.js';
 import { texts } from './texts.js';
 
-/** Somebody's say in one tenant. Server code has all of it. */
+/** What somebody may do in one tenant. Server code may do everything. */
 export interface Authority {
   readonly tenant: TenantRecord;
   /** `null` for server code. */
@@ -99,7 +99,7 @@ export function createAuthorities(
     return { ...member, session: caller.session };
   }
 
-  /** An owner's say, without being a member. */
+  /** An owner's rights, without being a member. */
   const fromOutside = async (tenantId: string, userId: string | null, check?: Authority['authorize']) =>
     authority(await records.tenant(tenantId), userId, ['owner'], check);
 

@@ -53,7 +53,7 @@ export function createJoining(
   const read = (token: string, actor: Actor) => limits.run('token', actor, () => find(token));
 
   /** `put` spends the invitation once the member is stored, so a failure leaves it good for another try. */
-  const admit = ({ id, tenantId, roles }: InvitationRecord, userId: string, actor: Actor, how?: { isCleared: true }) =>
+  const admit = ({ id, tenantId, roles }: InvitationRecord, userId: string, actor: Actor, how?: { isChecked: true }) =>
     members.put(
       tenantId,
       userId,
@@ -82,18 +82,18 @@ export function createJoining(
     const { invitation, account } = await read(token, client);
     if (account) throw hasAccount();
     await limits.requireCaptcha('signUp', invitation.address, client);
-    const clear = await checked(given, invitation, client);
+    const values = await checked(given, invitation, client);
     const guestId = await registrations.guestOf(client);
     const registration = {
       userId: guestId ?? store.newId(),
       upgrade: !!guestId,
-      values: await users.hash(clear, 'user'),
+      values: await users.hash(values, 'user'),
     };
 
     const systemFields = { confirmedAt: new Date(now()) };
     const future = await users.draft(registration.values, { ...systemFields, id: registration.userId });
     // Hooks and hashing take time, and an invitation that has ended meanwhile must make no account.
-    await members.clear(invitation.tenantId, future, invitation.roles).finally(() => find(token));
+    await members.expectMayJoin(invitation.tenantId, future, invitation.roles).finally(() => find(token));
     const record = await registrations.register(registration, client, { systemFields }).catch((error) => {
       throw isAuthError(error, 'taken') && error.fields?.[contact.name] ? hasAccount() : error;
     });
@@ -126,7 +126,7 @@ export function createJoining(
     signUp: (token: string, given: Values, client: Client): Promise<SignedIn> =>
       limits.run('signUp', client, async () => {
         const { record, invitation } = await register(token, given, client);
-        await admit(invitation, record.id, { ...client, actorId: record.id }, { isCleared: true }).catch(
+        await admit(invitation, record.id, { ...client, actorId: record.id }, { isChecked: true }).catch(
           async (error) => {
             // A listener of `user.created` may have made them a member, which ends the invitation.
             if (!isAuthError(error, 'token_invalid') || !(await members.rolesOf(invitation.tenantId, record.id)))

@@ -82,7 +82,7 @@ export function createMembers(context: Context, records: Records, withLock: With
   }
 
   /** All that can refuse a new member, who need not be stored yet. It takes no lock, since the hook may need that. */
-  async function clear(tenantId: string, record: UserRecord, roles: readonly string[]): Promise<void> {
+  async function expectMayJoin(tenantId: string, record: UserRecord, roles: readonly string[]): Promise<void> {
     const tenant = await records.tenant(tenantId);
     await seats.expectFree(tenant, contact && record[contact.name]);
     await checkJoin(view(tenant), record, roles);
@@ -90,26 +90,26 @@ export function createMembers(context: Context, records: Records, withLock: With
 
   /**
    * Gives a user exactly the roles that `rolesFor` makes of those that they hold. It may refuse by throwing.
-   * Every way into a tenant that exists leads through here. `isCleared` says that `clear` has passed them already.
+   * Every way into a tenant that exists leads through here. `isChecked` says that `expectMayJoin` has passed already.
    */
   async function put(
     tenantId: string,
     userId: string,
     cause: Cause,
     rolesFor: RolesFor,
-    { isCleared = false } = {},
+    { isChecked = false } = {},
   ): Promise<string[]> {
     const isNew = !(await rolesOf(tenantId, userId));
-    const joiner = isNew || isCleared ? await users.get(userId) : undefined;
-    if (isNew && !isCleared) {
+    const joiner = isNew || isChecked ? await users.get(userId) : undefined;
+    if (isNew && !isChecked) {
       const roles = await rolesFor(undefined);
-      if (joiner) await clear(tenantId, joiner, roles);
+      if (joiner) await expectMayJoin(tenantId, joiner, roles);
     }
     if (joiner === null) throw new AuthError('not_found');
     return (await store(tenantId, userId, cause, rolesFor, joiner)) ?? put(tenantId, userId, cause, rolesFor);
   }
 
-  /** It stores nothing for a member who has been removed meanwhile, and so has to be cleared as a `joiner`. */
+  /** It stores nothing for a member who has been removed meanwhile, and so has to be checked as a `joiner`. */
   function store(
     tenantId: string,
     userId: string,
@@ -151,7 +151,7 @@ export function createMembers(context: Context, records: Records, withLock: With
   return {
     rolesInput,
     rolesOf,
-    clear,
+    expectMayJoin,
     put,
 
     /** Whether the tenant would keep an owner without this member. */

@@ -31,14 +31,14 @@ export interface Tenancy {
   joinedAt(memberIds: readonly string[]): Promise<Map<string, Date>>;
   isInvited(tenantId: string, record: UserRecord): Promise<boolean>;
   /** All that can refuse a new member, who need not be stored yet. @throws `tenant_full`, `forbidden` */
-  clear(tenantId: string, record: UserRecord, roles: readonly string[]): Promise<void>;
+  expectMayJoin(tenantId: string, record: UserRecord, roles: readonly string[]): Promise<void>;
   /** Somebody who is a member already keeps their roles. */
   join(
     tenantId: string,
     record: UserRecord,
     roles: readonly string[],
     by: Actor,
-    how?: { isCleared: true },
+    how?: { isChecked: true },
   ): Promise<void>;
   /** Gives and takes roles of a member. It writes nothing where that would change nothing. */
   changeRoles(
@@ -84,8 +84,8 @@ export function createTenancy(
 
     isInvited: async (tenantId, record) => (await invitationsTo(tenantId, record)).length > 0,
 
-    clear: async (tenantId, record, roles) =>
-      members.clear(tenantId, record, await withInvited(tenantId, record, roles)),
+    expectMayJoin: async (tenantId, record, roles) =>
+      members.expectMayJoin(tenantId, record, await withInvited(tenantId, record, roles)),
 
     async join(tenantId, record, roles, by, how) {
       if (await members.rolesOf(tenantId, record.id)) return;
