@@ -66,7 +66,8 @@ export function readOptions<Schema extends z.ZodType>(
   options: unknown,
   noun = 'option',
 ): z.output<Schema> {
-  const result = schema.safeParse(options);
+  // Options are read once, which is too seldom for Zod's compiling of a schema to pay.
+  const result = schema.safeParse(options, { jitless: true });
   if (result.success) return result.data;
   throw new SetupError(result.error.issues.flatMap((issue) => explain(issue, [], noun)).join(' '));
 }
