@@ -39,14 +39,14 @@ export function batched<Value>(
 
 /**
  * Gives one promise for the end of each turn of the event loop. Requests that wait for it go through the following
- * steps side by side, while the code is in the processor's cache.
+ * steps side by side, while the code is in the processor's cache. The first in a turn may be alone, and gets none.
  */
-export function createTurns(): () => Promise<void> {
+export function createTurns(): () => Promise<void> | undefined {
   let ending: Promise<void> | undefined;
   return () => {
-    ending ??= endOfTurn().then(() => {
+    if (ending) return ending;
+    ending = endOfTurn().then(() => {
       ending = undefined;
     });
-    return ending;
   };
 }

@@ -120,10 +120,14 @@ export function createGuards(parts: Parts): Guards {
     return app;
   }
 
-  async function judge(rules: Rules, identity: Identity, facts: Omit<Facts, 'hasSecondFactor' | 'now'>): Promise<void> {
+  async function judge(
+    rules: Rules,
+    identity: Identity,
+    { method, owner, tenant, hasClient }: Omit<Facts, 'hasSecondFactor' | 'now'>,
+  ): Promise<void> {
     const hasSecondFactor =
       !!rules.secondFactor && (await authenticators.hasPassedSecondFactor(identity.session ?? identity.assurance));
-    const refusal = refusalOf(rules, identity, { ...facts, hasSecondFactor, now: now() }, roles);
+    const refusal = refusalOf(rules, identity, { method, owner, tenant, hasClient, hasSecondFactor, now: now() }, roles);
     if (refusal) throw errorOf(refusal);
   }
 

@@ -81,7 +81,8 @@ export function createLookUps(
         return found;
       }
 
-      if (cache && !followsAnother) await endOfTurn();
+      const turn = cache && !followsAnother && endOfTurn();
+      if (turn) await turn;
       if (cache) provided().meter?.cacheLookUp();
       const found = await (cache ? cache.get(value, source) : load(value));
       return found && isGood(found) ? found : undefined;
