@@ -127,7 +127,12 @@ export function createGuards(parts: Parts): Guards {
   ): Promise<void> {
     const hasSecondFactor =
       !!rules.secondFactor && (await authenticators.hasPassedSecondFactor(identity.session ?? identity.assurance));
-    const refusal = refusalOf(rules, identity, { method, owner, tenant, hasClient, hasSecondFactor, now: now() }, roles);
+    const refusal = refusalOf(
+      rules,
+      identity,
+      { method, owner, tenant, hasClient, hasSecondFactor, now: now() },
+      roles,
+    );
     if (refusal) throw errorOf(refusal);
   }
 

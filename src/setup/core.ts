@@ -81,6 +81,7 @@ export async function createBase(settings: Settings) {
   const oldHashes = createOldHashes(password.legacy, (stored) => !!password.hasher || stored.startsWith('$argon2'));
 
   const tracer = await loadTracer();
+  const builtIn = argon2id(password.argon2);
 
   return {
     tracer,
@@ -96,7 +97,8 @@ export async function createBase(settings: Settings) {
     cipher: createCipher(secrets),
     withMinimumDuration: createWithMinimumDuration(settings.minResponseTime, logger, Reflect.get(given, sleepKey)),
     hashing: await createHashing(
-      withOldHashes(password.hasher ?? argon2id(password.argon2), oldHashes),
+      withOldHashes(password.hasher ?? builtIn, oldHashes),
+      password.hasher ? undefined : builtIn.decoy,
       logger,
       tracer,
     ),

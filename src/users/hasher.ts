@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { hash, verify } from '@node-rs/argon2';
 import { z } from 'zod';
 import { callable, type Duration, group } from '../core/options.js';
@@ -77,9 +78,12 @@ export const passwordOptions = group({
   .prefault({}) satisfies z.ZodType<unknown, PasswordOptions | undefined>;
 
 /** Runs in libuv's threads. Passwords are composed first (RFC 8265 §4.2), since keyboards differ in how they send é. */
-export function argon2id(cost: Argon2Cost): Hasher {
+export function argon2id(cost: Argon2Cost): Hasher & { decoy: string } {
   const current = `$argon2id$v=19$m=${cost.memoryCost},t=${cost.timeCost},p=${cost.parallelism}$`;
+  const random = (bytes: number) => randomBytes(bytes).toString('base64').replaceAll('=', '');
   return {
+    // It takes as long to check as a real hash, and no time to make.
+    decoy: `${current}${random(16)}$${random(32)}`,
     hash: (password) => hash(password.normalize('NFC'), cost),
     verify: (password, stored) => verify(stored, password.normalize('NFC')),
     needsRehash: (stored) => !stored.startsWith(current),

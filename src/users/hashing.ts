@@ -22,7 +22,13 @@ export interface Hashing {
   waiting(): number;
 }
 
-export async function createHashing(hasher: HasherWithOld, logger: Logger, tracer: Tracer): Promise<Hashing> {
+/** `givenDecoy` is what a password is checked against where there is no hash. Left out, the hasher makes one. */
+export async function createHashing(
+  hasher: HasherWithOld,
+  givenDecoy: string | undefined,
+  logger: Logger,
+  tracer: Tracer,
+): Promise<Hashing> {
   // One of libuv's threads stays free for files and DNS. More hashes than cores would only slow the other requests.
   const threads = Number(process.env.UV_THREADPOOL_SIZE) || 4;
   let free = Math.max(1, Math.min(threads - 1, Math.max(2, availableParallelism())));
@@ -58,7 +64,7 @@ export async function createHashing(hasher: HasherWithOld, logger: Logger, trace
     }
   }
 
-  const decoy = await hash(newToken());
+  const decoy = givenDecoy ?? (await hash(newToken()));
 
   return {
     async hash(password, { patient } = { patient: false }) {

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
+import { argon2id } from '../../src/users/hasher.ts';
 import { ada, atOnce, bob, startApp, startAuth, tally } from '../support/app.js';
 
 const storedHash = async (db) => (await db.dump()).auth_users[0].password;
@@ -165,4 +166,15 @@ test('password boxes are masked, and labelled for password managers', async () =
       / on\w+=/.test(input),
     ]).toEqual([true, true, false]);
   }
+});
+
+test('with argon2id, an unknown login is checked against a hash that can be checked, at the same cost', async () => {
+  const cost = { memoryCost: 128, timeCost: 3, parallelism: 1 };
+  const { decoy, hash } = argon2id(cost);
+  const shapeOf = (stored) => stored.replace(/(?<=\$)[\w+/]{20,}/g, (part) => part.length);
+  expect(shapeOf(decoy)).toBe(shapeOf(await hash(ada.password)));
+
+  const { client, logs } = await startApp({ password: { argon2: cost } });
+  expect(await client.post('/sign-in', ada)).toFailWith('invalid_credentials');
+  expect(logs.filter(({ level }) => level === 'error')).toEqual([]);
 });
