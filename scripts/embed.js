@@ -83,6 +83,9 @@ function bundle(used) {
     mainFields: ['module', 'main'],
     target: 'node20.19',
     legalComments: 'none',
+    // Most of Kysely is comments, which every start would have to read.
+    minifyWhitespace: true,
+    lineLimit: 160,
     metafile: true,
     plugins: [{ name: 'embed', setup }],
   });
