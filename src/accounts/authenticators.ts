@@ -127,6 +127,7 @@ export function createAuthenticators({
     namesOf: () => [],
     isGood: ({ credential }) => credential.count > 0,
     followsAnother: true,
+    isUnbatched: true,
   });
 
   const authenticators: Authenticators = {

@@ -34,6 +34,8 @@ export interface Source<Value> {
   namesOf(value: Value): readonly string[];
   /** A value that has lapsed may have been prolonged by another process, and is loaded again. */
   isGood(value: Value): boolean;
+  /** Loads that begin together share no query, so nothing is gained by loading ahead. */
+  readonly isUnbatched?: boolean | undefined;
 }
 
 export interface Cache {
@@ -132,7 +134,7 @@ export function createCache({
       const entry = entries.get(key);
       const cached = entry?.value as Value;
       if (entry?.source === source && isSound(entry, arrival) && source.isGood(cached)) {
-        noteUse(entry, arrival);
+        if (!source.isUnbatched) noteUse(entry, arrival);
         if (lease.covers(arrival)) return cached;
         await lease.extendTo(arrival);
         if (isSound(entry, timers.monotonic())) return cached;

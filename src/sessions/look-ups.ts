@@ -23,6 +23,8 @@ interface Kind<Credential> {
   isGood(found: WithUser<Credential>): boolean;
   /** Whether it is asked right after another look-up, when the requests of a turn are side by side already. */
   followsAnother?: boolean;
+  /** Whether `getMany` makes queries for each of its values. */
+  isUnbatched?: boolean;
 }
 
 /**
@@ -53,6 +55,7 @@ export function createLookUps(
     namesOf,
     isGood,
     followsAnother,
+    isUnbatched,
   }: Kind<Credential>) => {
     const withUsers = store.join<Credential & Stored, UserRecord>(
       collection as Readable<Credential & Stored>,
@@ -67,6 +70,7 @@ export function createLookUps(
     );
     const source: Source<WithUser<Credential>> = {
       load,
+      isUnbatched,
       isGood,
       namesOf: ({ credential }) => [credential.userId ?? '', ...namesOf(credential)],
     };
