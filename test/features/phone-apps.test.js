@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
+import { signInStep } from 'doorward/plugin';
 import { expect, test } from 'vitest';
 import { ada, atOnce, bob, minutes, startApp, tally } from '../support/app.js';
 import { browserTest, expectAccessible, fillIn, heading, openTab, press } from '../support/browser.js';
+import { pluginOf } from '../support/plugins.js';
 import { setUpApp } from '../support/totp.js';
 import { createVisitor } from '../support/visitor.js';
 
@@ -90,6 +92,20 @@ test('a code takes fresh proof, which an app’s own session is not, and a reque
   clock.advance(minutes(11));
   expect((await visitor.open(pageFor(returnTo))).url).toContain('/ui/reauthenticate');
   expect((await visitor.submit('/ui/app', { returnTo }, toApp)).url).toContain('/ui/reauthenticate');
+});
+
+test('an app’s session is no fresh proof either when a plugin’s step has held up its exchange', async () => {
+  let isDue = false;
+  const asking = signInStep({ isDue: () => isDue, show: () => ({ title: 'Terms', content: '' }), submit() {} });
+  const { signInOnPage, newCode, exchange, client } = await start({
+    plugins: [pluginOf({}, () => ({ signInStep: asking }))],
+  });
+  await signInOnPage();
+  const code = await newCode();
+  isDue = true;
+  const { challenge: step } = (await exchange(code)).body;
+  const asApp = client.bearing((await client.post('/sign-in/step', { challenge: step })).body.token);
+  expect((await asApp.submit('/ui/app', { returnTo })).headers.get('location') ?? '').toContain('/ui/reauthenticate');
 });
 
 test('with no challenge the page only leads back, and a weak one is refused', async () => {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Owner } from '../../accounts/authorize.js';
 import { stepIsOver } from '../../accounts/flow-tokens.js';
+import type { CompletedSignIn } from '../../accounts/sign-ins.js';
 import type { Client } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { readInput, someText } from '../../core/input.js';
@@ -82,9 +83,13 @@ export function createCodes({ site, sessions, signIns, authorize, limits, nonces
         secondFactor: session.secondFactorAt !== null,
         isHandedOver: true,
       };
-      const signedIn = await signIns.complete(record, client, how);
-      await nonces.spend(markOf(signedIn.session.id), now() + markedFor);
-      return signedIn;
+      return signIns.complete(record, client, how);
+    },
+
+    /** A second factor or a plugin's step may come between the exchange and the session. */
+    async markHandedOver({ session, beginning }: CompletedSignIn): Promise<void> {
+      if (beginning.isHandedOver && session && !session.authenticatedAt)
+        await nonces.spend(markOf(session.id), now() + markedFor);
     },
   };
 }

@@ -9,6 +9,7 @@ import { appPage } from './page.js';
 export function setup(context: Context) {
   const codes = createCodes(context);
   return {
+    afterSignIn: [codes.markHandedOver],
     pages: [appPage(context, codes)],
     routes: [
       route({
