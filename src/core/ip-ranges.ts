@@ -8,6 +8,9 @@ export const isIpRange = (text: string) =>
 export function matcherOf(ranges: readonly string[]): (ip: string | null | undefined) => boolean | undefined {
   const networks = ranges.map((range) => {
     const [network, bits] = range.includes('/') ? ipaddr.parseCIDR(range) : [ipaddr.process(range), undefined];
+    // Addresses are compared as IPv4 wherever they can be, so a range of IPv4-mapped ones has to be too.
+    if ('parts' in network && network.isIPv4MappedAddress() && bits !== undefined && bits >= 96)
+      return { network: network.toIPv4Address(), bits: bits - 96 };
     return { network, bits: bits ?? network.toByteArray().length * 8 };
   });
   return (ip) => {

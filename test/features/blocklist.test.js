@@ -1,12 +1,16 @@
 import { expect, test } from 'vitest';
 import { ada, startApp, startAuth } from '../support/app.js';
 
-const blocklist = { ips: ['203.0.113.0/24', '198.51.100.7', '2001:db8::/32'], userAgents: ['BadBot'] };
+const blocklist = {
+  ips: ['203.0.113.0/24', '198.51.100.7', '2001:db8::/32', '::ffff:192.0.2.0/120'],
+  userAgents: ['BadBot'],
+};
 
 test.each([
   { 'x-forwarded-for': '203.0.113.200' },
   { 'x-forwarded-for': '::ffff:198.51.100.7' },
   { 'x-forwarded-for': '2001:DB8:1::1' },
+  { 'x-forwarded-for': '192.0.2.9' },
   { 'user-agent': 'Mozilla/5.0 (compatible; badbot/2.1)' },
 ])('%o is refused by guards, routes and pages, whatever its credential', async (headers) => {
   const guarded = { '/hello': {}, '/open': { optional: true } };
