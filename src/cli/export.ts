@@ -26,8 +26,10 @@ export async function exportUsers(flags: { config?: string; format: string }): P
   }
 
   try {
-    await pipeline(text, process.stdout, { end: false });
-    await core.auditLog.record('users.exported', null, undefined, { count: String(count) });
+    // Also if it is cut short, as by `| head`: some hashes have left by then.
+    await pipeline(text, process.stdout, { end: false }).finally(() =>
+      core.auditLog.record('users.exported', null, undefined, { count: String(count) }),
+    );
     console.error(`Exported ${counted(count, 'user')}.`);
     const strays = await core.store.undeclared('users');
     if (strays.length > 0)

@@ -7,6 +7,7 @@ import { addPasskey } from '../support/authenticator.js';
 import { freshDatabase } from '../support/databases.js';
 import { everything } from '../support/everything.js';
 import { oldHash, project } from '../support/import.js';
+import { cli, launch } from '../support/processes.js';
 import { setUpApp } from '../support/totp.js';
 
 const rowsOf = (text) =>
@@ -116,6 +117,16 @@ test('an export with the features off has the columns that a later release has a
   const from = await startFull();
   const linesOf = (text) => rowsOf(text).filter(({ user }) => !user);
   expect(linesOf((await exportFrom(from.db, {})).stdout)).toEqual(linesOf(from.exported));
+});
+
+test('an export whose reader stops early is in the audit log all the same', async () => {
+  const { auth, db } = await startAuth();
+  await auth.import(Array.from({ length: 1500 }, (_, index) => ({ email: `user${index}@example.com` })));
+  const { child, exited } = launch(process.execPath, [cli, 'export'], { cwd: project({ ...db.options, secret }).cwd });
+  child.stdout.once('data', () => child.stdout.destroy());
+  await exited;
+  const [entry] = (await auth.audit.find({ kind: 'users.exported' })).events;
+  expect(Number(entry?.data.count)).toBeGreaterThan(0);
 });
 
 test('a second run brings back no key that has been revoked since', async () => {
