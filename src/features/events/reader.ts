@@ -36,7 +36,8 @@ export async function readEvents(
 ): Promise<EventPage> {
   const last = await eventOrder.settle();
   const [, number, id] = cursorForm.exec(cursor ?? cursorAfterBatch(await eventOrder.trimmedUpTo())) ?? [];
-  if (!number) throw invalid('after', { code: 'invalid', message: 'This is no "next" that reading events has given.' });
+  if (!number)
+    throw invalid('after', { code: 'invalid_value', message: 'This is no "next" that reading events has given.' });
   const from = Number(number);
 
   const found = await eventLog.collection.find(
