@@ -4,7 +4,7 @@ import { type Actor, type Client, requestInfoOf } from '../core/client.js';
 import { AuthError } from '../core/errors.js';
 import { readText } from '../core/input.js';
 import { actorIdOf } from '../sessions/impersonation.js';
-import type { UserRecord } from '../users/record.js';
+import { noSuchUser, type UserRecord } from '../users/record.js';
 import type { Users } from '../users/users.js';
 
 /** A signed-in user's request, as a route or a page has it. */
@@ -27,7 +27,7 @@ export function byToken<Input, Result>(
 /** The user whom server code or an admin names by id. @throws `not_found` */
 export async function requireUser({ users }: { users: Users }, userId: unknown): Promise<UserRecord> {
   const record = await users.get(readText('userId', userId));
-  if (!record) throw new AuthError('not_found', { detail: 'There is no user with this id.' });
+  if (!record) throw noSuchUser();
   return record;
 }
 

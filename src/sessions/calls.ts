@@ -3,7 +3,7 @@ import type { Edition } from '../core/edition.js';
 import { AuthError } from '../core/errors.js';
 import { faults, invalid, readObject, readText } from '../core/input.js';
 import { isStorable, toJson } from '../core/json.js';
-import { isActive, type UserRecord } from '../users/record.js';
+import { isActive, noSuchUser, type UserRecord } from '../users/record.js';
 import type { AnyModel, Model } from '../users/user.js';
 import type { Users } from '../users/users.js';
 import type { Impersonated, Impersonations } from './impersonation.js';
@@ -81,7 +81,7 @@ export function createSessionCalls({
       const ttl = readTtl(client.ttl);
       const found = await users.get(readText('userId', userId));
       const record = found && (await signIns.liftEndedBan(found));
-      if (!record || record.deletedAt) throw new AuthError('not_found', { detail: 'There is no user with this id.' });
+      if (!record || record.deletedAt) throw noSuchUser();
       if (!isActive(record)) throw new AuthError('disabled');
       const { session, token } = await sessions.create(record, client, {
         method: 'server',

@@ -1,5 +1,4 @@
 import { createAccessCalls } from '../access/calls.js';
-import { AuthError } from '../core/errors.js';
 import { createOn } from '../core/events.js';
 import type { Finding } from '../core/finding.js';
 import { createHousekeeping } from '../core/housekeeping.js';
@@ -18,6 +17,7 @@ import { createObserve } from '../store/observed.js';
 import { openStore } from '../store/open.js';
 import type { ImportContext } from '../transfer/options.js';
 import { createUserCalls } from '../users/calls.js';
+import { noSuchUser } from '../users/record.js';
 import type { SecretRotation } from '../users/secret-rotation.js';
 import type { AnyModel } from '../users/user.js';
 import type { Auth } from './auth.js';
@@ -88,7 +88,7 @@ async function build(settings: Settings, base: Base, store: Store, registry: Reg
       ...createUserCalls({ ...core, roleNames: core.roles.names }),
       async export(id) {
         const record = await core.users.get(readText('id', id));
-        if (!record) throw new AuthError('not_found', { detail: 'There is no user with this id.' });
+        if (!record) throw noSuchUser();
         return core.users.export(record);
       },
     },

@@ -1,4 +1,5 @@
 import { isDate } from '../core/built-ins.js';
+import { AuthError } from '../core/errors.js';
 import type { Fields } from '../fields/fields.js';
 import type { CollectionSpec, Column, ColumnType } from '../store/contract.js';
 import type { Revised } from '../store/revise.js';
@@ -90,6 +91,8 @@ export function usersSpec(
     ],
   };
 }
+
+export const noSuchUser = () => new AuthError('not_found', { detail: 'There is no user with this id.' });
 
 export function isActive(record: UserRecord): boolean {
   return record.disabledAt === null && record.deletedAt === null;

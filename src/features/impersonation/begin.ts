@@ -6,7 +6,7 @@ import { invalid, readInput, readText, someText } from '../../core/input.js';
 import type { Impersonated } from '../../sessions/impersonation.js';
 import { readTtl } from '../../sessions/lifetime.js';
 import type { SessionRecord } from '../../sessions/session.js';
-import type { UserRecord } from '../../users/record.js';
+import { noSuchUser, type UserRecord } from '../../users/record.js';
 import { reportOf } from '../../users/reports.js';
 import { requireUser } from '../calls.js';
 import type { Context } from './index.js';
@@ -26,7 +26,7 @@ export function createBeginning(context: Context) {
 
   async function targetOf(actor: UserRecord, userId: string): Promise<UserRecord> {
     const user = await signIns.liftEndedBan(await requireUser(context, userId));
-    if (user.deletedAt) throw new AuthError('not_found', { detail: 'There is no user with this id.' });
+    if (user.deletedAt) throw noSuchUser();
     const detail = obstacleTo(roles, actor, user);
     if (detail) throw new AuthError(detail === texts.is_closed ? 'disabled' : 'forbidden', { detail });
     return user;

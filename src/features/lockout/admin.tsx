@@ -1,5 +1,3 @@
-import type { Owner } from '../../accounts/authorize.js';
-import type { Actor } from '../../core/client.js';
 import { AuthError } from '../../core/errors.js';
 import { route } from '../../http/route.js';
 import { adminOnly, userAction, userPath } from '../../pages/console.js';
@@ -7,13 +5,14 @@ import { Action } from '../../pages/form.js';
 import { Card } from '../../pages/layout.js';
 import type { View } from '../../pages/page.js';
 import type { UserRecord } from '../../users/record.js';
+import type { Acting } from '../calls.js';
 import type { Context } from './index.js';
 import type { Lockout } from './lockout.js';
 import { texts } from './texts.js';
 
 /** Locks, in the admin API and console. */
 export function createAdminParts({ slots, users, authorize }: Context, { calls, lift }: Lockout) {
-  async function unlock({ caller, client }: { caller: Owner; client: Actor }, id: string): Promise<void> {
+  async function unlock({ caller, client }: Acting, id: string): Promise<void> {
     await authorize.admin('unlock', caller);
     if (!(await users.get(id))) throw new AuthError('not_found');
     await lift(id, client);

@@ -8,6 +8,7 @@ import { fill, inPlaceOf } from '../../core/text.js';
 import type { SignedIn } from '../../sessions/calls.js';
 import { moveTtl } from '../../sessions/lifetime.js';
 import { acts } from '../../users/acts.js';
+import { noSuchUser } from '../../users/record.js';
 import type { SaveOptions } from '../../users/users.js';
 import { requireUser } from '../calls.js';
 import type { Context } from './index.js';
@@ -26,7 +27,7 @@ export function createSecondFactor({ users, authenticators, signIns, authorize, 
     // Whoever has the lost device may be signed in on it. Before, in case of a crash, and after, for a sign-in in between.
     const signOut = (told?: SaveOptions) => users.save(userId, null, { ends: acts.resetFactors.ends, ...told });
     const record = await signOut(held.length === 0 ? { alsoDone: ['resetFactors'], by } : {});
-    if (!record) throw new AuthError('not_found', { detail: 'There is no user with this id.' });
+    if (!record) throw noSuchUser();
 
     const [first, ...others] = held;
     const body = fill(apiKeys ? inPlaceOf(texts.reset_body, texts.reset_body_keys) : texts.reset_body, {

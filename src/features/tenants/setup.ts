@@ -1,7 +1,7 @@
-import { AuthError } from '../../core/errors.js';
 import { readText } from '../../core/input.js';
 import { codePages } from '../../pages/code-page.js';
 import { inSlots } from '../../pages/slots.js';
+import { noSuchUser } from '../../users/record.js';
 import { byToken, switchedOff } from '../calls.js';
 import type { Additions } from '../feature.js';
 import { createPage, tenantsCard } from './account-pages.js';
@@ -32,8 +32,7 @@ export function setup(context: Context, options: Options) {
   const asServer = (id: string) => authorities.ofServer(readText('id', id));
   async function userOf(userId: string) {
     const record = await users.get(readText('userId', userId));
-    if (!record || record.deletedAt || record.guest)
-      throw new AuthError('not_found', { detail: 'There is no user with this id.' });
+    if (!record || record.deletedAt || record.guest) throw noSuchUser();
     return record;
   }
 

@@ -10,7 +10,7 @@ import { AuthError, isRefusal } from '../../core/errors.js';
 import { faults, invalid, readInput, readText, someText } from '../../core/input.js';
 import { fill } from '../../core/text.js';
 import { Match } from '../../store/contract.js';
-import { loginOf, type UserRecord } from '../../users/record.js';
+import { loginOf, noSuchUser, type UserRecord } from '../../users/record.js';
 import type { Report } from '../../users/reports.js';
 import { reportOf } from '../../users/reports.js';
 import type { Judge } from './attempts.js';
@@ -191,8 +191,7 @@ export function createTotp(context: Context, issuer: string) {
       const seed = readSeed(readText('secret', secret));
       if (!seed) throw invalid('secret', faults.invalid);
       const record = await users.get(readText('userId', userId));
-      if (!record || record.guest || record.deletedAt)
-        throw new AuthError('not_found', { detail: 'There is no user with this id.' });
+      if (!record || record.guest || record.deletedAt) throw noSuchUser();
       await records.put(
         userId,
         () => ({ ...records.seal(userId, seed), pending: null }),
