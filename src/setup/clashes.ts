@@ -18,11 +18,14 @@ export function refuseClashes(
 
 /** Whether some request would match both routes. */
 function overlap(one: string, other: string): boolean {
-  if (!one.includes(':') && !other.includes(':')) return one === other;
+  // Every start compares all pairs, so those that differ before their first parameter are told apart first.
+  let at = 0;
+  while (at < one.length && one[at] === other[at] && one[at] !== ':') at++;
+  if (one[at] !== ':' && other[at] !== ':') return one === other;
   const [ones, others] = [one.split('/'), other.split('/')];
   return (
     ones.length === others.length &&
-    ones.every((segment, at) => segment === others[at] || segment.startsWith(':') || others[at]?.startsWith(':'))
+    ones.every((part, place) => part === others[place] || part.startsWith(':') || others[place]?.startsWith(':'))
   );
 }
 
