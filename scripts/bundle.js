@@ -77,6 +77,8 @@ await build({
     chunkFileNames: chunkNameOf,
     codeSplitting: { groups },
     comments: { jsdoc: false },
+    // With one character beyond Latin-1, the engine keeps all of a file's text at two bytes each.
+    charset: 'ascii',
     sourcemap: true,
     minifyInternalExports: false,
   },
