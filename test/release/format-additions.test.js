@@ -4,7 +4,7 @@ import { hours } from '../support/app.js';
 import { freshDatabase } from '../support/databases.js';
 import { fixturesIn } from '../support/fixtures.js';
 
-const { kinds, loaders, start } = fixturesIn('format-1-additions');
+const { kinds, loaders, linesOf, start } = fixturesIn('format-1-additions');
 
 test.each(kinds)('what later releases have added to format version 1 opens on %s, and still works', async (kind) => {
   const db = await freshDatabase(kind);
@@ -47,8 +47,32 @@ test.each(kinds)('what later releases have added to format version 1 opens on %s
   await auth.events.flush();
   expect(retried).toEqual(['Acme']);
 
+  const resent = new Request(`${baseUrl}/ui/sign-in`, { method: 'POST', body: new URLSearchParams(held.sentForm) });
+  const cookies = (await auth.handler(resent, { ip: '203.0.113.7' })).headers.getSetCookie();
+  expect(cookies.map((line) => line.split(';')[0]).join('; ')).toBe(held.formsCookie);
+
+  expect(await emailOf(held.lockedOldToken)).toBe('ada@example.com');
+  await auth.sweep();
+  await mailbox.next('hal@example.com', 'security_notice');
+
   const asEve = () => auth.signIn({ login: 'eve@example.com', password: held.password });
   await expect(asEve()).rejects.toFailWith('disabled');
   clock.advance(hours(1));
   expect(await asEve()).toHaveProperty('token');
+});
+
+test('an export with the later kinds of record is read whole', async () => {
+  const { auth, held, ask } = await start('sqlite');
+  const rows = linesOf('export.jsonl').map((line) => JSON.parse(line));
+  expect(await auth.import(rows)).toMatchObject({ rejected: [] });
+
+  const { baseUrl } = held.options;
+  const request = new Request(baseUrl, { headers: { authorization: `Bearer ${held.tenantKey}` } });
+  expect(await guard(auth, { tenant: () => held.tenantId, tenantKeys: true })(request)).not.toHaveProperty('status');
+  expect(await auth.tenants.get(held.tenantId)).toMatchObject({ maxMembers: 5, require: { sso: true } });
+  expect(await auth.sso.getConnection(held.tenantId)).toMatchObject({ domains: [{ name: 'acme.example' }] });
+
+  const body = new URLSearchParams({ ...held.asClient, grant_type: 'client_credentials', scope: 'notes' });
+  expect(await ask(new Request(`${baseUrl}/oauth/token`, { method: 'POST', body }))).toHaveProperty('access_token');
+  await expect(auth.signIn({ login: 'eve@example.com', password: held.password })).rejects.toFailWith('disabled');
 });
