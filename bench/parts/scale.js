@@ -1,33 +1,10 @@
 // A million users and sessions against ten thousand, on PostgreSQL: checks that miss the cache, and sign-ins at a low cost.
 import pg from 'pg';
+import { multiply, tokenOf } from '../postgres-data.js';
 import { bearing, ratios, report, signingIn } from '../rig.js';
 
 const rounds = 5;
 const asked = 5000;
-
-const tokenOf = (number) => String(number).padStart(43, '0');
-
-/** Copies the one user and their session, each time with other values where they must differ. */
-async function multiply(db, prefix, count) {
-  const id = "md5('user' || n)";
-  const name = "'u' || n";
-  const varied = {
-    users: { id, email: `${name} || '@example.com'`, username: name, username_folded: name },
-    sessions: {
-      id: "md5('session' || n)",
-      userId: id,
-      tokenHash: "translate(encode(sha256(lpad(n::text, 43, '0')::bytea), 'base64'), '+/=', '-_')",
-    },
-  };
-  for (const [table, values] of Object.entries(varied)) {
-    const columns = (await db.query(`select * from ${prefix}${table}`)).fields.map(
-      ({ name }) => values[name] ?? `"${name}"`,
-    );
-    await db.query(
-      `insert into ${prefix}${table} select ${columns} from ${prefix}${table}, generate_series(1, ${count}) as n`,
-    );
-  }
-}
 
 export default async function ({ server, database: start, load }) {
   const database = await start('postgres');
