@@ -2,7 +2,7 @@
 import { installPeers, peerCase } from '../peers.js';
 import { bearing, interleave, report, spread } from '../rig.js';
 
-const rounds = 15;
+const rounds = 21;
 const sessions = 20;
 const alone = { connections: 1 };
 
@@ -43,6 +43,7 @@ export default async function (rig) {
     MongoDB: await doorward({ database: await start('mongodb') }),
     Redis: await doorward({ prefix: 'split_', redis: await start('redis') }),
     SQLite: await doorward({ database: `sqlite:${folder}/auth.db` }),
+    'The least that a guard does': by(await server('floor.js', {}), missing.users),
     'Better Auth, cookie cache': await peerCase(rig, { peer: 'cookieCache', database, sessions }, alone),
   };
   const bare = await doorward({ database: 'sqlite::memory:', guarded: false });

@@ -2,9 +2,9 @@
 import { Agent, get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hash, verify } from '@node-rs/argon2';
-import { bearing, median, password, quantile, ratios, report, signingIn } from '../rig.js';
+import { bearing, median, password, quantile, report, signingIn, spread } from '../rig.js';
 
-const rounds = 5;
+const rounds = 11;
 const seconds = 3;
 
 async function bareRate() {
@@ -37,24 +37,26 @@ async function latencies(url, users) {
   return Promise.all(times).finally(() => agent.destroy());
 }
 
-export default async function ({ server, database, load }) {
-  const { origin, users } = await server('server.js', {
-    database: await database('postgres'),
-    sessions: 200,
-    password: {},
+export default async function ({ server, database: start, load }) {
+  const database = await start('postgres');
+  const { origin, users } = await server('server.js', { database, sessions: 200, password: {} });
+  const [flood, least] = [origin, (await server('floor.js', { database })).origin].map((each) => {
+    const signIns = load(
+      `${each}/auth/sign-in`,
+      users.map(({ username }) => signingIn(username)),
+    );
+    // wrk leaves requests behind when it stops.
+    return (time) => signIns(time).finally(() => sleep(600));
   });
-  const signIns = load(
-    `${origin}/auth/sign-in`,
-    users.map(({ username }) => signingIn(username)),
-  );
-  // wrk leaves requests behind when it stops.
-  const flood = (time) => signIns(time).finally(() => sleep(600));
 
-  await flood(3 * seconds);
+  // At this rate, it takes that long until the code is compiled.
+  for (const run of [least, flood]) await run(30);
   const measured = [];
-  for (let round = 0; round < rounds; round++) measured.push([await bareRate(), await flood(seconds)]);
-  report('Sign-ins a second', median(measured.map(([, rate]) => rate)).toFixed(0));
-  report('Sign-ins, against bare argon2id', ratios(measured.map(([bare, rate]) => rate / bare)));
+  for (let round = 0; round < rounds; round++)
+    measured.push({ own: await flood(seconds), bare: await bareRate(), least: await least(seconds) });
+  report('Sign-ins a second', median(measured.map(({ own }) => own)).toFixed(0));
+  report('Sign-ins, against bare argon2id', spread(measured.map(({ own, bare }) => own / bare)));
+  report('The least that a sign-in does, against the same', spread(measured.map(({ least, bare }) => least / bare)));
 
   const url = `${origin}/private`;
   await latencies(url, users);
