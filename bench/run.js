@@ -8,6 +8,6 @@ if (spawnSync('wrk', ['--version']).error)
 const parts =
   process.argv.length > 2
     ? process.argv.slice(2)
-    : ['guard', 'quiet', 'sign-in', 'scale', 'start', 'overload', 'testing', 'weight'];
+    : ['guard', 'quiet', 'sign-in', 'scale', 'processes', 'start', 'overload', 'testing', 'weight'];
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
 for (const part of parts) await withRig((await import(`./parts/${part}.js`)).default);

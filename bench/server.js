@@ -8,7 +8,23 @@ import { TOTP } from 'otpauth';
 import { z } from 'zod';
 import { password, withCookie } from './rig.js';
 
-const { sessions, guarded = true, ...options } = JSON.parse(process.argv[2]);
+const { sessions, guarded = true, counted = false, ...options } = JSON.parse(process.argv[2]);
+
+/** With `counted`: the statements that have been sent to PostgreSQL, by kind. */
+const counts = { lookUps: 0, changes: 0, lastUses: 0 };
+if (counted) {
+  const kinds = { lookUps: /^select.*left join/s, changes: /^select.*_changes"/, lastUses: /^update "\w*sessions"/ };
+  const { Pool } = await import('pg');
+  options.metrics = true;
+  options.database = new Pool({ connectionString: options.database, max: 8 }).on('connect', (client) => {
+    const query = client.query.bind(client);
+    client.query = (statement) => {
+      for (const [kind, pattern] of Object.entries(kinds)) counts[kind] += Number(pattern.test(statement.text));
+      return query(statement);
+    };
+  });
+}
+
 const auth = await createAuth({
   baseUrl: 'http://localhost/auth',
   secret: 'a secret for the benchmark, long enough',
@@ -77,6 +93,10 @@ if (options.oauthServer) {
   for (const user of users) user.clientToken = await clientTokenFor(user, clients[0]);
   app.get('/api', guard(auth, { audience: resources[0], scope: scopes[0] }), answer);
 }
+if (counted)
+  app.get('/counts', async (_req, res) =>
+    res.json({ ...counts, misses: Number(/^\w+cache_misses_total (\d+)/m.exec(await auth.metrics())[1]) }),
+  );
 app.use('/auth', routes(auth));
 
 const server = app.listen(0, '127.0.0.1', () => process.send({ port: server.address().port, users }));
