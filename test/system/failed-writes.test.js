@@ -23,7 +23,7 @@ function faultyPool(connectionString, plan) {
       // The mail worker is no part of a flow.
       if (/^(update|select .* from) "auth_outbox"/.test(statement.text)) return query(statement);
       if (!plan.isDown) {
-        if (!/^(insert|delete|update)/.test(statement.text) || plan.skip-- !== 0) return query(statement);
+        if (!/^(insert|delete|update|with)/.test(statement.text) || plan.skip-- !== 0) return query(statement);
         plan.isDown = plan.isCrash;
         if (plan.isStored) await query(statement);
       }
