@@ -43,14 +43,16 @@ async function open(records = []) {
   const store = await openStore({ ...db.options, prefix: 'test_', now: () => clock.time });
   onTestFinished(() => store.close());
   const things = store.collection(spec);
+  const labels = store.collection({ name: 'labels', columns: { ...spec.columns, thingId: 'text' } });
   await store.prepare({ migrate: true });
   for (const record of records) await things.insert(record);
-  return { db, store, things, clock };
+  return { db, store, things, labels, clock };
 }
 
 describe('values', () => {
-  test('come back as they went in', async () => {
-    const { store, things } = await open();
+  test('come back as they went in, also through a join', async () => {
+    const { store, things, labels } = await open();
+    const withThings = store.join(labels, { key: 'id', reference: 'thingId' }, things);
     const text = fc.string({ unit: 'binary' }).filter((each) => !each.includes('\0'));
     const time = fc.date({ min: new Date('1000-01-01'), max: new Date('9999-12-31'), noInvalidDate: true });
     const key = fc.constantFrom('a', 'é', '$date', '$$date', '$ne', 'a.b', '\\a', '_bsontype');
@@ -77,8 +79,11 @@ describe('values', () => {
     await fc.assert(
       fc.asyncProperty(values, async (each) => {
         const record = thing(store.newId(), each);
-        await things.insert(record);
+        const label = { ...record, thingId: record.id };
+        await Promise.all([things.insert(record), labels.insert(label)]);
+        expect(await withThings([label.id])).toEqual([[label, record]]);
         expect(await things.take({ id: record.id })).toEqual(record);
+        expect(await withThings([label.id])).toEqual([[label, null]]);
       }),
       { seed: 1, numRuns: 150 },
     );

@@ -232,6 +232,8 @@ describe.runIf(hasServer('postgres'))('PostgreSQL', () => {
       return sent.filter((text) => /^select .*"auth_(sessions|users)"/s.test(text)).length;
     }
     expect(await statementsForCheck()).toBe(1);
+    await db.query('alter table auth_users alter column email type varchar(255) collate "POSIX"');
+    expect(await statementsForCheck()).toBe(1);
     await db.query('alter table auth_users alter column id type text collate "POSIX"');
     expect(await statementsForCheck()).toBe(2);
   });

@@ -56,6 +56,8 @@ export interface Driver {
   readonly insertsInWith?: boolean;
   /** An expression for the time by the database's clock, in seconds since 1970. */
   readonly epochNow: string;
+  /** Many values as one JSON list, in which each is as its codec reads it. For a driver that pays for each column of each result. */
+  asList?(values: readonly Expression<unknown>[]): Expression<unknown>;
   listIncludes(column: string, item: string): Expression<SqlBool>;
   /** A text, such that LIKE finds lower-case ASCII letters in it whatever their case and the database's locale. */
   lowerAscii(text: Expression<unknown>): Expression<unknown>;

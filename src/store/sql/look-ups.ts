@@ -43,10 +43,12 @@ export function createJoin<R extends Stored, Other extends Stored>(
   const [by, from, to] = [table.column(key), table.column(reference), other.column('id')];
   if (!from.isExact || !to.isExact) return undefined;
 
-  const columns = [
+  const values = [
     ...table.columns.map((column) => selected(column, sql.id('one', column.name))),
     ...other.columns.map((column) => selected(column, sql.id('other', column.name))),
-  ].map((column, position) => sql`${column} as ${sql.id(`#${position}`)}`);
+  ];
+  const list = driver.asList?.(values);
+  const columns = (list ? [list] : values).map((value, position) => sql`${value} as ${sql.id(`#${position}`)}`);
   const write = (parameters: unknown[]) =>
     sql`select ${sql.join(columns)} from ${sql.id(table.name)} as ${sql.id('one')}
       left join ${sql.id(other.name)} as ${sql.id('other')} on ${sql.id('other', to.name)} = ${sql.id('one', from.name)}
@@ -55,9 +57,9 @@ export function createJoin<R extends Stored, Other extends Stored>(
 
   // A table's first column is its id.
   const split = table.columns.length;
-  return async (values) =>
-    (await lookUp(values)).map((row) => [
-      table.decode(row),
-      row[split] === null ? null : other.decode(row.slice(split)),
-    ]);
+  return async (keys) =>
+    (await lookUp(keys)).map((given) => {
+      const row: Row = list ? JSON.parse(given[0] as string) : given;
+      return [table.decode(row), row[split] === null ? null : other.decode(row.slice(split))];
+    });
 }

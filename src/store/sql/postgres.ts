@@ -15,7 +15,7 @@ const codecs: Driver['codecs'] = {
   text: { sqlTypes: ['TEXT', 'CHARACTER VARYING'], declare: () => 'text collate "C"', encode: same, decode: same },
   integer: { sqlTypes: ['BIGINT', 'DOUBLE PRECISION'], encode: same, decode: Number },
   number: { sqlTypes: ['DOUBLE PRECISION'], encode: same, decode: Number },
-  boolean: { sqlTypes: ['BOOLEAN'], encode: same, decode: (text) => text === 't' },
+  boolean: { sqlTypes: ['BOOLEAN'], encode: same, decode: (text) => text === 't' || text === 'true' },
   time: {
     sqlTypes: ['TIMESTAMP WITH TIME ZONE'],
     select: (column) => sql`date_part('epoch', ${column})`,
@@ -81,6 +81,7 @@ export async function openPostgres(database: string | object, options: EngineOpt
     nullsLast: true,
     insertsInWith: true,
     epochNow: 'extract(epoch from clock_timestamp())',
+    asList: (values) => sql`to_json(array[${sql.join(values.map((value) => sql`${value}::text`))}])`,
     lowerAscii: (text) => sql`lower(${text} collate "C")`,
     charLength: (text) => sql`char_length(${text})`,
     listIncludes: (column, item) => sql`${sql.id(column)} @> ${toJson([item])}::jsonb`,
