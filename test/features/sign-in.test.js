@@ -101,3 +101,21 @@ test('a sign-in takes exactly one login', async () => {
     email: 'invalid_value',
   });
 });
+
+test.each([
+  ['a ban', (users, id) => users.disable({ id })],
+  ['a new password', (users, id) => users.update({ id }, { password: 'amber ladder 17' })],
+  ['a removal', (users, id) => users.remove({ id })],
+])('%s between the password and the session refuses the sign-in, and leaves no session', async (_, change) => {
+  const hooks = { beforeSignIn: ({ id }) => change(auth.users, id) };
+  const { auth, client } = await startApp({ users: [ada], hooks });
+  expect(await client.post('/sign-in', ada)).toFailWith('invalid_credentials');
+  expect(await auth.sessions.count()).toBe(0);
+  expect(await auth.users.count({ signInCount: 1 })).toBe(0);
+});
+
+test('any other change in that time is kept, and the sign-in gives it', async () => {
+  const hooks = { beforeSignIn: ({ id }) => auth.users.addRole({ id }, 'admin') };
+  const { auth } = await startApp({ users: [ada], hooks });
+  expect((await auth.signIn(ada)).user).toMatchObject({ roles: ['admin'], signInCount: 1 });
+});
