@@ -188,7 +188,7 @@ export function createSignIns(parts: Parts): SignIns {
   async function grant(proved: UserRecord, client: Client, terms: SessionTerms & Beginning): Promise<SignedIn> {
     const previous = await identities.callerOf(client.token, client);
     const { session, token } = await sessions.create(proved, { ...client, actorId: proved.id }, terms);
-    // The write is a compare-and-swap, so it also shows a reset or a ban that has come since the user was proved.
+    // This also shows a reset or a ban that has come since the user was proved.
     const note = (current: UserRecord) => (holdsSession(current, session) ? metadataOf(current, client) : null);
     const record =
       (!session.sso || (await sessions.findLive(session.id))) && (await users.updateMetadata(proved, note));

@@ -13,6 +13,7 @@ import type { CacheInvalidation } from './cache-invalidation.js';
 import { type CommitExtensions, type Commits, createCommits, type Reporting } from './commits.js';
 import { differencesOf } from './differences.js';
 import type { Journal } from './journal.js';
+import { createUpdateMetadata, type UpdateMetadata } from './metadata.js';
 import type { Preparation, Prepared } from './prepare.js';
 import { createViews, isActive, type UserRecord, usersSpec, type Views } from './record.js';
 import { firstStamp, nativeStamp, nextStamp } from './session-stamps.js';
@@ -82,11 +83,7 @@ export interface Users extends Preparation, Views {
    * @throws `taken`
    */
   save(id: string, values: Prepared | null, options?: SaveOptions): Promise<UserRecord | null>;
-  /** Bookkeeping: it leaves the stamps and `updatedAt` alone, and raises no event. */
-  updateMetadata(
-    target: string | UserRecord,
-    edit: (current: UserRecord) => Partial<UserRecord> | null,
-  ): Promise<UserRecord | null>;
+  updateMetadata: UpdateMetadata;
 }
 
 export interface UserExtensions extends CommitExtensions {
@@ -245,7 +242,7 @@ export function createUsers(options: { usersTable?: string; defaultRoles: readon
       return write(id, values, persist, { ...saveOptions, isSilent: !values && !systemFields && !since });
     },
 
-    updateMetadata: async (target, edit) => (await revise(collection, target, edit))?.after ?? null,
+    updateMetadata: createUpdateMetadata(collection),
   };
 }
 

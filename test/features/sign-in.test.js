@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { ada, bob, startApp } from '../support/app.js';
 import { cookieOf } from '../support/client.js';
+import { store } from '../support/databases.js';
 
 test('a sign-in gives the user, the session and a 256-bit token', async () => {
   const { client, users } = await startApp({ users: [ada] });
@@ -118,4 +119,26 @@ test('any other change in that time is kept, and the sign-in gives it', async ()
   const hooks = { beforeSignIn: ({ id }) => auth.users.addRole({ id }, 'admin') };
   const { auth } = await startApp({ users: [ada], hooks });
   expect((await auth.signIn(ada)).user).toMatchObject({ roles: ['admin'], signInCount: 1 });
+});
+
+/** As an application's own query does, it leaves the user's revision as it is. */
+const editDirectly = (db, column, value) =>
+  db.withDb
+    ? db.withDb((mongo) => mongo.collection('auth_users').updateMany({}, { $set: { [column]: value } }))
+    : db.query(`update auth_users set ${column} = '${value}'`);
+
+test('so is a change that is made straight in the database', async () => {
+  const hooks = { beforeSignIn: () => editDirectly(db, ...change) };
+  const { auth, db } = await startApp({ users: [ada], fields: { city: {} }, hooks });
+  let change = ['locale', 'de'];
+  expect((await auth.signIn(ada, { locale: 'fr' })).user).toMatchObject({ locale: 'de', signInCount: 1 });
+  change = ['city', 'Rome'];
+  expect((await auth.signIn(ada)).user).toMatchObject({ city: 'Rome', signInCount: 2 });
+});
+
+test.runIf(store === 'sqlite')('a ban that is made straight in the database refuses the sign-in too', async () => {
+  const hooks = { beforeSignIn: () => editDirectly(db, 'disabledAt', new Date().toISOString()) };
+  const { auth, db } = await startApp({ users: [ada], hooks });
+  await expect(auth.signIn(ada)).rejects.toFailWith('invalid_credentials');
+  expect([await auth.sessions.count(), await auth.users.count({ signInCount: 0 })]).toEqual([0, 1]);
 });
