@@ -6,6 +6,13 @@ import { bearing, interleave, report, spread, withCookie } from '../rig.js';
 const rounds = 11;
 const sessions = 1000;
 
+/** Two processes that run the same code differ for as long as they live, and one lucky baseline would shift every figure. */
+async function inTurn(loads) {
+  for (const run of loads) await run(4);
+  let turn = 0;
+  return (seconds) => loads[turn++ % loads.length](seconds);
+}
+
 async function casesOf(rig) {
   const { folder, server, database: start, load } = rig;
   const database = await start('postgres');
@@ -19,8 +26,8 @@ async function casesOf(rig) {
   const resources = ['http://localhost/api'];
   const client = { id: 'bench', name: 'Bench', redirectUris: ['http://localhost/back'], consent: false, resources };
   const oauthServer = { clients: [client], scopes: ['post:read'], resources };
-  const [bare, sqlite, postgres, strict, redis, mysql, mongodb, missing] = await Promise.all([
-    doorward({ database: 'sqlite::memory:', guarded: false }),
+  const unguarded = async () => by(await doorward({ database: 'sqlite::memory:', guarded: false }), bearer);
+  const [sqlite, postgres, strict, redis, mysql, mongodb, missing] = await Promise.all([
     doorward({ database: `sqlite:${folder}/auth.db` }),
     doorward({ jwt: { ttl: '1h' }, apiKeys: true, oauthServer, ...tenants }),
     doorward({ prefix: 'policy_', totp: true, ...tenants }),
@@ -31,7 +38,8 @@ async function casesOf(rig) {
     doorward({ prefix: 'miss_', session: { cache: { max: 2 } } }),
   ]);
   return {
-    bare: by(bare, bearer),
+    bare: await inTurn([await unguarded(), await unguarded(), await unguarded()]),
+    'The control, which has no guard': await unguarded(),
     'PostgreSQL, bearer': by(postgres, bearer),
     jsonwebtoken: await peer('jwt'),
     'PostgreSQL, JWT': by(postgres, ({ jwt }) => bearing(jwt)),
