@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 const docs = new URL('../docs/', import.meta.url);
-const [left, scale, step] = [250, 400, 26];
+const [left, scale, step] = [260, 360, 26];
 
 export function drawChart() {
   const rows = [
