@@ -176,13 +176,18 @@ export function createJournal({ store, fields, auditLog, eventLog, deliver, logg
     return confirmStored(all.filter(({ id }) => id !== intent.id));
   }
 
-  async function perform<Result>(
+  const perform = async <Result>(
     target: Target,
     evidence: Intent['evidence'],
     report: Report,
     write: (mark?: string) => Promise<Result>,
+  ) => writeUnder(intentOf(target, evidence, report), report, write);
+
+  async function writeUnder<Result>(
+    intent: Intent,
+    report: Pick<Report, 'isUncommitted'>,
+    write: (mark?: string) => Promise<Result>,
   ): Promise<Result> {
-    const intent = intentOf(target, evidence, report);
     if (![intent.entries, intent.notices, intent.events].some((list) => list?.length)) return write();
     const discard = () => remove([intent]).catch(() => {});
     const earlier = await begin(intent);
@@ -207,11 +212,10 @@ export function createJournal({ store, fields, auditLog, eventLog, deliver, logg
     inserting: (target, report, write) => perform(target, 'present', report, write),
 
     async insert(collection, record, report) {
-      const target = { collection, id: record.id };
-      const intent = intentOf(target, 'present', report);
+      const intent = intentOf({ collection, id: record.id }, 'present', report);
       const events = eventLog.insertionsOf(intent.events ?? []);
       if (!(await store.insertTogether([{ collection, record }, ...auditLog.insertionsOf(intent.entries), ...events])))
-        await perform(target, 'present', report, () => collection.insert(record));
+        await writeUnder(intent, report, () => collection.insert(record));
       else if (events.length > 0) eventLog.noteWritten();
     },
 
