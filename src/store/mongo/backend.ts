@@ -3,7 +3,7 @@ import { Duplicate, type FindOptions, type Sieve, type Stored, sieveSpan, type W
 import type { Backend } from '../engine.js';
 import { codeOf, patience } from '../failures.js';
 import { allOf, createFilters } from './filters.js';
-import { isObjectIdText, type Mapping, nest, valueAt } from './mapping.js';
+import { isObjectIdText, type Mapping, nest, projectionOf, valueAt } from './mapping.js';
 
 export interface Access {
   documents: Collection<Document & { _id: ObjectId | string }>;
@@ -29,7 +29,7 @@ export function createMongoBackend<R extends Stored>(
   const { documents, run, toObjectId } = access;
   const { oneOf, matching, following, sifting } = createFilters(mapping, toObjectId);
   const expiry = mapping.expiry?.name;
-  const projection = Object.fromEntries(mapping.paths.map(({ name }) => [name, 1]));
+  const projection = projectionOf(mapping);
 
   const live = (where: Where<R>) => [
     ...matching(where),

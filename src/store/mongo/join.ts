@@ -2,13 +2,10 @@ import type { Document } from 'mongodb';
 import type { GetJoined, Stored } from '../contract.js';
 import { type Access, maxTimeMS } from './backend.js';
 import { createFilters } from './filters.js';
-import type { Mapping } from './mapping.js';
+import { type Mapping, projectionOf } from './mapping.js';
 
 /** No collection of Doorward's has a path of this name. */
 const others = '_others';
-
-const projectionOf = ({ paths }: Pick<Mapping, 'paths'>, prefix = '') =>
-  Object.fromEntries(paths.map(({ name }) => [prefix + name, 1]));
 
 /** One aggregation. A reference is always text, and the id that it names may be text or an ObjectId. */
 export function createJoin<R extends Stored, Other extends Stored>(

@@ -37,6 +37,10 @@ export const isObjectIdText = (id: string) => /^[0-9a-f]{24}$/.test(id);
 export const isObjectId = (value: unknown): value is { toHexString(): string } =>
   isObject(value) && '_bsontype' in value && value._bsontype === 'ObjectId';
 
+/** Asks for the declared paths alone. `prefix` leads to them where the document lies inside another. */
+export const projectionOf = ({ paths }: Pick<Mapping, 'paths'>, prefix = '') =>
+  Object.fromEntries(paths.map(({ name }) => [prefix + name, 1]));
+
 export function valueAt(document: Document, path: string): unknown {
   return path.split('.').reduce<unknown>((value, key) => (value as Document | null | undefined)?.[key], document);
 }
